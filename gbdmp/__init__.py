@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from gbdmp.model.errors import ModelError as ModelError
     from gbdmp.model.model import Model as Model
     from gbdmp.replay.replaying import replay as replay
+    from gbdmp.report.diagrams.drawing import Diagram as Diagram
+    from gbdmp.report.diagrams.drawing import draw as draw
     from gbdmp.results.base import Interrupted as Interrupted
     from gbdmp.results.cut_sequences import Sequences as Sequences
     from gbdmp.results.estimates import Curve as Curve
@@ -46,6 +48,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "Comparison": "results.studies",
     "Curve": "results.estimates",
+    "Diagram": "report.diagrams.drawing",
     "Estimate": "results.estimates",
     "Interrupted": "results.base",
     "MarkovChain": "markov.chain",
@@ -63,6 +66,7 @@ _HOMES = {
     "Validation": "results.validation",
     "check": "studies.checking",
     "compare": "studies.comparing",
+    "draw": "report.diagrams.drawing",
     "examples": "formats.examples",
     "export": "formats.export.exporting",
     "load": "formats.loading",

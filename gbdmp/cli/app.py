@@ -56,6 +56,7 @@ for command in (
     studies.sweep,
     static.static,
     exports.export,
+    exports.draw,
     models.examples,
 ):
     app.add_command(command)

@@ -1,15 +1,17 @@
-"""The command that writes a model out."""
+"""The commands that write a model out, as text or as a picture."""
 
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 import click
 
+import gbdmp
 from gbdmp.cli import options
 from gbdmp.cli.handover import check_destinations, load_model
 from gbdmp.formats.export import exporting
-from gbdmp.formats.files import write_atomically
+from gbdmp.formats.files import image_format, write_atomically
 
 
 @click.command()
@@ -32,10 +34,26 @@ def export(
     target: str | None,
     horizon: float | None,
 ) -> None:
-    """Write a model as YAML, JANI or AltaRica 3.0."""
+    """Write a model as YAML, JANI, AltaRica 3.0 or Graphviz DOT."""
     check_destinations([path], output)
     text = exporting.export(load_model(path, parameters, initial), to, target=target, horizon=horizon)
     if output:
         write_atomically(output, text)
     else:
         click.echo(text.encode(), nl=False)  # as bytes: a file is UTF-8 whatever the terminal's encoding
+
+
+@click.command()
+@options.model
+@click.option(
+    "-o", "--output", required=True, type=options.FILE, metavar="FILE", help="An .svg, .png or .pdf file."
+)
+@click.option("--target", help="Draw only what this node, named target or condition depends on.")
+@click.option("--depth", type=options.count, metavar="N", help="Stop so many links below the top or target.")
+@click.option("--process", metavar="NAME", help="Draw this process, or this component's.")
+@click.option("--machine", metavar="NAME", help="Draw this machine, or this switch's.")
+def draw(path: tuple[Path, ...], parameters: dict[str, str], output: Path, **settings: Any) -> None:
+    """Draw the fault tree, a process or a machine."""
+    check_destinations([path], output)
+    image_format(output)
+    gbdmp.draw(load_model(path, parameters, settings.pop("initial")), **settings).save(output)

@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import click
 
 from gbdmp.cli.terminal import INTERRUPTED, progress_bar, say
-from gbdmp.formats.files import check_writable, write_atomically
+from gbdmp.formats.files import check_writable, image_format, write_atomically
 from gbdmp.formats.loading import load
 from gbdmp.model.errors import Location, ModelError
 from gbdmp.model.model import Model
@@ -23,8 +23,6 @@ R = TypeVar("R", bound=Result)
 
 # A model may be several Open-PSA files.
 Paths = Path | tuple[Path, ...]
-
-_IMAGE_FORMATS = ("png", "svg", "pdf")
 
 
 def load_model(path: Paths, parameters: Mapping[str, str], initial: Mapping[str, str] | None = None) -> Model:
@@ -57,8 +55,8 @@ class Outputs:
         """Removes the output options from `options`, and checks them before any work is done."""
         outputs = cls(options.pop("as_json"), options.pop("csv", None), options.pop("plot", None))
         check_destinations(list(sources), outputs.csv, outputs.plot)
-        if outputs.plot and outputs.plot.suffix[1:].lower() not in _IMAGE_FORMATS:
-            raise ModelError("the name of a plot ends in .png, .svg or .pdf", Location(str(outputs.plot)))
+        if outputs.plot:
+            image_format(outputs.plot)
         return outputs
 
     def deliver(self, analysis: Callable[[Progress], R], text: Callable[[Any], str] = repr) -> R:
@@ -79,4 +77,4 @@ class Outputs:
         if self.plot:
             from gbdmp.report.figures import image_of
 
-            write_atomically(self.plot, image_of(result, self.plot.suffix[1:].lower()))
+            write_atomically(self.plot, image_of(result, image_format(self.plot)))

@@ -95,6 +95,12 @@ def check_writable(path: Path) -> None:
         raise ModelError("cannot write this file: its folder is read-only", Location(str(path)))
 
 
+def image_format(path: Path) -> str:
+    if (suffix := path.suffix[1:].lower()) not in ("png", "svg", "pdf"):
+        raise ModelError("the name of a picture ends in .png, .svg or .pdf", Location(str(path)))
+    return suffix
+
+
 def make_folder(path: Path) -> None:
     try:
         path.mkdir(parents=True, exist_ok=True)

@@ -10,7 +10,7 @@ from gbdmp.model.arguments import real_number
 from gbdmp.model.condition_parser import parse_condition
 from gbdmp.model.conditions import Condition, Failed
 from gbdmp.model.errors import ModelError, Problems, listed, quoted, suggestion
-from gbdmp.model.model import Model
+from gbdmp.model.model import Model, checked_model
 from gbdmp.model.rules import check_condition
 from gbdmp.model.tokens import normalised
 
@@ -42,8 +42,7 @@ def define_mission(
     times: Iterable[float] | None = None,
     static: bool = False,
 ) -> Mission:
-    if not isinstance(model, Model):
-        raise ModelError(f"expected a model from gbdmp.load(), not {type(model).__name__}")
+    checked_model(model)
     if not static:
         model.require_processes()
     chosen = find_target(model, target)

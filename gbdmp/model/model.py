@@ -184,10 +184,19 @@ class Model(Located):
         return f"<Model {self.name!r}: {self._size()}>"
 
     def _repr_html_(self) -> str:
-        return f"<p><b>{html.escape(self.name)}</b><br>{self._size()}</p>"
+        from gbdmp.report.diagrams.drawing import diagram_of, overview
+
+        picture = diagram_of(overview(self), titled=False).to_svg()
+        heading = f"<p><b>{html.escape(self.name)}</b><br>{self._size()}</p>"
+        return f'{heading}<div style="overflow:auto">{picture}</div>'
 
     def _size(self) -> str:
         return (
             f"components: {len(self.components)}, gates: {len(self.gates)}, "
             f"switches: {len(self.switches)}, triggers: {len(self.triggers)}"
         )
+
+
+def checked_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise ModelError(f"expected a model from gbdmp.load(), not {type(model).__name__}")

@@ -15,6 +15,12 @@ MAX_NESTING = 100
 # A quote inside quotes is doubled. Word processors turn straight quotes into curly ones.
 QUOTED_NAME = r""""(?:[^"]|"")*+"|'(?:[^']|'')*+'|“[^”]*+”|‘[^’]*+’"""
 _ARROW = re.compile(rf"((?:{QUOTED_NAME})?+.*?)(?:[-–—]{{1,2}}>|→|⟶)(.*)", re.DOTALL)
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """On one line, with a space for each character that XML or UTF-8 cannot hold."""
+    return _UNPRINTABLE.sub(" ", text)
 
 
 def normalised(text: str) -> str:

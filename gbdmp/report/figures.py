@@ -40,9 +40,9 @@ def image_of(result: Any, image_format: str) -> bytes:
     return rendered(figure, image_format)
 
 
-def rendered(figure: Figure, image_format: str) -> bytes:
+def rendered(figure: Figure, image_format: str, dpi: float = 130) -> bytes:
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(image, format=image_format, dpi=130)
+        figure.savefig(image, format=image_format, dpi=dpi)
     return image.getvalue()

@@ -12,7 +12,7 @@ from tests.support.data import SCENARIOS, scenario
 STANDBY = SCENARIOS / "standby_latest.yaml"
 
 
-@pytest.mark.parametrize("to", ["yaml", "jani", "altarica"])
+@pytest.mark.parametrize("to", ["yaml", "jani", "altarica", "dot"])
 def test_standard_output_and_file_hold_the_same_text(run, tmp_path, to):
     expected = gbdmp.export(scenario("standby_latest"), to)
     assert run("export", STANDBY, "--to", to).stdout == expected
@@ -49,6 +49,7 @@ def test_the_model_is_never_overwritten(run, write, tmp_path):
         ([], "Missing option '--to'"),
         (["--to", "prism"], "'prism' is not one of"),
         (["--to", "altarica", "--horizon", 5], "holds no horizon"),
+        (["--to", "dot", "--horizon", 5], "holds no horizon"),
         (["--to", "yaml", "--target", "sistem"], "did you mean 'system'"),
         (["--to", "jani", "--horizon", -1], "must be more than 0"),
     ],

@@ -5,31 +5,33 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from gbdmp.formats.export.altarica import altarica_of
+from gbdmp.formats.export.dot import dot_of
 from gbdmp.formats.export.jani import jani_of
 from gbdmp.formats.export.yaml_model import is_plain, yaml_of
 from gbdmp.model.errors import ModelError, quoted, suggestion
-from gbdmp.model.model import Model
+from gbdmp.model.model import Model, checked_model
 
 # A writer takes the model, the target and the horizon. It honours each option, or refuses it.
 WRITERS: Mapping[str, Callable[[Model, str | None, float | None], str]] = {
     "yaml": yaml_of,
     "jani": jani_of,
     "altarica": altarica_of,
+    "dot": dot_of,
 }
 
 
 def export(model: Model, to: str, *, target: str | None = None, horizon: float | None = None) -> str:
-    """The model as the text of a "yaml", "jani" or "altarica" file.
+    """The model as the text of a "yaml", "jani", "altarica" or "dot" file.
 
     Raises `ModelError` if the language cannot say what the model means, or has no place for an option.
     """
-    if not isinstance(model, Model):
-        raise ModelError(f"expected a model from gbdmp.load(), not {type(model).__name__}")
-    model.require_processes()
+    checked_model(model)
     language = str(to).lower()
     if language not in WRITERS:
         raise ModelError(f"cannot export to {quoted(str(to))}{suggestion(language, WRITERS)}")
-    if language != "yaml" and not is_plain(model):
+    if language != "dot":
+        model.require_processes()
+    if language in ("jani", "altarica") and not is_plain(model):
         raise ModelError(
             f"the {language} export has no dynamic gates and no negation; --to yaml has", model.where
         )
