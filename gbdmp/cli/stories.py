@@ -107,8 +107,14 @@ def _run_suite(paths: tuple[Path, ...], explain: bool, as_json: bool, settings: 
 @options.model
 @options.target
 @click.option(
-    "--max-length", type=options.count, default="4", metavar="N", show_default=True, help="In events."
+    "--max-length",
+    type=options.count,
+    default="4",
+    metavar="N",
+    show_default=True,
+    help="The most events in a sequence.",
 )
+@click.option("--max-seconds", type=float, metavar="S", help="Stop after this time, with what was found.")
 @click.option(
     "--save", type=(int, options.FILE), multiple=True, metavar="RANK FILE", help="Write one as a scenario."
 )

@@ -34,6 +34,10 @@ def read_text(path: Path, problems: Problems) -> str:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise ModelError(f"cannot read this file: {reason}", Location(source)) from None
+    return text_of(data, source, problems)
+
+
+def text_of(data: bytes, source: str, problems: Problems) -> str:
     if len(data) > MAX_BYTES:
         message = f"this file is larger than the limit of {MAX_BYTES // 2**20} MiB"
         raise ModelError(message, Location(source, 1, 1))

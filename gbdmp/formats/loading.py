@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from gbdmp.formats.files import read_text
@@ -14,7 +14,7 @@ from gbdmp.formats.initial import starting_from
 from gbdmp.formats.matrix import translate_matrix
 from gbdmp.formats.native.document import read_model
 from gbdmp.formats.openpsa.translation import translate_openpsa
-from gbdmp.formats.scenarios import is_scenario, read_scenario
+from gbdmp.formats.scenarios import is_scenario, model_file, read_scenario
 from gbdmp.formats.tree import Node, plain_data, tree_of
 from gbdmp.formats.yaml_tree import parse_yaml
 from gbdmp.model.errors import ModelError, Problem, Problems
@@ -25,6 +25,8 @@ from gbdmp.model.scenario import Scenario
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 Overrides = Mapping[str, float | str]
+
+_PARSERS = {".dft": translate_galileo, ".csv": translate_matrix}
 
 
 def load(
@@ -85,15 +87,38 @@ def load_scenario(
 ) -> tuple[Scenario, Model]:
     """Read a scenario and its model. `parameters` and `initial` override the scenario's own."""
     root, path = _read_tree(source, "scenario", problems)
-    if isinstance(root.value, dict) and "components" in map(str.lower, root.value):
-        raise root.error("this is a model and not a scenario; to replay it, give --events or --run")
+    folder = path.parent if path else Path()
+    return _with_model(root, lambda named: model_file(folder, named), parameters, initial, problems)
 
-    def load_its_model(model_path: Path, own_set: Node, own_initial: Node) -> Model:
+
+def scenario_on(paths: Sequence[Path], text: str, source: str, problems: Problems) -> tuple[Scenario, Model]:
+    """Read a scenario's text for the model in `paths`. The file that it names is never opened."""
+
+    def these_files(named: Node) -> Sequence[Path]:
+        if PureWindowsPath(named.name()).name != paths[0].name:
+            problems.warn(f"this scenario was written for {named.name()}", named.where)
+        return paths
+
+    return _with_model(parse_yaml(text, source, problems), these_files, None, None, problems)
+
+
+def holds_a_scenario(path: Path) -> bool:
+    return path.suffix.lower() not in (".xml", *_PARSERS) and is_scenario(_read_tree(path, "", Problems())[0])
+
+
+def _with_model(
+    root: Node,
+    find: Callable[[Node], Path | Sequence[Path]],
+    parameters: Overrides | None,
+    initial: Mapping[str, str] | None,
+    problems: Problems,
+) -> tuple[Scenario, Model]:
+    def load_its_model(named: Node, own_set: Node, own_initial: Node) -> Model:
         overrides = own_set.entries() | tree_of(parameters, "--set").entries()
         states = own_initial.entries() | tree_of(initial, "--initial").entries()
-        return _load_model(model_path, Node(overrides, own_set.where), Node(states, own_initial.where))
+        return _load_model(find(named), Node(overrides, own_set.where), Node(states, own_initial.where))
 
-    return read_scenario(root, path.parent if path else Path(), load_its_model, problems)
+    return read_scenario(root, load_its_model, problems)
 
 
 def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Node) -> Model:
@@ -117,7 +142,12 @@ def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Nod
     return replace(
         starting_from(replace(model, components=components), initial),
         origin=Origin(
-            path, path.resolve() if path else None, _texts(overrides), _texts(initial), plain_data(root)
+            path,
+            path.resolve() if path else None,
+            _texts(overrides),
+            _texts(initial),
+            plain_data(root),
+            tuple(paths),
         ),
         horizon_is_assumed=suffixes in ({".dft"}, {".xml"}),
         is_matrix=suffixes == {".csv"},
@@ -134,5 +164,5 @@ def _read_tree(source: Source, what: str, problems: Problems) -> tuple[Node, Pat
     if not isinstance(source, str | os.PathLike):
         raise ModelError(f"expected a path or a dict, not {type(source).__name__}")
     path = Path(source)
-    parse = {".dft": translate_galileo, ".csv": translate_matrix}.get(path.suffix.lower(), parse_yaml)
+    parse = _PARSERS.get(path.suffix.lower(), parse_yaml)
     return parse(read_text(path, problems), str(path), problems), path

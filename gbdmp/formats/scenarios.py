@@ -24,8 +24,8 @@ from gbdmp.model.tokens import split_arrow
 _KEYS = ("format", "description", "model", "set", "initial", "target", "horizon", "outcomes", "steps")
 _STEP_KEYS = ("event", "at", "outcomes", "expect")
 
-# Loads a model's file with these overrides of its parameters and of its initial states.
-ModelLoader = Callable[[Path, Node, Node], Model]
+# Loads the model that a scenario names, with these overrides of its parameters and initial states.
+ModelLoader = Callable[[Node, Node, Node], Model]
 
 
 def is_scenario(root: Node) -> bool:
@@ -33,16 +33,17 @@ def is_scenario(root: Node) -> bool:
     return "components" not in keys and not keys.isdisjoint(("model", "steps"))
 
 
-def read_scenario(root: Node, folder: Path, load: ModelLoader, problems: Problems) -> tuple[Scenario, Model]:
+def read_scenario(root: Node, load: ModelLoader, problems: Problems) -> tuple[Scenario, Model]:
     """The scenario and its model. Errors that leave the rest readable are only added to `problems`."""
+    if isinstance(root.value, dict) and "components" in map(str.lower, root.value):
+        raise root.error("this is a model and not a scenario; to replay it, give --events or --run")
     check_format(root, "a scenario")
     fields = root.fields("the scenario", _KEYS, problems)
     model = None
     with problems.caught():
         if "model" not in fields:
             raise root.error("a scenario needs 'model': the path of a model file, relative to this one")
-        path = _model_path(folder, fields["model"])
-        model = load(path, *(fields.get(key, Node("", root.where)) for key in ("set", "initial")))
+        model = load(fields["model"], *(fields.get(key, Node("", root.where)) for key in ("set", "initial")))
     if model is None:
         problems.raise_errors()
     assert model is not None
@@ -62,7 +63,7 @@ def read_scenario(root: Node, folder: Path, load: ModelLoader, problems: Problem
     return scenario, model
 
 
-def _model_path(folder: Path, node: Node) -> Path:
+def model_file(folder: Path, node: Node) -> Path:
     for spelling in (node.name(), node.name().replace("\\", "/")):  # the second, for a file from Windows
         with suppress(OSError):
             if (folder / spelling).is_file():
@@ -150,16 +151,23 @@ def scenario_document(scenario: Scenario, model_path: str | None) -> dict[str, A
 
 
 def save_scenario(scenario: Scenario, path: Path) -> None:
+    write_atomically(path, scenario_text(scenario, path))
+
+
+def scenario_text(scenario: Scenario, path: Path | None) -> str:
+    """For a file at `path`. If that is not known, the model goes by its full path."""
     if scenario.model is None:
-        raise ModelError("a scenario names its model's file, but this model came from a dict")
-    if scenario.model == path.resolve():
+        raise ModelError(
+            "a scenario names its model's file, but this model came from a dict or from several files"
+        )
+    if path and scenario.model == path.resolve():
         raise ModelError("the scenario would overwrite its own model", Location(str(path)))
     try:
-        model_path = Path(os.path.relpath(scenario.model, path.parent.resolve()))
+        model_path = Path(os.path.relpath(scenario.model, path.parent.resolve())) if path else scenario.model
     except ValueError:  # on another drive
         model_path = scenario.model
     document = scenario_document(scenario, model_path.as_posix())
-    write_atomically(path, yaml.safe_dump(document, sort_keys=False, allow_unicode=True, width=1000))
+    return yaml.safe_dump(document, sort_keys=False, allow_unicode=True, width=1000)
 
 
 def _step_document(step: ScenarioStep) -> Any:

@@ -12,10 +12,10 @@ def command_line(
     command: str, model: Model, target: str | None, options: Mapping[str, str | None]
 ) -> str | None:
     """None if the model has no file. Options without a value are left out."""
-    if model.origin.path is None:
+    paths = [str(path) for path in model.origin.paths]
+    if not paths:
         return None
-    path = str(model.origin.path)
-    words = ["gbdmp", command, f"./{path}" if path.startswith("-") else path]
+    words = ["gbdmp", command, *(f"./{path}" if path.startswith("-") else path for path in paths)]
     for flag, values in (("--set", model.origin.overrides), ("--initial", model.origin.initial)):
         for name, value in values.items():
             words += [flag, f"{name}={value}"]

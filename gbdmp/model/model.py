@@ -20,7 +20,7 @@ from gbdmp.model.spares import SpareModule, spare_modules
 
 @dataclass(frozen=True)
 class Origin:
-    """How to load a model again. `path` is None for a dict.
+    """How to load a model again. `paths` are its files, as they were given; `path` is the only one.
 
     `document` is what the file said, as nested dicts, lists and text. Nothing may change it.
     """
@@ -30,6 +30,7 @@ class Origin:
     overrides: FrozenDict[str, str] = field(default_factory=FrozenDict)
     initial: FrozenDict[str, str] = field(default_factory=FrozenDict)
     document: Any = field(default=None, compare=False, repr=False)
+    paths: tuple[Path, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)

@@ -23,7 +23,12 @@ class Chronicle:
     failure: dict[str, str] = field(default_factory=dict)
     state: dict[str, str] = field(default_factory=dict)
 
-    def note(self, step: int, event: Event | None, before: Status, rounds: list[Round]) -> None:
+    def after(self, step: int, event: Event | None, before: Status, rounds: list[Round]) -> Chronicle:
+        later = Chronicle(self.model, dict(self.failure), dict(self.state))
+        later._note(step, event, before, rounds)
+        return later
+
+    def _note(self, step: int, event: Event | None, before: Status, rounds: list[Round]) -> None:
         since = f"since step {step}" if event else "from the start"
         if event:
             self.state[event.component] = f"{since} ({event.source} -> {event.target})"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 from gbdmp.model.conditions import Condition
 from gbdmp.model.errors import Location, ModelError, Problem, Problems, listed, quoted, suggestion
@@ -17,12 +18,25 @@ from gbdmp.replay.causes import Chronicle, causes_of, facts_behind
 from gbdmp.replay.rounds import changes_in
 from gbdmp.results.replays import Expectation, Step
 from gbdmp.semantics.events import find_event, named_events
-from gbdmp.semantics.livelock import Livelock
+from gbdmp.semantics.livelock import MOST_SHOWN, Livelock
 from gbdmp.semantics.state import Event, Status, switch_state_name
-from gbdmp.semantics.stepper import Round, Stepper
+from gbdmp.semantics.stepper import Draw, Round, Stepper
 
 # Every step holds the whole state, so this many states of parts take about a gigabyte.
 MAX_CELLS = 30_000_000
+
+
+@dataclass(frozen=True, slots=True)
+class Moment:
+    """A step with all that went into it. `latest_events` end with its own, and `before` precedes that."""
+
+    number: int
+    latest_events: tuple[Event, ...]
+    before: Status
+    rounds: list[Round]
+    draws: tuple[Draw, ...]
+    chronicle: Chronicle
+    step: Step
 
 
 class Player:
@@ -31,49 +45,56 @@ class Player:
     def __init__(self, model: Model, scenario: Scenario, problems: Problems) -> None:
         self._model = model
         self._scenario = scenario
-        self._stepper = Stepper(model)
         self._conditions: dict[str, Condition] = {}
+        self.stepper = Stepper(model)
         self.target: Target
         with problems.caught(scenario.target.where if scenario.target else None):
             self.target = find_target(model, scenario.target.text if scenario.target else None)
         for step in scenario.steps:
-            self._check(step, problems)
+            self.check(step, problems)
         problems.raise_errors()
 
     def play(self) -> Iterator[Step]:
-        chronicle = Chronicle(self._model)
-        events: list[Event] = []
-        last: Round | None = None
-        for number, step in enumerate(self._scenario.steps):
-            wishes = _Wishes(step.outcomes)
-            if last is None or step.event is None:
-                state = self._stepper.start(wishes.choose)
-                before = self._stepper.status(state)
-            else:
-                with _located(step.event.where):
-                    events.append(find_event(self._stepper, last.after, step.event.text))
-                state, before = self._stepper.fire(last.after, events[-1]), last.status
-            try:
-                rounds = self._stepper.settle(state, wishes.choose)
-            except Livelock as livelock:
-                raise livelock.after(events, (step.event and step.event.where) or self._model.where) from None
-            wishes.check_granted(rounds, at_start=last is None)
-            last = rounds[-1]
-            chronicle.note(number, events[-1] if events else None, before, rounds)
-            down = last.status.holds(self.target.condition)
-            yield Step(
-                event=str(events[-1]) if events else None,
-                time=step.at if events else 0.0,
-                states=last.after.components,
-                switches=FrozenDict((name, switch_state_name(u)) for name, u in last.after.switches.items()),
-                failed=tuple(node for node in self._model.parents if last.status.failed[node]),
-                down=down,
-                rounds=changes_in(self._model, before, rounds),
-                causes=causes_of(self._model, self.target.condition, last.status, chronicle) if down else (),
-                expectations=tuple(self._expectation(check, last.status) for check in step.expect),
-            )
+        moment = None
+        for step in self._scenario.steps:
+            moment = self.advance(moment, step)
+            yield moment.step
 
-    def _check(self, step: ScenarioStep, problems: Problems) -> None:
+    def advance(self, previous: Moment | None, step: ScenarioStep) -> Moment:
+        """Play one step, which has passed `check`. Without a `previous` one it is the start."""
+        wishes = _Wishes(step.outcomes)
+        if previous is None or step.event is None:
+            number, events, chronicle = 0, list[Event](), Chronicle(self._model)
+            state = self.stepper.start(wishes.choose)
+            before = self.stepper.status(state)
+        else:
+            number, chronicle, stable = previous.number + 1, previous.chronicle, previous.rounds[-1]
+            with _located(step.event.where):
+                events = [*previous.latest_events, find_event(self.stepper, stable.after, step.event.text)]
+            state, before = self.stepper.fire(stable.after, events[-1]), stable.status
+        try:
+            rounds = self.stepper.settle(state, wishes.choose)
+        except Livelock as livelock:
+            where = (step.event and step.event.where) or self._model.where
+            raise livelock.after(events, where, number) from None
+        wishes.check_granted(rounds, at_start=not events)
+        last = rounds[-1]
+        chronicle = chronicle.after(number, events[-1] if events else None, before, rounds)
+        down = last.status.holds(self.target.condition)
+        played = Step(
+            event=str(events[-1]) if events else None,
+            time=step.at if events else 0.0,
+            states=last.after.components,
+            switches=FrozenDict((name, switch_state_name(u)) for name, u in last.after.switches.items()),
+            failed=tuple(node for node in self._model.parents if last.status.failed[node]),
+            down=down,
+            rounds=changes_in(self._model, before, rounds),
+            causes=causes_of(self._model, self.target.condition, last.status, chronicle) if down else (),
+            expectations=tuple(self._expectation(check, last.status) for check in step.expect),
+        )
+        return Moment(number, (*events[-MOST_SHOWN:],), before, rounds, (*wishes.draws,), chronicle, played)
+
+    def check(self, step: ScenarioStep, problems: Problems) -> None:
         if step.event:
             with problems.caught(step.event.where):
                 named_events(self._model, step.event.text)
@@ -115,12 +136,17 @@ class _Wishes:
     """Gives each component the outcomes wished for it, in turn, and otherwise its likeliest."""
 
     def __init__(self, wishes: Wishes) -> None:
+        self.draws: list[Draw] = []
         self._waiting: dict[str, deque[Written]] = {}
         self._offered: dict[str, list[str]] = {}
         for component, state in wishes:
             self._waiting.setdefault(component.text, deque()).append(state)
 
     def choose(self, component: str, outcomes: Outcomes) -> str:
+        self.draws.append(Draw(component, outcomes, self._granted(component, outcomes)))
+        return self.draws[-1].state
+
+    def _granted(self, component: str, outcomes: Outcomes) -> str:
         states = [state for state, _ in outcomes]
         waiting = self._waiting.get(component)
         if waiting and waiting[0].text in states:

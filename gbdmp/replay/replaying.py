@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from gbdmp.formats.loading import Overrides, Source, load_scenario
@@ -88,17 +88,17 @@ def _played(model: Model, scenario: Scenario, problems: Problems) -> Replay:
         steps=steps,
         warnings=tuple(map(str, (*problems.warnings, *model.warnings))),
         _model=model,
-        _scenario=_pinned(scenario, steps, player.target),
+        _scenario=pinned(scenario, steps, player.target),
     )
 
 
-def _pinned(scenario: Scenario, steps: tuple[Step, ...], target: Target) -> Scenario:
+def pinned(scenario: Scenario, steps: Sequence[Step], target: Target) -> Scenario:
     """A scenario that expects nothing is given what happened to expect, so that it can serve as a test."""
     if any(step.expect for step in scenario.steps):
         return scenario
-    pinned = list(scenario.steps)
+    written = list(scenario.steps)
     for number, step in enumerate(steps):
         if number == len(steps) - 1 or step.down != (number > 0 and steps[number - 1].down):
             expected = target.condition if step.down else Not(target.condition)
-            pinned[number] = replace(pinned[number], expect=(Written(str(expected)),))
-    return replace(scenario, steps=tuple(pinned))
+            written[number] = replace(written[number], expect=(Written(str(expected)),))
+    return replace(scenario, steps=tuple(written))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from gbdmp.model.conditions import spelled
@@ -13,7 +13,8 @@ from gbdmp.model.process import likeliest
 from gbdmp.model.scenario import Scenario, ScenarioStep, Wishes, Written
 from gbdmp.model.tokens import QUOTED_NAME, normalised, unquoted
 from gbdmp.semantics.events import named_events, shortest_text
-from gbdmp.semantics.history import Occurrence, Played, play
+from gbdmp.semantics.history import Occurrence, play
+from gbdmp.semantics.stepper import Draw
 
 _ITEM = re.compile(rf"(?:(?<!\w)(?:{QUOTED_NAME})|[^,])+")
 _OUTCOME = re.compile(rf"((?:{QUOTED_NAME})?+.*?)\s*=>\s*(.+)")
@@ -71,14 +72,13 @@ def steps_of_history(model: Model, history: Iterable[Occurrence]) -> list[Scenar
         ScenarioStep(
             Written(shortest_text(model, played.event)) if played.event else None,
             played.time if played.event else None,
-            _surprises(played),
+            surprises(played.draws),
         )
         for played in play(model, history)
     ]
 
 
-def _surprises(played: Played) -> Wishes:
+def surprises(draws: Sequence[Draw]) -> Wishes:
     """All the choices of each component that did not always take its likeliest outcome."""
-    pairs = zip(played.choices, played.laws, strict=True)
-    surprising = {component for (component, state), law in pairs if state != likeliest(law)}
-    return tuple((Written(name), Written(state)) for name, state in played.choices if name in surprising)
+    surprising = {draw.component for draw in draws if draw.state != likeliest(draw.law)}
+    return tuple((Written(d.component), Written(d.state)) for d in draws if d.component in surprising)

@@ -87,7 +87,7 @@ def _explained(replay: Replay, number: int, step: Step, previous: Step | None) -
     when = f" at {with_unit(_time(step), replay.time_unit)}" if previous and step.time is not None else ""
     yield f"Step {number}{when}: {step.event or 'start'}"
     for count, changes in enumerate(step.rounds, 1):
-        for line, text in enumerate(_round(changes, replay._model.gates)):
+        for line, text in enumerate(round_lines(changes, replay._model.gates)):
             yield f"  {f'round {count}' if line == 0 else '':<9}{text}"
     if not step.down:
         yield "  The system is up."
@@ -96,21 +96,21 @@ def _explained(replay: Replay, number: int, step: Step, previous: Step | None) -
     else:
         yield "  The system is DOWN" + (", because:" if step.causes else ".")
         yield from (f"    {'  ' * min(cause.depth, _DEEPEST_INDENT)}{cause.text}" for cause in step.causes)
-        yield from _in_short(step)
+        yield from (f"  {line}" for line in in_short(step))
 
 
-def _in_short(step: Step) -> Iterator[str]:
+def in_short(step: Step) -> Iterator[str]:
     def names(kind: str) -> dict[str, None]:
         return dict.fromkeys(cause.name for cause in step.causes if cause.kind == kind)
 
     if failed := [name for name in names("failed") if name in step.states]:
-        yield f"  Failed components: {listed(failed, _MOST_NAMES)}."
+        yield f"Failed components: {listed(failed, _MOST_NAMES)}."
     if idle := [name for name in names("not_required") if name not in step.failed]:
         switches = listed(names("switch"), _MOST_NAMES)
-        yield f"  Sound but not required: {listed(idle, _MOST_NAMES)}, by {switches}."
+        yield f"Sound but not required: {listed(idle, _MOST_NAMES)}, by {switches}."
 
 
-def _round(changes: RoundChanges, gates: Container[str]) -> Iterator[str]:
+def round_lines(changes: RoundChanges, gates: Container[str]) -> Iterator[str]:
     def named(label: str, values: Mapping[str, bool], wanted: bool) -> list[str]:
         names = [name for name, value in values.items() if value == wanted]
         return [f"{label}: {listed(names, _MOST_NAMES)}"] if names else []

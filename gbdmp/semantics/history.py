@@ -11,7 +11,7 @@ from gbdmp.model.model import Model
 from gbdmp.model.process import Outcomes
 from gbdmp.semantics.livelock import Livelock
 from gbdmp.semantics.state import Event, State
-from gbdmp.semantics.stepper import Choices, Ending, Round, Stepper
+from gbdmp.semantics.stepper import Choices, Draw, Ending, Round, Stepper
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,12 +29,11 @@ class Occurrence:
 
 @dataclass(frozen=True, slots=True)
 class Played:
-    """An occurrence in the model's own names. `laws` are those of its `choices`."""
+    """An occurrence in the model's own names."""
 
     time: float | None
     event: Event | None
-    choices: Choices
-    laws: tuple[Outcomes, ...]
+    draws: tuple[Draw, ...]
     rounds: list[Round] | Livelock
 
 
@@ -57,9 +56,7 @@ def play(model: Model, history: Iterable[Occurrence]) -> Iterator[Played]:
             state = rounds[-1].after
         except Livelock as livelock:
             rounds = livelock.after(events, model.where)
-        yield Played(
-            occurrence.time, events[-1] if events else None, (*script.choices,), (*script.laws,), rounds
-        )
+        yield Played(occurrence.time, events[-1] if events else None, (*script.made,), rounds)
         if isinstance(rounds, Livelock):
             return
 
@@ -127,11 +124,9 @@ class _Script:
     def __init__(self, model: Model, draws: Iterable[int]) -> None:
         self._model = model
         self._draws = iter(draws)
-        self.choices: list[tuple[str, str]] = []
-        self.laws: list[Outcomes] = []
+        self.made: list[Draw] = []
 
     def choose(self, component: str, outcomes: Outcomes) -> str:
         state = self._model.components[component].process.states[next(self._draws)]
-        self.choices.append((component, state))
-        self.laws.append(outcomes)
+        self.made.append(Draw(component, outcomes, state))
         return state

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from gbdmp.model.errors import Location, ModelError, listed
 from gbdmp.semantics.state import Event, State, switch_state_name
 
-_MOST_SHOWN = 20
+MOST_SHOWN = 20
 
 
 class Livelock(ModelError):
@@ -22,15 +22,15 @@ class Livelock(ModelError):
             **{f"component {n}": [s.components[n] for s in loop] for n in repeated.components},
         }
         moving = (f"{part} ({_course(states)})" for part, states in courses.items() if len(set(states)) > 1)
-        livelock = cls(f"settling can go round a loop: {listed(moving, _MOST_SHOWN)}")
+        livelock = cls(f"settling can go round a loop: {listed(moving, MOST_SHOWN)}")
         livelock.switches = tuple(n for n in repeated.switches if len({s.switches[n] for s in loop}) > 1)
         return livelock
 
     def after(self, events: Sequence[Event], where: Location | None, count: int = 0) -> Livelock:
         """The same error, with the events that led to it: the last of `count`, if that is more."""
-        shown = ", ".join(map(str, events[-_MOST_SHOWN:]))
-        if (count := max(count, len(events))) > _MOST_SHOWN:
-            shown = f"{count - _MOST_SHOWN:,} earlier events and then {shown}"
+        shown = ", ".join(map(str, events[-MOST_SHOWN:]))
+        if (count := max(count, len(events))) > MOST_SHOWN:
+            shown = f"{count - MOST_SHOWN:,} earlier events and then {shown}"
         when = f"after {shown}" if events else "at the start"
         livelock = Livelock(f"livelock {when}; {self.problems[0].message}", where)
         livelock.switches = self.switches
@@ -39,4 +39,4 @@ class Livelock(ModelError):
 
 def _course(states: list[str]) -> str:
     changes = [state for i, state in enumerate(states) if i == 0 or state != states[i - 1]]
-    return " -> ".join(changes[:_MOST_SHOWN]) + (" ..." if len(changes) > _MOST_SHOWN else "")
+    return " -> ".join(changes[:MOST_SHOWN]) + (" ..." if len(changes) > MOST_SHOWN else "")

@@ -26,6 +26,15 @@ def choose_likeliest(component: str, outcomes: Outcomes) -> str:
 
 
 @dataclass(frozen=True, slots=True)
+class Draw:
+    """A real choice: the state that a component took, of those in a law."""
+
+    component: str
+    law: Outcomes
+    state: str
+
+
+@dataclass(frozen=True, slots=True)
 class Round:
     """One round of settling. `status` is as it stands before the provoked events."""
 

@@ -10,7 +10,7 @@ from functools import cache
 
 from gbdmp.kernel.jit import stopwatch
 from gbdmp.kernel.layout import NONE, Array, event_of_label
-from gbdmp.model.arguments import whole_number
+from gbdmp.model.arguments import real_number, whole_number
 from gbdmp.model.frozen import FrozenDict
 from gbdmp.model.mission import find_target
 from gbdmp.model.model import Model
@@ -33,19 +33,29 @@ def sequences(
     *,
     target: str | None = None,
     max_length: int = 4,
+    max_seconds: float | None = None,
     found: Callable[[tuple[CutSequence, ...]], None] | None = None,
     progress: Progress = silent,
 ) -> Sequences:
     """List the minimal cut sequences of up to `max_length` events, by length and then by probability.
 
     `found` is given those of each length as soon as they are known. Ctrl-C raises `Interrupted`,
-    which holds the sequences so far.
+    which holds the sequences so far. After `max_seconds` they are returned, and are not `complete`.
     """
     longest = whole_number("--max-length", max_length, 0, MAX_LENGTH)
+    allowed = math.inf if max_seconds is None else real_number("the time limit", max_seconds, above=0)
     with stopwatch() as clock:
-        search = _Search(model, target, longest, found, progress)
+
+        def timed(activity: str, share: float | None) -> None:
+            progress(activity, share)
+            if clock() > allowed:
+                raise TimeoutError
+
+        search = _Search(model, target, longest, found, timed)
         try:
             search.run()
+        except TimeoutError:
+            search.stop(f"the limit of {allowed:g} s")
         except KeyboardInterrupt:
             search.stop("Ctrl-C")
             raise Interrupted(search.result(clock())) from None

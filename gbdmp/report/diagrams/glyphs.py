@@ -14,6 +14,8 @@ from gbdmp.report.diagrams.symbols import HEIGHT, SYMBOLS
 MUTED, PAPER, PALE = "#5b6673", "#ffffff", "#f1f4f8"
 _SWITCH, _SWITCH_FILL, _FAILED_FILL = LINK_STYLES["output"].colour, "#e8f0fc", "#fbe3df"
 _NAME_SIZE, _SMALL_SIZE = 15, 12
+_CAPTION_COLUMNS = 24
+_CROSS = "M -5.5,-5.5 L 5.5,5.5 M -5.5,5.5 L 5.5,-5.5"
 _PADDING, _STEM = 10 + 7j, 4
 
 
@@ -42,8 +44,8 @@ class Glyph:
     @cached_property
     def caption(self) -> Label:
         if self.states:
-            return max((Label.of(s, _SMALL_SIZE, 24, 1) for s in self.states), key=lambda s: s.size.real)
-        return Label.of(self.vertex.caption, _SMALL_SIZE, 24)
+            return max((Label((shortened(s),), _SMALL_SIZE) for s in self.states), key=lambda s: s.size.real)
+        return Label.of(self.vertex.caption, _SMALL_SIZE, _CAPTION_COLUMNS)
 
     def _plate_size(self) -> complex:
         name, caption = self.name.size, self.caption.size
@@ -80,6 +82,9 @@ class NodeGlyph(Glyph):
         if mark := symbol.word or self.vertex.mark:
             size = 12 if len(mark) <= 3 or symbol.word else 44 / len(mark)
             yield Text(place.centre + (-3j if symbol.word else 1j), mark, size, bold=True, role="mark")
+        # Unseen until the stepper gives it a colour: the sign of a failure, beside any text in the symbol.
+        cross = place.centre + (symbol.width / 2 + 7) * bool(mark)
+        yield Shape(path_of(_CROSS, cross), "none", role="beside cross" if mark else "cross")
         yield from self._on_plate(plate.centre)
 
 
@@ -124,6 +129,10 @@ class PointerGlyph(Glyph):
             yield Text(centre, self.vertex.mark, 13, MUTED)
         else:
             yield Shape(rounded(Box(centre, self.size), 4.5), fill=INK)
+
+
+def shortened(state: str) -> str:
+    return state if len(state) <= _CAPTION_COLUMNS else state[: _CAPTION_COLUMNS - 1] + "…"
 
 
 def glyph_of(vertex: Vertex, states: tuple[str, ...]) -> Glyph:
