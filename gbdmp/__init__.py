@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from gbdmp.explorer.exploring import explore as explore
     from gbdmp.formats.examples import examples as examples
     from gbdmp.formats.export.exporting import export as export
     from gbdmp.formats.loading import load as load
@@ -68,6 +69,7 @@ _HOMES = {
     "compare": "studies.comparing",
     "draw": "report.diagrams.drawing",
     "examples": "formats.examples",
+    "explore": "explorer.exploring",
     "export": "formats.export.exporting",
     "load": "formats.loading",
     "markov_chain": "markov.chain",

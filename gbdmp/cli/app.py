@@ -51,6 +51,7 @@ for command in (
     measures.solve,
     measures.validate,
     stories.replay,
+    stories.explore,
     stories.sequences,
     studies.compare,
     studies.sweep,

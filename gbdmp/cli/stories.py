@@ -12,6 +12,7 @@ import gbdmp
 from gbdmp.cli import options
 from gbdmp.cli.handover import Outputs, check_destinations, load_model
 from gbdmp.cli.terminal import BAD_INPUT, FAILED, complain, say
+from gbdmp.formats.loading import holds_a_scenario
 from gbdmp.model.errors import ModelError
 from gbdmp.report import replay_pages, sequence_pages
 from gbdmp.report.numbers import counted
@@ -144,3 +145,30 @@ def sequences(
         if not 1 <= rank <= len(result.sequences):
             raise ModelError(f"there is no sequence of rank {rank} to save")
         result.sequences[rank - 1].save(file)
+
+
+@click.command()
+@click.argument("paths", metavar="MODEL | SCENARIO", nargs=-1, required=True, type=options.FILE)
+@options.parameters
+@options.initial
+@options.target
+@click.option(
+    "--seed", type=options.count, default="0", metavar="N", show_default=True, help="Picks the random steps."
+)
+@click.option("--port", type=int, default=0, metavar="N", help="On 127.0.0.1.  [default: any that is free]")
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+def explore(paths: tuple[Path, ...], no_browser: bool, **settings: Any) -> None:
+    """Step through a model in the browser.
+
+    Click an event, and watch the tree reconfigure. The page follows the file as you edit it.
+    Ctrl-C stops the server.
+    """
+
+    def ready(address: str) -> None:
+        click.echo(address)
+        say("The stepper is at that address. Ctrl-C stops it.")
+
+    source: Any = paths[0]
+    if len(paths) > 1 or not holds_a_scenario(paths[0]):
+        source = load_model(paths, settings.pop("parameters"), settings.pop("initial"))
+    gbdmp.explore(source, browser=not no_browser, ready=ready, **settings)

@@ -91,7 +91,14 @@ def load_scenario(
     return _with_model(root, lambda named: model_file(folder, named), parameters, initial, problems)
 
 
-def scenario_on(paths: Sequence[Path], text: str, source: str, problems: Problems) -> tuple[Scenario, Model]:
+def scenario_on(
+    paths: Sequence[Path],
+    text: str,
+    source: str,
+    parameters: Overrides,
+    initial: Mapping[str, str],
+    problems: Problems,
+) -> tuple[Scenario, Model]:
     """Read a scenario's text for the model in `paths`. The file that it names is never opened."""
 
     def these_files(named: Node) -> Sequence[Path]:
@@ -99,7 +106,7 @@ def scenario_on(paths: Sequence[Path], text: str, source: str, problems: Problem
             problems.warn(f"this scenario was written for {named.name()}", named.where)
         return paths
 
-    return _with_model(parse_yaml(text, source, problems), these_files, None, None, problems)
+    return _with_model(parse_yaml(text, source, problems), these_files, parameters, initial, problems)
 
 
 def holds_a_scenario(path: Path) -> bool:

@@ -30,7 +30,7 @@ def named_events(model: Model, text: str) -> list[Event]:
         return [Event(name, _state(model, name, states[0]), _state(model, name, states[1]))]
     if verb := _VERB.fullmatch(text):
         name = _component(model, unquoted(verb[2]))
-        return [event for event in _spontaneous(model, name) if _verb_of(model, event) == verb[1].lower()]
+        return [event for event in _spontaneous(model, name) if verb_of(model, event) == verb[1].lower()]
     raise ModelError(f"{quoted(text)} is not an event: write 'fail NAME', 'repair NAME' or 'NAME -> STATE'")
 
 
@@ -53,11 +53,11 @@ def find_event(stepper: Stepper, state: State, text: str) -> Event:
 
 def shortest_text(model: Model, event: Event) -> str:
     """How a person would write a spontaneous event, in the state that it leaves."""
-    verb = _verb_of(model, event)
+    verb = verb_of(model, event)
     rivals = [e for e in _spontaneous(model, event.component) if e.source == event.source]
     if (
         verb
-        and [_verb_of(model, rival) for rival in rivals].count(verb) == 1
+        and [verb_of(model, rival) for rival in rivals].count(verb) == 1
         and not split_arrow(f"x{event.component}")
     ):
         return f"{verb} {spelled(event.component)}"
@@ -68,7 +68,7 @@ def _arrow(event: Event) -> str:
     return f"{spelled(event.component)} -> {spelled(event.target)}"
 
 
-def _verb_of(model: Model, event: Event) -> str | None:
+def verb_of(model: Model, event: Event) -> str | None:
     failed = model.components[event.component].process.failed
     if (event.source in failed) == (event.target in failed):
         return None

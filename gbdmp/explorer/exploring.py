@@ -1,0 +1,111 @@
+"""`explore`."""
+
+from __future__ import annotations
+
+import logging
+import os
+import socket
+import webbrowser
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from threading import Thread
+
+import uvicorn
+
+from gbdmp.explorer.commands import Commands
+from gbdmp.explorer.server import application
+from gbdmp.explorer.session import Session
+from gbdmp.formats.loading import Overrides, Source, load_scenario
+from gbdmp.model.arguments import whole_number
+from gbdmp.model.errors import ModelError, Problems
+from gbdmp.model.model import Model
+from gbdmp.model.scenario import ScenarioStep, Written
+from gbdmp.replay.sources import scenario_of
+
+LOOPBACK = "127.0.0.1"
+
+_log = logging.getLogger("gbdmp")
+
+
+def explore(
+    source: Model | Source,
+    *,
+    target: str | None = None,
+    parameters: Overrides | None = None,
+    initial: Mapping[str, str] | None = None,
+    seed: int = 0,
+    port: int = 0,
+    browser: bool = True,
+    ready: Callable[[str], None] | None = None,
+) -> None:
+    """Serve the stepper on this machine and open it in a browser, until Ctrl-C.
+
+    `source` is a model or, as for `replay`, a scenario. `seed` picks the random steps. Port 0 is any
+    that is free, and `ready` is given the page's address.
+    """
+    port = whole_number("the port", port, 0, 65535)
+    with serving(open_session(source, target, parameters, initial, seed), port) as (address, server):
+        if ready:
+            ready(address)
+        if browser:
+            # Some browsers return only when they are closed.
+            Thread(target=_open, args=(address,), daemon=True).start()
+        while server.is_alive():
+            server.join(0.5)  # on Windows, an endless wait is deaf to Ctrl-C
+
+
+def open_session(
+    source: Model | Source,
+    target: str | None = None,
+    parameters: Overrides | None = None,
+    initial: Mapping[str, str] | None = None,
+    seed: int = 0,
+) -> Session:
+    problems = Problems()
+    if not isinstance(source, Model):
+        scenario, model = load_scenario(source, parameters, initial, problems)
+        problems.raise_errors()
+    elif parameters or initial:
+        raise ModelError("a model's parameters and initial states are set by gbdmp.load()")
+    else:
+        scenario, model = scenario_of(source, [ScenarioStep()]), source
+        parameters, initial = model.origin.overrides, model.origin.initial
+    scenario = scenario if target is None else replace(scenario, target=Written(target))
+    session = Session(model, scenario, parameters or {}, initial or {}, whole_number("the seed", seed, 0))
+    session.notices += map(str, problems.warnings)
+    return session
+
+
+@contextmanager
+def serving(session: Session, port: int = 0) -> Iterator[tuple[str, Thread]]:
+    """The server has a thread of its own, since a notebook's already runs an event loop."""
+    app = application(Commands(session))
+    server = uvicorn.Server(
+        uvicorn.Config(app, log_config=None, access_log=False, lifespan="off", ws="none", proxy_headers=False)
+    )
+    with _listening(port) as listener:
+        thread = Thread(target=server.run, args=([listener],), daemon=True)
+        address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
+        thread.start()
+        try:
+            yield address, thread
+        finally:
+            server.should_exit = True
+            thread.join(2)  # a search for sequences is not waited for
+
+
+def _listening(port: int) -> socket.socket:
+    try:
+        listener = socket.create_server((LOOPBACK, port))
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno else error
+        raise ModelError(f"cannot listen on port {port}: {reason}; leave --port out for a free one") from None
+    # Or each answer's body waits for the browser to acknowledge its headers, for up to 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _open(address: str) -> None:
+    if not webbrowser.open(address):
+        _log.info("No browser could be started: open the address yourself.")

@@ -1,0 +1,34 @@
+// The buttons and keys that move along the timeline, and about the tree.
+
+import { byId } from "./dom.js";
+
+const ZOOM = 1.3;
+
+export function connectControls(act, viewport) {
+  const controls = [
+    ["undo", ["arrowleft", "ctrl+z"], () => act.go((view) => ({ step: view.step - 1 }))],
+    ["redo", ["arrowright", "ctrl+y", "ctrl+shift+z"], () => act.go((view) => ({ step: view.step + 1 }))],
+    [null, ["home"], () => act.go(() => ({ step: 0 }))],
+    [null, ["end"], () => act.go((view) => ({ step: view.lastStep }))],
+    ["previous-round", ["p"], () => act.go((view) => ({ step: view.step, round: view.round - 1 }))],
+    ["next-round", ["n"], () => act.go((view) => ({ step: view.step, round: view.round + 1 }))],
+    ["settle", ["s"], () => act.go((view) => ({ step: view.step }))],
+    ["random", ["r"], () => act.fire(null)],
+    ["zoom-in", ["+", "="], () => viewport.zoom(ZOOM)],
+    ["zoom-out", ["-"], () => viewport.zoom(1 / ZOOM)],
+    ["fit", ["0"], () => viewport.fit()],
+    ["open-help", ["?"], () => byId("help").showModal()],
+    [null, ["escape"], () => (byId("menu").hidden = true)],
+  ];
+  for (const [id, , action] of controls) if (id) byId(id).onclick = action;
+  for (const close of document.querySelectorAll("dialog .close")) close.onclick = () => close.closest("dialog").close();
+
+  addEventListener("keydown", (event) => {
+    const modifiers = event.ctrlKey || event.metaKey ? `ctrl+${event.shiftKey ? "shift+" : ""}` : "";
+    if (event.altKey || document.querySelector("dialog[open]") || (!modifiers && event.target.matches("select"))) return;
+    const control = controls.find(([, keys]) => keys.includes(modifiers + event.key.toLowerCase()));
+    if (!control) return;
+    event.preventDefault();
+    control[2]();
+  });
+}

@@ -1,0 +1,65 @@
+"""The diagrams of the page. Each is laid out once, however often the model is loaded again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+
+from gbdmp.formats.graphs.graph import Graph
+from gbdmp.formats.graphs.machines import machine_graph
+from gbdmp.formats.graphs.processes import process_graph
+from gbdmp.model.errors import ModelError
+from gbdmp.model.frozen import FrozenDict
+from gbdmp.model.model import Model
+from gbdmp.model.parts import MachineSwitch
+from gbdmp.report.diagrams.drawing import overview
+from gbdmp.report.diagrams.painting import paint, with_key
+from gbdmp.report.diagrams.placing import MAX_EFFORT
+from gbdmp.report.diagrams.svg import svg_of
+from gbdmp.semantics.state import switch_state_name
+
+_MOST_PREPARED = 100
+
+States = FrozenDict[str, tuple[str, ...]]
+
+
+class Pictures:
+    def __init__(self) -> None:
+        self._tree = lru_cache(2)(_tree)
+        self._part = lru_cache(2 * _MOST_PREPARED)(_part)
+
+    def tree(self, model: Model, target: str | None) -> tuple[str, str]:
+        """Its SVG, and a note if that is not all of it."""
+        graph = overview(model, target, MAX_EFFORT)
+        return self._tree(graph, FrozenDict(_captions(model))), graph.note
+
+    def part(self, model: Model, name: str) -> str:
+        """The process of a component, or the machine of a switch."""
+        graph = (machine_graph if name in model.switches else process_graph)(model, name)
+        return self._part(replace(graph, title=graph.kind))  # nameless, so that equal parts share it
+
+    def prepare(self, model: Model) -> None:
+        """Lay out the parts ahead of the first click on each."""
+        for name in (*model.components, *model.switches)[:_MOST_PREPARED]:
+            with suppress(ModelError):
+                self.part(model, name)
+
+
+def _tree(graph: Graph, states: States) -> str:
+    return svg_of(paint(graph, states))
+
+
+def _part(graph: Graph) -> str:
+    return svg_of(with_key(paint(graph), graph, titled=False))
+
+
+def _captions(model: Model) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """For each component and switch, the states that its caption must have room for."""
+    yield from ((name, component.process.states) for name, component in model.components.items())
+    for name, switch in model.switches.items():
+        if isinstance(switch, MachineSwitch):
+            yield name, tuple(switch.machine.states)
+        else:
+            yield name, (switch_state_name(tuple(sorted(switch.units, key=len)[-switch.need :])),)

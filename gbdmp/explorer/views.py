@@ -1,0 +1,166 @@
+"""All that the page shows, as JSON. Users' names are values, and never keys."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from gbdmp.explorer.session import Session
+from gbdmp.explorer.timeline import Timeline
+from gbdmp.formats.graphs.machines import current_vertices
+from gbdmp.formats.graphs.processes import short_number, timing
+from gbdmp.formats.graphs.trees import switch_rule
+from gbdmp.model.conditions import atoms
+from gbdmp.model.model import Model
+from gbdmp.report.diagrams.glyphs import shortened
+from gbdmp.report.numbers import with_unit
+from gbdmp.report.replay_pages import in_short, round_lines
+from gbdmp.results.cut_sequences import Sequences
+from gbdmp.semantics.events import shortest_text, verb_of
+from gbdmp.semantics.state import Status, switch_state_name
+
+Json = dict[str, Any]
+
+_NEIGHBOURS = 100  # of the step on show, on either side
+MOST_SEQUENCES = 300
+
+
+def model_view(session: Session) -> Json:
+    """What stays the same from one step to the next."""
+    model, target = session.timeline.model, session.timeline.target
+    tree, note = session.tree
+    settings = {**model.origin.overrides, **model.origin.initial}
+    return {
+        "edition": session.edition,
+        "name": model.name,
+        "settings": ", ".join(f"{name}={value}" for name, value in settings.items()),
+        "target": target.name,
+        "targetParts": [atom.name for atom in atoms(target.condition)],
+        "rateHeading": f"rate (/{model.time_unit})" if model.time_unit else "rate",
+        "tree": tree,
+        "note": note,
+        "selectable": [
+            *({"name": n, "kind": c.process.name or "component"} for n, c in model.components.items()),
+            *({"name": name, "kind": switch_rule(switch)} for name, switch in model.switches.items()),
+        ],
+    }
+
+
+def step_view(session: Session) -> Json:
+    timeline = session.timeline
+    model, step = timeline.model, timeline.moment.step
+    return {
+        "edition": session.edition,
+        "error": session.error,
+        "notices": session.notices,
+        "warnings": list(map(str, model.warnings)),
+        "step": timeline.step,
+        "lastStep": len(timeline.moments) - 1,
+        "round": timeline.round,
+        "stable": timeline.is_stable,
+        "down": step.down,
+        "parts": list(_parts(timeline)),
+        "events": [
+            {
+                "text": shortest_text(model, event),
+                "label": f"{verb_of(model, event) or ''} {event.component}".lstrip(),
+                **asdict(event),
+                "rate": timing(transition, 4),
+            }
+            for event, transition in timeline.possible()
+        ],
+        "draws": [
+            {
+                "component": draw.component,
+                "state": draw.state,
+                "outcomes": list(_outcomes(model, draw.component, draw.law)),
+            }
+            for draw in timeline.moment.draws
+        ],
+        "event": step.event,
+        "rounds": [list(round_lines(changes, model.gates)) for changes in step.rounds],
+        "causes": list(map(asdict, step.causes)),
+        "summary": list(in_short(step)),
+        "expectations": list(map(asdict, step.expectations)),
+        "timeline": list(_steps(timeline)),
+    }
+
+
+def sequences_view(found: Sequences) -> Json:
+    return {
+        "count": len(found.sequences),
+        "notes": found.notes,
+        "sequences": [
+            {
+                "events": ", ".join(sequence.events) or "(the start)",
+                "probability": "" if sequence.probability is None else short_number(sequence.probability, 3),
+            }
+            for sequence in found.sequences[:MOST_SEQUENCES]
+        ],
+    }
+
+
+def _status_after(timeline: Timeline, round_number: int) -> Status:
+    """The states of the components once the round is over, with all else as the round saw it."""
+    moment = timeline.moment
+    if round_number < 0:
+        return moment.before
+    last = moment.rounds[max(0, round_number - 1)]
+    states, seen = (last.after, last.status) if round_number else (last.before, moment.before)
+    failed, modes = dict(seen.failed), dict(seen.modes)
+    for name, state in states.components.items():
+        process = timeline.model.components[name].process
+        failed[name], modes[name] = state in process.failed, process.mode_of[state]
+    return Status(states.components, seen.switches, failed, seen.required, modes)
+
+
+def _parts(timeline: Timeline) -> Iterator[Json]:
+    """`changed` is since the round before or, in a stable state, since before the event."""
+    model, now = timeline.model, _status_after(timeline, timeline.round)
+    then = _status_after(timeline, -1 if timeline.is_stable else timeline.round - 1)
+    for name in model.order:
+        part = _part(model, name, now)
+        yield part | {"changed": part != _part(model, name, then)}
+
+
+def _part(model: Model, name: str, status: Status) -> Json:
+    if switch := model.switches.get(name):
+        state = switch_state_name(status.switches[name])
+        marked = current_vertices(switch, status.switches[name])
+        return {"name": name, "caption": shortened(state), "marked": marked, "words": f"in {state}"}
+    failed, mode, required = status.failed[name], status.modes[name], status.required[name]
+    words = [f"in {status.components[name]}"] if name in model.components else []
+    words += ["failed"] * failed + [f"active (mode {mode})" if mode > 1 else "active" if mode else "inactive"]
+    words += ["not required"] * (not required)
+    if name in status.switches and model.gates[name].kind == "spare":
+        words.append(f"holds {switch_state_name(status.switches[name])}")
+    part = {
+        "name": name,
+        "look": "failed-" * failed + ("active" if mode else "inactive"),
+        "failed": failed,
+        "required": required,
+        "words": ", ".join(words),
+    }
+    own = status.components.get(name)
+    return part if own is None else part | {"caption": shortened(own), "marked": [own]}
+
+
+def _outcomes(model: Model, component: str, law: tuple[tuple[str, float], ...]) -> Iterator[Json]:
+    failed = model.components[component].process.failed
+    for state, chance in sorted(law, key=lambda outcome: -outcome[1]):
+        yield {"state": state, "probability": short_number(chance, 6), "failed": state in failed}
+
+
+def _steps(timeline: Timeline) -> Iterator[Json]:
+    first, end = max(0, timeline.step - _NEIGHBOURS), timeline.step + _NEIGHBOURS + 1
+    for written, moment in zip(timeline.script[first:end], timeline.moments[first:end], strict=True):
+        words = [written.event.text if written.event else "start"]
+        words += [f"{component.text} ⇒ {state.text}" for component, state in written.outcomes]
+        yield {
+            "step": moment.number,
+            "text": ", ".join(words),
+            "time": "" if written.at is None else with_unit(f"{written.at:.6g}", timeline.model.time_unit),
+            "down": moment.step.down,
+            "unexpected": not all(check.holds for check in moment.step.expectations),
+        }
