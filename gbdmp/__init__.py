@@ -8,6 +8,8 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+from gbdmp._version import __version__ as __version__
+
 if TYPE_CHECKING:
     from gbdmp.explorer.exploring import explore as explore
     from gbdmp.formats.examples import examples as examples
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
     from gbdmp.results.measures import Simulation as Simulation
     from gbdmp.results.measures import Solution as Solution
     from gbdmp.results.replays import Replay as Replay
+    from gbdmp.results.reports import Report as Report
     from gbdmp.results.static import StaticAnalysis as StaticAnalysis
     from gbdmp.results.studies import Comparison as Comparison
     from gbdmp.results.studies import Sweep as Sweep
@@ -40,10 +43,9 @@ if TYPE_CHECKING:
     from gbdmp.static.analysing import static as static
     from gbdmp.studies.checking import check as check
     from gbdmp.studies.comparing import compare as compare
+    from gbdmp.studies.reporting import report as report
     from gbdmp.studies.sweeping import sweep as sweep
     from gbdmp.studies.validating import validate as validate
-
-__version__ = "0.1.0"
 
 # Imported on first use, so that reading a model does not wait for NumPy and Numba.
 _HOMES = {
@@ -56,6 +58,7 @@ _HOMES = {
     "Model": "model.model",
     "ModelError": "model.errors",
     "Replay": "results.replays",
+    "Report": "results.reports",
     "Sequences": "results.cut_sequences",
     "SimPySystem": "simulation.simpy_system",
     "Simulation": "results.measures",
@@ -74,6 +77,7 @@ _HOMES = {
     "load": "formats.loading",
     "markov_chain": "markov.chain",
     "replay": "replay.replaying",
+    "report": "studies.reporting",
     "sequences": "sequences.finding",
     "simulate": "simulation.simulating",
     "solve": "markov.solving",

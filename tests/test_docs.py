@@ -12,15 +12,15 @@ from tests.support.data import ROOT, SCENARIOS
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
-def blocks(page, language):
+def blocks(document, language):
     return re.findall(
-        rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+        rf"^```{language}\n(.*?)^```", document.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
     )
 
 
 def pages_with(language):
     return pytest.mark.parametrize(
-        "page", [p for p in PAGES if blocks(p, language)], ids=lambda page: page.name
+        "document", [p for p in PAGES if blocks(p, language)], ids=lambda document: document.name
     )
 
 
@@ -35,14 +35,14 @@ def in_a_copy(tmp_path, monkeypatch):
 
 
 @pages_with("python")
-def test_python_examples(page):
-    exec("\n".join(blocks(page, "python")), {})
+def test_python_examples(document):
+    exec("\n".join(blocks(document, "python")), {})
     pyplot.close("all")
 
 
 @pages_with("console")
-def test_transcripts(page, run):
-    for block in blocks(page, "console"):
+def test_transcripts(document, run):
+    for block in blocks(document, "console"):
         for command, output in re.findall(r"^\$ gbdmp (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
             shown = ".*".join(map(re.escape, without_timings(output).split("[...]")))
             printed = without_timings(run(*shlex.split(command)).stdout)
@@ -54,6 +54,6 @@ def test_the_readme_shows_the_model_that_it_runs():
 
 
 def test_links_lead_somewhere():
-    for page in PAGES:
-        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8")):
-            assert (page.parent / link).exists(), (page.name, link)
+    for document in PAGES:
+        for link in re.findall(r"\]\(([^)#:]+)[)#]", document.read_text(encoding="utf-8")):
+            assert (document.parent / link).exists(), (document.name, link)

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 import click
 
 import gbdmp
-from gbdmp.cli import exports, measures, models, static, stories, studies
+from gbdmp.cli import exports, measures, models, reports, static, stories, studies
 from gbdmp.cli.terminal import BAD_INPUT, INTERRUPTED, complain, notices, say
 from gbdmp.model.errors import ModelError
 
@@ -58,6 +58,7 @@ for command in (
     static.static,
     exports.export,
     exports.draw,
+    reports.report,
     models.examples,
 ):
     app.add_command(command)

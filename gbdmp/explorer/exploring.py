@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import os
 import socket
+import time
 import webbrowser
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -52,7 +53,7 @@ def explore(
             # Some browsers return only when they are closed.
             Thread(target=_open, args=(address,), daemon=True).start()
         while server.is_alive():
-            server.join(0.5)  # on Windows, an endless wait is deaf to Ctrl-C
+            time.sleep(0.5)  # Ctrl-C within join() would mark the thread as ended while it runs
 
 
 def open_session(

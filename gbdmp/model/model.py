@@ -74,6 +74,12 @@ class Model(Located):
         return bool(self.dependencies) or any(gate.kind != "count" for gate in self.gates.values())
 
     @cached_property
+    def reconfigures(self) -> bool:
+        """Whether it has a switch, a trigger or a mode factor."""
+        factors = {factor for gate in self.gates.values() for factor in gate.children.values()}
+        return bool(self.switches or self.triggers or factors - {1})
+
+    @cached_property
     def spare_modules(self) -> tuple[SpareModule, ...]:
         tree = {name: below for name, below in self.children.items() if not self.gates[name].is_restriction}
         spares = [name for name, gate in self.gates.items() if gate.kind == "spare"]

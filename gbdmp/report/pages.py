@@ -19,6 +19,7 @@ _PAGES: dict[str, Callable[[Any], Page]] = {
     "Comparison": study_pages.comparison_page,
     "Sweep": study_pages.sweep_page,
     "StaticAnalysis": static_pages.static_page,
+    "Report": lambda report: page_of(report.measures),
     "Summary": model_pages.summary_page,
 }
 

@@ -26,11 +26,11 @@ def static_page(result: StaticAnalysis) -> Page:
     blocks: list[str | Table] = [Table([(label, _shown(value, 6)) for label, value in _headlines(result)])]
     if result.cut_sets:
         frequencies = result.frequency.cut_sets if result.frequency else None
-        blocks += _family(
+        blocks += family_blocks(
             result.cut_sets, "minimal cut set" if result.coherent else "prime implicant", frequencies
         )
     if result.path_sets:
-        blocks += _family(result.path_sets, "minimal path set", None)
+        blocks += family_blocks(result.path_sets, "minimal path set", None)
     if result.importance:
         blocks.append(
             Table([(n, *map(_shown, astuple(row))) for n, row in result.importance.items()], _IMPORTANCE)
@@ -72,7 +72,7 @@ def _headlines(result: StaticAnalysis) -> Iterator[tuple[str, float | None]]:
         yield from [("  about the pivots", cut.decomposed)] * (cut.decomposed is not None)
 
 
-def _family(family: SetFamily, kind: str, frequencies: Sequence[float] | None) -> list[str | Table]:
+def family_blocks(family: SetFamily, kind: str, frequencies: Sequence[float] | None) -> list[str | Table]:
     orders = ", ".join(f"{count:,} of order {order}" for order, count in family.by_order.items())
     summary = counted(family.count, kind) + f" of {family.total:,}" * (family.count < family.total)
     more = f" The {len(family.sets):,} likeliest follow (--limit)." * (0 < len(family.sets) < family.count)

@@ -27,7 +27,11 @@ def draw_static(
         return draw_ranking(
             [(n, v or 0.0) for n, v in zip(columns["name"], columns[column], strict=True)], title, label, ax
         )
-    ax = ax or new_axes()
+    return draw_probability(result, ax or new_axes())
+
+
+def draw_probability(result: StaticAnalysis, ax: Axes) -> Axes:
+    title = f"{result.model}: {result.target}"
     ax.plot(result.times, result.probabilities, color=SIMULATED, marker="o" * (len(result.times) <= 20))
     label_axes(ax, title, time_label(result.time_unit), "Probability")
     ax.set_ylim(bottom=0)

@@ -22,7 +22,7 @@ from gbdmp.sequences.graph import Graph, Neighbourhood
 from gbdmp.sequences.search import build_trie, minimal_paths
 from gbdmp.sequences.witness import Witness
 
-MAX_LENGTH = 100
+DEFAULT_LENGTH, MAX_LENGTH = 4, 100
 MAX_SEQUENCES = 1_000_000
 
 Labels = tuple[int, ...]
@@ -32,7 +32,7 @@ def sequences(
     model: Model,
     *,
     target: str | None = None,
-    max_length: int = 4,
+    max_length: int = DEFAULT_LENGTH,
     max_seconds: float | None = None,
     found: Callable[[tuple[CutSequence, ...]], None] | None = None,
     progress: Progress = silent,

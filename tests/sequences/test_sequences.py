@@ -128,3 +128,9 @@ def test_initial_reaches_the_other_analyses_and_is_never_ignored(run):
     result = json.loads(run("simulate", model, "--initial", "A=F2", "--initial", "B=F1", "--json").stdout)
     assert (result["unreliability"]["value"][0], "--initial A=F2" in result["replay_command"]) == (1, True)
     assert "starts in mode 0, whose states are S, F1" in run("solve", model, "--initial", "B=F2").stderr
+
+
+def test_a_time_limit_ends_the_search_and_says_so():
+    result = gbdmp.sequences(scenario("feedwater"), max_length=30, max_seconds=1e-9)
+    assert not result.complete
+    assert result.notes[0].startswith("INCOMPLETE: the limit of 1e-09 s ended the search")

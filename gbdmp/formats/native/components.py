@@ -14,7 +14,7 @@ from gbdmp.model.errors import Problems, quoted
 from gbdmp.model.frozen import FrozenDict
 from gbdmp.model.process import Process, Transition, complete_transfers
 
-_STANDARD_MODES: FrozenDict[int, tuple[str, ...]] = FrozenDict({0: ("S", "F1"), 1: ("W", "F2")})
+STANDARD_MODES: FrozenDict[int, tuple[str, ...]] = FrozenDict({0: ("S", "F1"), 1: ("W", "F2")})
 
 # The keys that can time each transition of the standard component.
 _TRANSITIONS = (
@@ -87,12 +87,12 @@ def _transition(
 def _standard_process(transitions: tuple[Transition, ...], demand_failure: float, at_start: float) -> Process:
     """Cached, so that a large model shares one process among its equal components."""
     return Process(
-        _STANDARD_MODES,
+        STANDARD_MODES,
         frozenset({"F1", "F2"}),
         transitions,
-        complete_transfers(_STANDARD_MODES, {("S", "F2"): demand_failure}),
+        complete_transfers(STANDARD_MODES, {("S", "F2"): demand_failure}),
         FrozenDict(
             (mode, tuple((state, p) for state, p in ((failed, at_start), (sound, 1 - at_start)) if p))
-            for mode, (sound, failed) in _STANDARD_MODES.items()
+            for mode, (sound, failed) in STANDARD_MODES.items()
         ),
     )

@@ -20,7 +20,7 @@ from gbdmp.report.diagrams.scene import Scene
 from gbdmp.report.diagrams.svg import svg_of
 
 # An overview is for a page: past this, the text would be too small to read.
-_OVERVIEW_EFFORT = 450
+OVERVIEW_EFFORT = 450
 _DEEPEST_OVERVIEW = 12
 
 
@@ -75,7 +75,7 @@ def diagram_of(graph: Graph, titled: bool = True) -> Diagram:
     return Diagram(with_key(paint(graph), graph, titled))
 
 
-def overview(model: Model, target: str | None = None, most: int = _OVERVIEW_EFFORT) -> Graph:
+def overview(model: Model, target: str | None = None, most: int = OVERVIEW_EFFORT) -> Graph:
     """The whole tree if it takes no more effort than `most`, and otherwise as much of its top as does."""
 
     def fits(graph: Graph) -> bool:

@@ -1,0 +1,240 @@
+"""The stepper as a user meets it, in Chromium."""
+
+import json
+import shutil
+from contextlib import ExitStack
+
+import pytest
+from playwright.sync_api import expect
+
+import gbdmp
+from gbdmp.explorer.exploring import open_session, serving
+from tests.support.data import SCENARIOS
+from tests.support.hostile import HOSTILE, NAMES, QUOTES, STATE, TAG
+
+GREY, GREEN, ORANGE, RED = "rgb(213, 217, 222)", "rgb(126, 212, 146)", "rgb(255, 179, 71)", "rgb(217, 44, 32)"
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture
+def explore(page, tmp_path):
+    """Opens a copy of a bundled model, or a file, in the page. Returns its path."""
+    with ExitStack() as servers:
+
+        def explore(name):
+            path = tmp_path / name
+            if not path.exists():
+                shutil.copy(SCENARIOS / name, path)
+            page.goto(servers.enter_context(serving(open_session(gbdmp.load(path))))[0])
+            expect(page.locator("#step-heading")).to_have_text("Step 0: start")
+            return path
+
+        yield explore
+        page.goto("about:blank")
+
+
+def vertex(page, name, within="#tree"):
+    return page.locator(f"{within} .vertex[data-name={json.dumps(name, ensure_ascii=False)}]")
+
+
+def click(page, name, heading, **how):
+    vertex(page, name).locator(".symbol").click(force=True, **how)
+    at(page, heading)
+
+
+def at(page, heading):
+    expect(page.locator("#step-heading")).to_have_text(heading)
+
+
+def coloured(page, **colours):
+    """Each colour has its shape: a dashed outline if inactive, and a cross if failed."""
+    for name, colour in colours.items():
+        symbol = vertex(page, name).locator(".symbol")
+        expect(symbol).to_have_css("fill", colour)
+        expect(symbol).to_have_css("stroke-dasharray", "4px, 3px" if colour in (GREY, ORANGE) else "none")
+        stroke = vertex(page, name).locator(".cross").evaluate("cross => getComputedStyle(cross).stroke")
+        assert (stroke != "none") == (colour in (ORANGE, RED))
+
+
+def saved(page, path):
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save scenario").click()
+    path.parent.mkdir(exist_ok=True)
+    download.value.save_as(path)
+    return path
+
+
+def test_the_frozen_selector_by_clicks(page, explore):
+    """Table 2.5 of the thesis."""
+    explore("two_redundancies.yaml")
+    coloured(page, C2a=GREEN, C2b=GREY, G1=GREEN)
+    click(page, "C2a", "Step 1: C2a: W -> F2")
+    coloured(page, C2a=ORANGE, C2b=GREEN, G1=GREEN)
+    vertex(page, "D2").click()
+    expect(page.locator("#menu button")).to_have_text(
+        ["fail D2ok → bad_contact1e-5", "fail D2ok → frozen2e-4"]
+    )
+    page.locator("#menu button", has_text="frozen").click()
+    at(page, "Step 2: D2: ok -> frozen")
+    page.locator("#events button", has_text="repair C2a").click()
+    at(page, "Step 3: C2a: F1 -> S")
+    coloured(page, C2a=GREY, C2b=GREEN, D2=RED, G1=GREEN)
+    expect(page.locator("#verdict")).to_have_text("G1: up")
+    click(page, "C2b", "Step 4: C2b: W -> F2")
+    coloured(page, C2a=GREY, C2b=RED, group1=GREEN, group2=RED, G1=RED)
+    expect(page.locator("#verdict")).to_have_text("G1: down")
+    expect(page.locator("#explanation")).to_contain_text(
+        "C2a is sound but not required: switch S2 is in second"
+    )
+    causes = gbdmp.replay(SCENARIOS / "replay/frozen_selector.yaml").steps[-1].causes
+    expect(page.locator("#explanation .cause")).to_have_text([cause.text for cause in causes])
+
+
+def test_a_failure_on_demand_is_chosen_saved_and_replayed(page, explore, run, tmp_path):
+    explore("standby_earliest.yaml")
+    click(page, "A", "Step 1: A: W -> F2")
+    coloured(page, B=GREEN, system=GREEN)
+    expect(page.locator("#draws button")).to_have_text(["W 0.8", "F2 (failed) 0.2"])
+    page.locator("#draws button", has_text="F2").click()
+    coloured(page, A=ORANGE, B=RED, system=RED)
+    click(page, "A", "Step 2: A: F1 -> S")
+    page.get_by_role("button", name="Undo").click()
+    at(page, "Step 1: A: W -> F2")
+    result = run("replay", saved(page, tmp_path / "downloads/mine.yaml"), "--json")
+    steps = json.loads(result.stdout)["steps"]
+    assert (result.exit_code, [step["down"] for step in steps]) == (0, [False, True])
+    assert (steps[1]["states"]["B"], steps[1]["expectations"][0]["condition"]) == ("F2", "failed(system)")
+
+
+def test_undo_and_redo_by_keyboard(page, explore):
+    explore("two_pumps.yaml")
+    click(page, "controller", "Step 1: controller: W -> F2")
+    click(page, "main", "Step 2: main: W -> F2")
+    for key, step in (
+        ("Control+z", 1),
+        ("ArrowLeft", 0),
+        ("Control+y", 1),
+        ("End", 2),
+        ("Home", 0),
+        ("ArrowRight", 1),
+    ):
+        page.keyboard.press(key)
+        expect(page.locator("#step-heading")).to_contain_text(f"Step {step}")
+    coloured(page, main=GREEN, controller=RED)
+    click(page, "controller", "Step 2: controller: F2 -> W")
+    expect(page.locator("#timeline .text")).to_have_text(["start", "fail controller", "repair controller"])
+    page.keyboard.press("r")
+    expect(page.locator("#timeline li")).to_have_count(4)
+
+
+def test_rounds_one_by_one(page, explore):
+    explore("two_pumps.yaml")
+    page.get_by_label("Stop at each round").check()
+    click(page, "main", "Step 1: main: W -> F2")
+    expect(page.locator("#verdict")).to_have_text("no_flow: settling")
+    expect(page.locator("#events button")).to_have_count(0)
+    coloured(page, main=RED, spare=GREY)
+    page.locator("#draws button", has_text="F2").click()
+    page.get_by_label("Next round").click()
+    expect(page.locator("#round")).to_have_text("round 1 of 2")
+    coloured(page, main=ORANGE, spare=RED, no_flow=GREEN)
+    page.keyboard.press("s")
+    coloured(page, no_flow=RED)
+    expect(page.locator("#round")).to_have_text("stable")
+
+
+def test_a_selected_part_shows_its_present_state(page, explore):
+    explore("two_redundancies.yaml")
+    vertex(page, "S2").click()
+    expect(page.locator("#part .current .name")).to_have_text("first")
+    page.locator("#events button", has_text="fail C2a").click()
+    expect(page.locator("#part .current .name")).to_have_text("second")
+    click(page, "D1", "Step 1: C2a: W -> F2", button="right")
+    expect(page.locator("#part .current .name")).to_have_text("ok")
+    vertex(page, "frozen", "#part").click()
+    at(page, "Step 2: D1: ok -> frozen")
+    expect(page.locator("#part .current .name")).to_have_text("frozen")
+
+
+def test_the_nuclear_tree_is_legible_and_pans_and_zooms(page, explore):
+    explore("nuclear_cooling.yaml")
+    name, pane = vertex(page, "021PO").locator(".name"), page.locator("#tree").bounding_box()
+    for box in (each.bounding_box() for each in page.locator("#tree .vertex").all()):
+        assert pane["x"] <= box["x"] <= pane["x"] + pane["width"] - box["width"]
+        assert pane["y"] <= box["y"] <= pane["y"] + pane["height"] - box["height"]
+    assert name.evaluate("text => text.getScreenCTM().a * text.getAttribute('font-size')") >= 10
+    before = name.bounding_box()
+    page.mouse.move(before["x"] + 5, before["y"] + 5)
+    page.mouse.down()
+    page.mouse.move(before["x"] - 95, before["y"] + 45, steps=4)
+    page.mouse.up()
+    assert (name.bounding_box()["x"], name.bounding_box()["y"]) == pytest.approx(
+        (before["x"] - 100, before["y"] + 40), abs=1
+    )
+    page.get_by_label("Zoom in").click()
+    assert name.bounding_box()["width"] == pytest.approx(1.3 * before["width"], rel=0.05)
+    page.keyboard.press("0")
+    assert name.bounding_box() == pytest.approx(before)
+    click(page, "CA1", "Step 1: CA1: W -> F")  # so the drag fired nothing
+
+
+def test_a_scenario_and_a_cut_sequence_are_loaded(page, explore, write):
+    explore("two_redundancies.yaml")
+    page.locator("#file").set_input_files(SCENARIOS / "replay/frozen_selector.yaml")
+    at(page, "Step 4: C2b: W -> F2")
+    expect(page.locator(".expected")).to_contain_text("As expected: state(C2a) == S")
+    page.locator("#file").set_input_files(
+        write("model: two_redundancies.yaml\nsteps: [fail C2x]", "bad.yaml")
+    )
+    expect(page.locator("#refusal")).to_contain_text("bad.yaml:2:9: unknown component 'C2x'")
+    at(page, "Step 4: C2b: W -> F2")
+    page.get_by_role("button", name="Cut sequences").click()
+    page.locator("#sequences button", has_text="D2: ok -> frozen, C2a: W -> F2").first.click(timeout=180_000)
+    at(page, "Step 2: C2a: W -> F2")
+    coloured(page, G1=RED, C2b=GREY)
+    page.get_by_role("button", name="Cut sequences").click()
+    page.get_by_label("Or type events").fill("D1: ok -> bad_contact")
+    page.keyboard.press("Enter")
+    at(page, "Step 1: D1: ok -> bad_contact")
+
+
+def test_the_page_follows_the_model_on_disk(page, explore):
+    path = explore("two_pumps.yaml")
+    original = path.read_text()
+    click(page, "controller", "Step 1: controller: W -> F2")
+    click(page, "main", "Step 2: main: W -> F2")
+    coloured(page, no_flow=RED)
+
+    path.write_text(original.replace("mttf: 2000", "mtf: 2000"))
+    expect(page.locator("#error")).to_contain_text("two_pumps.yaml:8:16: unknown key 'mtf'")
+    coloured(page, no_flow=RED)
+
+    path.write_text(original.replace(", controller: controller", "").replace("controller: {", "valve: {"))
+    expect(page.locator("#notices")).to_contain_text("Left out 'fail controller': unknown component")
+    expect(page.locator("#error")).to_be_hidden()
+    at(page, "Step 1: main: W -> F2")
+    coloured(page, no_flow=GREEN, spare=GREEN, valve=GREEN)
+
+    path.write_text(original)
+    at(page, "Step 2: main: W -> F2")
+    coloured(page, no_flow=RED, controller=RED)
+
+
+def test_names_stay_text(page, explore, write, tmp_path):
+    explore(write(json.dumps(HOSTILE), "hostile.json").name)
+    expect(page.locator("h1")).to_have_text(TAG)
+    assert page.title() == f"{TAG} · gbdmp"
+    click(page, "constructor", f"Step 1: constructor: __proto__ -> {STATE}")
+    expect(page.locator("#part .current .name")).to_have_text(STATE)
+    page.get_by_role("button", name="Undo").click()
+    at(page, "Step 0: start")
+    click(page, TAG, f"Step 1: {TAG}: W -> F2")
+    page.locator("#draws button", has_text="F2").click()
+    expect(page.locator("#explanation")).to_contain_text(f"{QUOTES} is failed")
+    vertex(page, NAMES[-1]).click()
+    expect(page.locator("#part .current")).to_have_attribute("data-name", QUOTES)
+    assert gbdmp.replay(saved(page, tmp_path / "saved.yaml")).steps[1].states[QUOTES] == "F2"
+    page.get_by_role("button", name="Cut sequences").click()
+    expect(page.locator("#sequences")).to_contain_text(TAG, timeout=180_000)
+    assert page.locator("img, b, i, body script, [onload], [onerror]").count() == 0
