@@ -1,10 +1,12 @@
-"""Draws the figures of the docs into this folder."""
+"""Draws the figures of the docs into this folder. Those of the stepper need the test extra and Chromium."""
 
+import sys
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 import gbdmp
+from gbdmp.explorer.exploring import open_session, serving
 from gbdmp.report.figures import image_of, rendered
 
 HERE = Path(__file__).parent
@@ -45,8 +47,45 @@ def draw_strategies() -> None:
     (HERE / "sensitivity.png").write_bytes(image_of(tornado, "png"))
 
 
+def draw_diagrams() -> None:
+    for name in ("1_static", "2_order", "3_repair", "5_phases"):
+        gbdmp.draw(lesson(name)).save(HERE / f"course/{name}.svg")
+    gbdmp.draw(lesson("3_repair"), process="diesel").save(HERE / "course/3_diesel.svg")
+    gbdmp.draw(lesson("5_phases"), process="pump").save(HERE / "course/5_pump.svg")
+    curves = gbdmp.validate(lesson("6_rare"), runs=100_000)
+    (HERE / "course/6_curves.png").write_bytes(image_of(curves, "png"))
+    gbdmp.draw(gbdmp.load(SCENARIOS / "nuclear_cooling.yaml")).save(HERE / "nuclear_tree.svg")
+
+
+def photograph_the_stepper() -> None:
+    sys.path.append(str(HERE.parent))
+    from tests.support.browser import chromium
+
+    relay = open_session(lesson("4_switching"))
+    relay.play_events("fail relay, fail grid")
+    views = (
+        (open_session(SCENARIOS / "replay/lost_by_a_repair.yaml"), "S5a", (1440, 900), "stepper.png"),
+        (relay, "changeover", (1200, 720), "course/4_stepper.png"),
+    )
+    with chromium() as browser:
+        for session, switch, (width, height), name in views:
+            with serving(session) as (address, _):
+                page = browser.new_page(viewport={"width": width, "height": height})
+                page.goto(address)
+                page.click(f'#tree [data-name="{switch}"]')
+                page.wait_for_selector("#part .current .caption")
+                page.screenshot(path=HERE / name)
+                page.close()
+
+
+def lesson(name: str) -> gbdmp.Model:
+    return gbdmp.load(SCENARIOS / f"course/{name}.yaml")
+
+
 if __name__ == "__main__":
     draw_validation()
     draw_timeline()
     draw_nuclear_bounds()
     draw_strategies()
+    draw_diagrams()
+    photograph_the_stepper()

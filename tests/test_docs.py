@@ -45,7 +45,9 @@ def test_transcripts(document, run):
     for block in blocks(document, "console"):
         for command, output in re.findall(r"^\$ gbdmp (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
             shown = ".*".join(map(re.escape, without_timings(output).split("[...]")))
-            printed = without_timings(run(*shlex.split(command)).stdout)
+            result = run(*shlex.split(command))
+            assert result.exit_code == 0, result.stderr
+            printed = without_timings(result.stdout)
             assert re.fullmatch(shown, printed, re.DOTALL), printed
 
 

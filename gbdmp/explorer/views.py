@@ -40,10 +40,7 @@ def model_view(session: Session) -> Json:
         "rateHeading": f"rate (/{model.time_unit})" if model.time_unit else "rate",
         "tree": tree,
         "note": note,
-        "selectable": [
-            *({"name": n, "kind": c.process.name or "component"} for n, c in model.components.items()),
-            *({"name": name, "kind": switch_rule(switch)} for name, switch in model.switches.items()),
-        ],
+        "selectable": [*model.components, *model.switches],
     }
 
 
@@ -128,7 +125,12 @@ def _part(model: Model, name: str, status: Status) -> Json:
     if switch := model.switches.get(name):
         state = switch_state_name(status.switches[name])
         marked = current_vertices(switch, status.switches[name])
-        return {"name": name, "caption": shortened(state), "marked": marked, "words": f"in {state}"}
+        return {
+            "name": name,
+            "caption": shortened(state),
+            "marked": marked,
+            "words": f"{switch_rule(switch)}: in {state}",
+        }
     failed, mode, required = status.failed[name], status.modes[name], status.required[name]
     words = [f"in {status.components[name]}"] if name in model.components else []
     words += ["failed"] * failed + [f"active (mode {mode})" if mode > 1 else "active" if mode else "inactive"]

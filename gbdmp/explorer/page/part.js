@@ -30,8 +30,8 @@ export class PartPanel {
 
   // Returns the part to select: the same as before, if the model still has it.
   offer(model) {
-    this.#names = model.selectable.map((part) => part.name);
-    refill(this.#choice, model.selectable.map(({ name, kind }) => element("option", {}, `${name} (${kind})`)));
+    this.#names = model.selectable;
+    refill(this.#choice, this.#names.map((name) => element("option", {}, name)));
     this.#drawn = undefined;
     return this.offers(this.name) ? this.name : this.#names[0];
   }

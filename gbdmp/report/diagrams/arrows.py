@@ -30,7 +30,7 @@ def arrow(
     if link.both_ways:
         yield head([start, *points], style)
     if label.lines:
-        centre = along(points, 0.6) if route.label is None else route.label
+        centre = along(points, 0.7) if route.label is None else route.label
         if label.size.real > _WIDEST_BARE_LABEL:
             yield Shape(rounded(Box(centre, label.size + LABEL_PADDING), 3), _LABEL_OUTLINE, PAPER, 1)
         else:

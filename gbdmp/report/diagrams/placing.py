@@ -99,7 +99,9 @@ def place(graph: Graph, sizes: Mapping[str, complex], label_sizes: Sequence[comp
 def _settings(graph: Graph) -> Iterator[str]:
     yield "mclimit=10" if effort(graph) < _THOROUGH_EFFORT else "nslimit=1"
     if graph.kind == "tree":
-        yield f"graph [nodesep={0.4 if len(graph.vertices) <= _ROOMY_VERTICES else 0.2}, ranksep=0.5]"
+        roomy = len(graph.vertices) <= _ROOMY_VERTICES
+        labelled = any(link.label for link in graph.links)
+        yield f"graph [nodesep={0.4 if roomy else 0.2}, ranksep={0.9 if roomy and labelled else 0.5}]"
     else:
         yield "graph [rankdir=LR, nodesep=0.15, ranksep=0.25]"
     yield 'node [shape=box, fixedsize=true, label=""]'
