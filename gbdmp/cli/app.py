@@ -41,7 +41,13 @@ class _Commands(click.Group):
 def app() -> None:
     """Reliability and availability of systems that are repaired and reconfigured.
 
-    To begin: `gbdmp examples demo`, then `gbdmp validate demo/standby_latest.yaml`.
+    A MODEL is a YAML or JSON file, a Galileo .dft file, one or more Open-PSA .xml files, or a
+    condition matrix .csv. `gbdmp COMMAND --help` gives a command's options. To begin:
+
+    \b
+      gbdmp examples demo
+      gbdmp validate demo/two_pumps.yaml
+      gbdmp explore demo/two_pumps.yaml
     """
 
 
@@ -56,9 +62,9 @@ for command in (
     studies.compare,
     studies.sweep,
     static.static,
-    exports.export,
     exports.draw,
     reports.report,
+    exports.export,
     models.examples,
 ):
     app.add_command(command)

@@ -53,7 +53,10 @@ def export(
 @click.option("--process", metavar="NAME", help="Draw this process, or this component's.")
 @click.option("--machine", metavar="NAME", help="Draw this machine, or this switch's.")
 def draw(path: tuple[Path, ...], parameters: dict[str, str], output: Path, **settings: Any) -> None:
-    """Draw the fault tree, a process or a machine."""
+    """Draw the fault tree, a process or a machine.
+
+    A tree that is too large to read, or to lay out, can be drawn in parts with --target and --depth.
+    """
     check_destinations([path], output)
     image_format(output)
     gbdmp.draw(load_model(path, parameters, settings.pop("initial")), **settings).save(output)

@@ -52,7 +52,7 @@ def simulate(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any
     "--precision",
     type=float,
     metavar="REL",
-    help="Refine bounds to this half-width over value.  [default: 0.001]",
+    help="Narrow the bounds to this relative precision.  [default: 0.001]",
 )
 @options.measure
 @options.max_states

@@ -59,25 +59,31 @@ parameters = click.option(
     multiple=True,
     metavar="NAME=VALUE",
     callback=assignments,
-    help="Override a parameter.",
+    help="Override one of the model's parameters. Repeatable.",
 )
 initial = click.option(
     "--initial",
     multiple=True,
     metavar="COMPONENT=STATE",
     callback=assignments,
-    help="Start in another state.",
+    help="Start a component in another state. Repeatable.",
 )
 model = together(
     click.argument("path", metavar="MODEL", type=FILE, nargs=-1, required=True), parameters, initial
 )
-target = click.option("--target", help="A node, a named target or a condition.  [default: the model's top]")
+target = click.option(
+    "--target",
+    help="What counts as down: the failure of a gate or component, a named target, or a condition such as 'failed(A) and failed(B)'.  [default: the model's top]",
+)
 horizon = click.option("--horizon", type=float, metavar="T", help="The mission time.  [default: the model's]")
 mission = together(
     target,
     horizon,
     click.option(
-        "--times", type=numbers, metavar="A,B,C", help="The times of the curves.  [default: 101 from 0]"
+        "--times",
+        type=numbers,
+        metavar="A,B,C",
+        help="The times of the curves.  [default: 101, evenly spaced]",
     ),
 )
 measure = click.option(
@@ -89,21 +95,33 @@ measure = click.option(
 sampling = together(
     click.option("--runs", type=count, metavar="N", help="Stop after this many histories."),
     click.option(
-        "--precision", type=float, metavar="REL", help="Stop at this half-width over value, as 0.01."
+        "--precision", type=float, metavar="REL", help="Stop at this relative precision: 0.01 is ±1%."
     ),
     measure,
     click.option("--max-seconds", type=float, metavar="S", help="Stop after this time."),
     click.option(
-        "--seed", type=count, default="0", metavar="N", show_default=True, help="Picks the histories."
+        "--seed",
+        type=count,
+        default="0",
+        metavar="N",
+        show_default=True,
+        help="The same seed gives the same digits.",
     ),
     click.option(
-        "--confidence", type=float, default=0.95, show_default=True, help="The level of the intervals."
+        "--confidence",
+        type=float,
+        default=0.95,
+        metavar="LEVEL",
+        show_default=True,
+        help="The level of the intervals.",
     ),
     click.option(
         "--workers", type=count, metavar="N", help="Threads; they change no digit.  [default: all cores]"
     ),
 )
-max_states = click.option("--max-states", type=count, metavar="N", help="The most states to explore.")
+max_states = click.option(
+    "--max-states", type=count, metavar="N", help="The most states of the Markov chain to explore."
+)
 scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, as tcp://host:8786."
 )

@@ -36,7 +36,7 @@ from gbdmp.cli.terminal import FAILED, progress_bar
 @click.option("--limit", type=options.count, metavar="N", help="List so many of them.  [default: 20]")
 @options.json
 def report(path: tuple[Path, ...], parameters: dict[str, str], output: Path, **settings: Any) -> None:
-    """Write a study as one HTML page, to file or to print.
+    """Write a study as one HTML page, to keep or to print.
 
     It holds the measures, the curves, the leading cuts, the diagram, the data, and the command that
     reproduces it. With --method validate, the exit status is as for `gbdmp validate`.

@@ -25,7 +25,11 @@ _OF_A_MODEL = ("events", "seed", "run")
 
 @click.command()
 @click.argument("paths", metavar="SCENARIO... | MODEL", nargs=-1, required=True, type=options.FILE)
-@click.option("--events", metavar="LIST", help='Play these on MODEL, as "fail A, B => F2, repair A".')
+@click.option(
+    "--events",
+    metavar="LIST",
+    help='Play these on MODEL, as "fail A, B => F2, repair A". There "B => F2" chooses a provoked outcome.',
+)
 @click.option(
     "--seed", type=options.count, metavar="N", help="With --run: the simulation's seed.  [default: 0]"
 )
@@ -38,9 +42,10 @@ _OF_A_MODEL = ("events", "seed", "run")
 @click.option("--save", type=options.FILE, metavar="FILE", help="Write a scenario that replays the same way.")
 @options.outputs
 def replay(paths: tuple[Path, ...], explain: bool, save: Path | None, **settings: Any) -> None:
-    """Play a scenario, a list of events or a simulated history, step by step.
+    """Play events step by step, and explain them.
 
-    Several scenarios make a test suite. The exit status is 1 if an expectation fails.
+    They come from a SCENARIO file or, for a MODEL, from --events or from a history that `simulate`
+    drew. Several scenarios make a test suite. The exit status is 1 if an expectation fails.
     """
     outputs = Outputs.taken_from(settings, *paths)
     check_destinations(list(paths), outputs.csv, outputs.plot, save)
@@ -117,15 +122,20 @@ def _run_suite(paths: tuple[Path, ...], explain: bool, as_json: bool, settings: 
 )
 @click.option("--max-seconds", type=float, metavar="S", help="Stop after this time, with what was found.")
 @click.option(
-    "--save", type=(int, options.FILE), multiple=True, metavar="RANK FILE", help="Write one as a scenario."
+    "--save",
+    type=(int, options.FILE),
+    multiple=True,
+    metavar="RANK FILE",
+    help="Write the sequence of this rank as a scenario.",
 )
 @options.outputs
 def sequences(
     path: tuple[Path, ...], parameters: dict[str, str], save: tuple[tuple[int, Path], ...], **settings: Any
 ) -> None:
-    """List the minimal cut sequences, by length and then by probability.
+    """List the minimal cut sequences: how the system goes down.
 
-    Each length is printed as soon as it is searched. Ctrl-C keeps what has been found.
+    They come by length and then by probability. Each length is printed as soon as it is searched.
+    Ctrl-C keeps what has been found.
     """
     outputs = Outputs.taken_from(settings, path)
     check_destinations([path], outputs.csv, outputs.plot, *(file for _, file in save))

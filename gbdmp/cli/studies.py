@@ -36,9 +36,9 @@ _study = options.together(
 def compare(
     paths: tuple[Path, ...], parameters: dict[str, str], initial: dict[str, str], **settings: Any
 ) -> None:
-    """Put designs side by side, with their differences from the first.
+    """Put designs side by side.
 
-    The table shows --measure. --set and --initial apply to every model that has the name.
+    The table shows --measure, and each design's difference from the first. --set and --initial apply to every model that has the name.
     """
     outputs = Outputs.taken_from(settings, *paths)
     models = [warn_of(model) for model in load_all(paths, parameters, initial)]
@@ -54,12 +54,14 @@ def compare(
     callback=options.assignments,
     help="As lam=1e-3,2e-3 or lam=1e-4:1e-2:5:log. Repeat it for a grid.",
 )
-@click.option("--sensitivity", is_flag=True, help="Give the elasticity of the measure to every parameter.")
+@click.option(
+    "--sensitivity", is_flag=True, help="Give the measure's change in % for 1% more of each parameter."
+)
 @_study
 def sweep(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any) -> None:
-    """Evaluate a model over a grid of parameters, or its sensitivity to each.
+    """Vary a model's parameters.
 
-    The table and the plot show --measure; CSV and JSON hold all the measures.
+    Give --vary for a grid, or --sensitivity for the effect of each parameter. The table and the plot show --measure; CSV and JSON hold all the measures.
     """
     outputs = Outputs.taken_from(settings, path)
     if both := parameters.keys() & settings["vary"].keys():

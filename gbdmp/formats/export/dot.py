@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from gbdmp.formats.graphs.graph import Link, Vertex
-from gbdmp.formats.graphs.styles import LINK_STYLES, upright
+from gbdmp.formats.graphs.styles import style_of, upright
 from gbdmp.formats.graphs.trees import tree_graph
 from gbdmp.model.errors import ModelError
 from gbdmp.model.model import Model
@@ -37,7 +37,7 @@ def _vertex(vertex: Vertex) -> str:
 
 
 def _link(link: Link, keys: Mapping[str, str], forwards: bool) -> str:
-    style = LINK_STYLES[link.kind]
+    style = style_of(link)
     arrows = "both" if link.both_ways else "none" if not style.arrow else "forward" if forwards else "back"
     attributes = [f"dir={arrows}", f'color="{style.colour}"', *["style=dashed"] * bool(style.dashes)]
     attributes += [f"label={_quoted(link.label)}"] * bool(link.label)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from gbdmp.formats.graphs.graph import ANY, START, Graph, LinkKind
+from gbdmp.formats.graphs.graph import ANY, START, Graph, Link, LinkKind
 from gbdmp.model.graphs import distances, strong_components
 
 INK = "#26303b"
@@ -32,6 +32,12 @@ LINK_STYLES: Mapping[LinkKind, LinkStyle] = {
     "transition": LinkStyle(INK),
     "transfer": LinkStyle("#1f63c6", (5, 3), "change of mode, with its probability if not 1"),
 }
+FACTOR_STYLE = LinkStyle("#00857a", meaning="with a mode factor", arrow=False, width=2)
+
+
+def style_of(link: Link) -> LinkStyle:
+    """A link with a mode factor has its own colour, so that where links meet its label is seen to be its."""
+    return FACTOR_STYLE if link.kind == "child" and link.label.startswith("×") else LINK_STYLES[link.kind]
 
 
 def upright(graph: Graph) -> list[bool]:

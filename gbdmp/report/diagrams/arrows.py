@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from gbdmp.formats.graphs.graph import Link
-from gbdmp.formats.graphs.styles import LINK_STYLES, LinkStyle
+from gbdmp.formats.graphs.styles import LinkStyle, style_of
 from gbdmp.report.diagrams.glyphs import PAPER
 from gbdmp.report.diagrams.placing import LABEL_PADDING, Route, along
 from gbdmp.report.diagrams.scene import Box, Label, Shape, Text, polyline, rounded
@@ -20,7 +20,7 @@ def arrow(
     link: Link, route: Route, label: Label, ends: tuple[Sequence[Box], Sequence[Box]]
 ) -> Iterator[Shape | Text]:
     """`ends` are the solid parts of its source and of its target."""
-    style, points = LINK_STYLES[link.kind], route.points
+    style, points = style_of(link), route.points
     start, end = _touching(points[0], ends[0]), _touching(points[-1], ends[1])
     curves = (("C", points[i : i + 3]) for i in range(1, len(points), 3))
     path = (*polyline(start, points[0]), *curves, ("L", (end,)))

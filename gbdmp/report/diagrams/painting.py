@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from gbdmp.formats.graphs.graph import Graph
-from gbdmp.formats.graphs.styles import LINK_STYLES
+from gbdmp.formats.graphs.styles import style_of
 from gbdmp.report.diagrams.arrows import arrow, descent, head
 from gbdmp.report.diagrams.glyphs import MUTED, Glyph, glyph_of
 from gbdmp.report.diagrams.grid import place_in_grid
@@ -43,8 +43,7 @@ def paint(graph: Graph, states: Mapping[str, tuple[str, ...]] | None = None) -> 
 def with_key(scene: Scene, graph: Graph, titled: bool) -> Scene:
     """The picture, centred over what its links mean, and under its title if asked."""
     title = Label.of(graph.title * titled, _TITLE_SIZE, max(50, int(scene.size.real / 10)), 2)
-    kinds = {link.kind for link in graph.links}
-    styles = [style for kind, style in LINK_STYLES.items() if kind in kinds and style.meaning]
+    styles = [style for style in dict.fromkeys(map(style_of, graph.links)) if style.meaning]
     texts = [*(style.meaning for style in styles), *_notes(graph)]
     key_width = max((Label((text,), _KEY_SIZE).size.real + _KEY_SAMPLE for text in texts), default=0)
     width = max(scene.size.real, max(1.08 * title.size.real, key_width) + 2 * _MARGIN.real)
@@ -55,7 +54,7 @@ def with_key(scene: Scene, graph: Graph, titled: bool) -> Scene:
         if row < len(styles):
             style, tip = styles[row], at + _KEY_SAMPLE - 8
             items += [Shape(polyline(at, tip), style.colour, width=style.width, dashes=style.dashes)]
-            items += [head([tip, at], style)]
+            items += [head([tip, at], style)] * style.arrow
         items.append(Text(at + _KEY_SAMPLE * (row < len(styles)), text, _KEY_SIZE, MUTED, "start"))
     shift = complex((width - scene.size.real) / 2, top)
     moved = (replace(group, offset=group.offset + shift) for group in scene.groups)
@@ -65,8 +64,6 @@ def with_key(scene: Scene, graph: Graph, titled: bool) -> Scene:
 
 def _notes(graph: Graph) -> Iterator[str]:
     symbols = {vertex.symbol for vertex in graph.vertices}
-    if any(link.kind == "child" and link.label.startswith("×") for link in graph.links):
-        yield "× marks a mode factor."
     if "spare" in symbols:
         yield "A spare gate's child 1 is its primary."
     if "transfer" in symbols:
