@@ -73,7 +73,8 @@ model = together(
 )
 target = click.option(
     "--target",
-    help="What counts as down: the failure of a gate or component, a named target, or a condition such as 'failed(A) and failed(B)'.  [default: the model's top]",
+    help="What counts as down: the failure of a gate or component, a named target, or a condition such "
+    "as 'failed(A) and failed(B)'.  [default: the model's top]",
 )
 horizon = click.option("--horizon", type=float, metavar="T", help="The mission time.  [default: the model's]")
 mission = together(
