@@ -22,7 +22,7 @@ from gbdmp.semantics.state import Status, switch_state_name
 
 Json = dict[str, Any]
 
-_NEIGHBOURS = 100  # of the step on show, on either side
+_NEIGHBOURS = 30  # of the step on show, on either side
 MOST_SEQUENCES = 300
 
 
@@ -135,13 +135,14 @@ def _part(model: Model, name: str, status: Status) -> Json:
     words = [f"in {status.components[name]}"] if name in model.components else []
     words += ["failed"] * failed + [f"active (mode {mode})" if mode > 1 else "active" if mode else "inactive"]
     words += ["not required"] * (not required)
-    if name in status.switches and model.gates[name].kind == "spare":
-        words.append(f"holds {switch_state_name(status.switches[name])}")
+    claims = status.switches[name] if name in model.gates and model.gates[name].kind == "spare" else None
+    words += [] if claims is None else [f"holds {switch_state_name(claims)}"]
     part = {
         "name": name,
         "look": "failed-" * failed + ("active" if mode else "inactive"),
         "failed": failed,
         "required": required,
+        "claims": claims,
         "words": ", ".join(words),
     }
     own = status.components.get(name)

@@ -238,3 +238,14 @@ def test_names_stay_text(page, explore, write, tmp_path):
     page.get_by_role("button", name="Cut sequences").click()
     expect(page.locator("#sequences")).to_contain_text(TAG, timeout=180_000)
     assert page.locator("img, b, i, body script, [onload], [onerror]").count() == 0
+
+
+def test_a_spare_that_is_taken_fades_for_the_other_gate(page, explore):
+    explore("computer.dft")
+    click(page, "cpu2", "Step 1: cpu2: W -> F2")
+    click(page, "power", "Step 2: power: W -> F2")
+    coloured(page, cpu1=RED, slot1=RED, slot2=GREEN, spare_cpu=GREEN)
+    for gate, opacity in (("slot1", "0.3"), ("slot2", "1")):
+        expect(page.locator(f'.link[data-from="{gate}"][data-to="spare_cpu"]')).to_have_css(
+            "opacity", opacity
+        )

@@ -81,6 +81,7 @@ def test_a_static_tree_gets_cut_sets_unless_sequences_are_asked_for():
     )
     table = rows(gbdmp.report(model, limit=2).to_html())
     assert [row for row in table if row[0].startswith("0.0")] == [["0.06000", "B, C"], ["0.03000", "A, C"]]
+    assert ["component", "failed at the start"] in table and ["B", "0.2"] in table
     assert ["command", "none: the model has no file"] in table
     assert "cut sequences" in gbdmp.report(model, max_length=2).to_html()
 

@@ -41,7 +41,8 @@ export class Tree {
       const is = (kind) => link.classList.contains(kind);
       link.classList.toggle("failed", is("child") && to.failed);
       link.classList.toggle("unwanted", is("child") && !to.required);
-      link.classList.toggle("idle", (is("output") && !to.required) || (is("trigger") && !from.failed));
+      const unclaimed = is("child") && from.claims && !from.claims.includes(to.name);
+      link.classList.toggle("idle", unclaimed || (is("output") && !to.required) || (is("trigger") && !from.failed));
     }
   }
 

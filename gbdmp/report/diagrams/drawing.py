@@ -76,16 +76,16 @@ def diagram_of(graph: Graph, titled: bool = True) -> Diagram:
 
 
 def overview(model: Model, target: str | None = None, most: int = OVERVIEW_EFFORT) -> Graph:
-    """The whole tree if it takes no more effort than `most`, and otherwise as much of its top as does."""
+    """The whole tree if it takes no more effort than `most`, and otherwise a top that takes far less."""
 
-    def fits(graph: Graph) -> bool:
-        return len(graph.vertices) <= most and effort(graph) <= most
+    def fits(graph: Graph, limit: int) -> bool:
+        return len(graph.vertices) <= limit and effort(graph) <= limit
 
-    if len(model.order) <= most and fits(whole := tree_graph(model)):
+    if len(model.order) <= most and fits(whole := tree_graph(model), most):
         return whole
     shown = Graph("tree", model.name, (), ())
     for depth in range(_DEEPEST_OVERVIEW + 1):
-        if not fits(deeper := tree_graph(model, target, depth)) or deeper == shown:
+        if not fits(deeper := tree_graph(model, target, depth), most // 3) or deeper == shown:
             break
         shown = deeper
     parts = f"{len(shown.vertices):,} of the model's {len(model.order) + len(model.dependencies):,} parts"

@@ -21,7 +21,7 @@ _BAND_HEADING, _BAND_HEIGHT, _BAND_FILL = 66, 58, "#f7f8fb"
 
 
 def paint(graph: Graph, states: Mapping[str, tuple[str, ...]] | None = None) -> Scene:
-    """`states` keeps room under these vertices' names, for any of these texts."""
+    """For the stepper, `states` keeps room under these vertices' names for any of these texts."""
     check_size(graph)
     glyphs = {v.name: glyph_of(v, (states or {}).get(v.name, ())) for v in graph.vertices}
     labels = [Label.of(link.label, 13, 32, 12) for link in graph.links]
@@ -32,6 +32,11 @@ def paint(graph: Graph, states: Mapping[str, tuple[str, ...]] | None = None) -> 
     groups = [*_bands(graph, placement), *_links(graph, labels, glyphs, placement)]
     for name, glyph in glyphs.items():
         items, kind = tuple(glyph.painted(placement.centres[name])), glyph.vertex.kind
+        if states is not None:
+            items = (
+                Shape(rounded(Box(placement.centres[name], glyph.size).grown(5), 9), "none", role="halo"),
+                *items,
+            )
         groups.append(
             Group(items) if kind == "pointer" else Group(items, f"vertex {kind}", {"name": name}, name)
         )

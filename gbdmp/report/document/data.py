@@ -60,11 +60,15 @@ def _components(model: Model) -> Table:
     rows = []
     for name, component in model.components.items():
         process = component.process
-        row = {"component": name, "starts in": _law(starts.get(name, process.initial[1]))}
+        start = starts.get(name, process.initial[1])
+        row = {"component": name, "starts in": _law(start)}
         if component.formula:
             row = {"component": name, "formula": f"<{component.formula.operator}>"}
         elif _is_standard(process):
             row |= {_STANDARD_COLUMNS[t.source]: _timing(t) for t in process.transitions}
+            if len(start) > 1:
+                chance = sum(p for state, p in start if state in process.failed)
+                row |= {"starts in": "", "failed at the start": short_number(chance, _DIGITS)}
             on_demand = dict(process.transfers["S", 1]).get("F2")
             row |= {"failure on demand": short_number(on_demand, _DIGITS)} if on_demand else {}
         else:
@@ -76,9 +80,10 @@ def _components(model: Model) -> Table:
         "failure on demand",
         "process",
         "formula",
+        "failed at the start",
         "starts in",
     )
-    header = [column for column in columns if any(column in row for row in rows)]
+    header = [column for column in columns if any(row.get(column) for row in rows)]
     return Table([[row.get(column, "") for column in header] for row in rows], header)
 
 
