@@ -48,7 +48,7 @@ def export(
 @click.option(
     "-o", "--output", required=True, type=options.FILE, metavar="FILE", help="An .svg, .png or .pdf file."
 )
-@click.option("--target", help="Draw only what this node, named target or condition depends on.")
+@click.option("--target", help="Draw only the branches of this node, named target or condition.")
 @click.option("--depth", type=options.count, metavar="N", help="Stop so many links below the top or target.")
 @click.option("--process", metavar="NAME", help="Draw this process, or this component's.")
 @click.option("--machine", metavar="NAME", help="Draw this machine, or this switch's.")

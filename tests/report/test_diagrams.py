@@ -148,7 +148,7 @@ def test_the_machine_drawn_for_a_strategy_does_what_the_stepper_does(strategy, c
             assert (taken or [here]) == [switch_state_name(switching.step(switch, status)[0])]
 
 
-def test_a_target_keeps_what_it_depends_on_and_a_depth_cuts():
+def test_a_target_keeps_its_branch_and_a_depth_cuts():
     drawn = vertices(gbdmp.draw(scenario("two_redundancies"), target="group2"))
     assert drawn.keys() == {"group2", "C2a", "C2b", "S2", "D2"}
     top = gbdmp.draw(scenario("two_redundancies"), depth=1)

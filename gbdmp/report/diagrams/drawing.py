@@ -59,7 +59,7 @@ def draw(
 ) -> Diagram:
     """Draw the fault tree, or one `process` or `machine`, which may go by its component or switch.
 
-    `target` keeps the part of the tree that it depends on, and `depth` so many links of that.
+    `target` keeps its own branches with what acts on them, and `depth` so many links of that.
     """
     checked_model(model)
     if (process is not None) + (machine is not None) + ((target, depth) != (None, None)) > 1:
