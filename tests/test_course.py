@@ -80,7 +80,12 @@ TRIGGERED, RARE = mean_unavailability(DIESEL, [2], YEAR), three_channels(1e-5)
 FIGURES = {
     "1": [(1 - 0.95 * 0.998) ** 2, 1 - 0.998 * (1 - 0.05**2), 0.05**2 - 0.025**2, 0.002],
     "2": [1 - 2 / e, (1 - exp(-1)) ** 2],
-    "3": [YEAR * TRIGGERED, unreliability(DIESEL, [2], YEAR), 0.98 * (1 / 200) / (1 / 200 + 0.1) / 0.02],
+    "3": [
+        YEAR * TRIGGERED,
+        unreliability(DIESEL, [2], YEAR),
+        1 - 0.02,
+        0.98 * (1 / 200) / (1 / 200 + 0.1) / 0.02,
+    ],
     "4": [
         *(1 - TRIGGERED / with_a_relay(500), 24 / 5024, 10 / 1010, 24 / 5024 * 10 / 1010),
         *(with_a_relay(24) - TRIGGERED, with_a_relay(500) - TRIGGERED),
@@ -138,3 +143,8 @@ def test_the_clicks_of_lesson_4():
             diesel,
             down,
         )
+    session.play_events("fail grid, diesel => F2")
+    assert [list(changes.failed) for changes in session.timeline.moment.step.rounds] == [
+        ["grid"],
+        ["diesel", "blackout"],
+    ]

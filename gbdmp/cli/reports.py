@@ -22,8 +22,8 @@ from gbdmp.cli.terminal import FAILED, progress_bar
     type=click.Choice(["auto", "solve", "simulate", "rare", "validate", "static"]),
     default="auto",
     show_default=True,
-    help="auto simulates if given --runs, takes .xml and .csv files as static, and otherwise solves where "
-    "that meets the precision.",
+    help="auto simulates if given --runs, takes .xml, .csv and fixed probabilities as static, and "
+    "otherwise solves where that meets the precision.",
 )
 @options.sampling
 @options.max_states

@@ -170,8 +170,8 @@ def sequences(
 def explore(paths: tuple[Path, ...], no_browser: bool, **settings: Any) -> None:
     """Step through a model in the browser.
 
-    Click an event, and watch the tree reconfigure. The page follows the file as you edit it.
-    Ctrl-C stops the server.
+    Click an event, and watch the tree reconfigure. The page follows the model's file as you edit
+    it. Ctrl-C stops the server.
     """
 
     def ready(address: str) -> None:

@@ -71,6 +71,11 @@ class Commands:
             self._session.play_file(name, data)
         return self.view()
 
+    def drop(self) -> Json:
+        with self._changing():
+            self._session.drop_borrowed()
+        return self.view()
+
     def save(self) -> Json:
         with self._lock:
             scenario = self._session.timeline.scenario()

@@ -9,19 +9,19 @@ import time
 import webbrowser
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from threading import Thread
 
 import uvicorn
 
 from gbdmp.explorer.commands import Commands
 from gbdmp.explorer.server import application
-from gbdmp.explorer.session import Session
+from gbdmp.explorer.session import Session, Settings
 from gbdmp.formats.loading import Overrides, Source, load_scenario
 from gbdmp.model.arguments import whole_number
 from gbdmp.model.errors import ModelError, Problems
 from gbdmp.model.model import Model
-from gbdmp.model.scenario import ScenarioStep, Written
+from gbdmp.model.scenario import ScenarioStep
+from gbdmp.model.tokens import normalised
 from gbdmp.replay.sources import scenario_of
 
 LOOPBACK = "127.0.0.1"
@@ -72,8 +72,8 @@ def open_session(
     else:
         scenario, model = scenario_of(source, [ScenarioStep()]), source
         parameters, initial = model.origin.overrides, model.origin.initial
-    scenario = scenario if target is None else replace(scenario, target=Written(target))
-    session = Session(model, scenario, parameters or {}, initial or {}, whole_number("the seed", seed, 0))
+    settings = Settings(None if target is None else normalised(str(target)), parameters or {}, initial or {})
+    session = Session(model, scenario, settings, whole_number("the seed", seed, 0))
     session.notices += map(str, problems.warnings)
     return session
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 from threading import Thread
@@ -18,20 +19,26 @@ from gbdmp.replay.sources import scenario_of, steps_of_events
 from gbdmp.semantics.livelock import Livelock
 
 
+@dataclass(frozen=True)
+class Settings:
+    """The user's own, which override those of any scenario."""
+
+    target: str | None
+    parameters: Overrides
+    initial: Mapping[str, str]
+
+
 class Session:
     """`error` is what is wrong with the model's file; the model on show is then the last good one.
 
-    `parameters` and `initial` override those of any scenario. `edition` counts the models shown.
+    `edition` counts the models shown.
     """
 
-    def __init__(
-        self, model: Model, scenario: Scenario, parameters: Overrides, initial: Mapping[str, str], seed: int
-    ) -> None:
+    def __init__(self, model: Model, scenario: Scenario, settings: Settings, seed: int) -> None:
         origin = model.origin
         self._paths = [origin.absolute_path] if origin.absolute_path else [p.resolve() for p in origin.paths]
         self._stamps = self._stamp()
-        self._parameters, self._initial = parameters, initial
-        self._target = scenario.target.text if scenario.target else None
+        self._settings = settings
         self._intended: tuple[list[ScenarioStep], list[ScenarioStep]] = [], []
         self.random = Random(seed)
         self.pictures = Pictures()
@@ -42,9 +49,24 @@ class Session:
         self.tree: tuple[str, str]
         self.play(model, scenario)
 
+    def borrowed(self) -> list[str]:
+        """The settings in force that came with a scenario."""
+        origin, own, target = self.timeline.model.origin, self._settings, self.timeline.target.asked
+        values = [(n, v) for n, v in origin.overrides.items() if n not in own.parameters]
+        values += [(n, v) for n, v in origin.initial.items() if n not in own.initial]
+        return [f"{name}={value}" for name, value in values] + [f"target {target}"] * (target != own.target)
+
+    def drop_borrowed(self) -> None:
+        self._load_again(self._settings, "The scenario's settings were dropped.")
+
     def play(self, model: Model, scenario: Scenario) -> None:
         """Replace the timeline. A scenario that ends in a livelock is kept up to there."""
-        timeline = Timeline(model, scenario.target.text if scenario.target else self._target)
+        timeline = Timeline(
+            model,
+            scenario.target.text
+            if scenario.target and self._settings.target is None
+            else self._settings.target,
+        )
         notices = []
         try:
             timeline.play(scenario.steps)
@@ -63,7 +85,9 @@ class Session:
             raise ModelError("a scenario file needs a model that came from a file")
         problems = Problems()
         text = text_of(data, name, problems)
-        scenario, model = scenario_on(self._paths, text, name, self._parameters, self._initial, problems)
+        scenario, model = scenario_on(
+            self._paths, text, name, self._settings.parameters, self._settings.initial, problems
+        )
         problems.raise_errors()
         self.play(model, scenario)
         self.notices += map(str, problems.warnings)
@@ -72,23 +96,33 @@ class Session:
         """Load the model again if its file has changed, and say whether it has."""
         if (stamps := self._stamp()) == self._stamps:
             return False
-        self._stamps, old = stamps, self.timeline
-        # Events that one edit rules out come back with the next, unless the user has gone on without them.
-        script, kept = self._intended
-        if kept != old.script:
-            script = old.script
-        undone = len(old.moments) - 1 - old.step
+        self._stamps, origin = stamps, self.timeline.model.origin
         try:
-            origin = old.model.origin
-            timeline = Timeline(load(self._paths, origin.overrides, initial=origin.initial), old.target.asked)
-            losses = timeline.keep_what_applies(script)
-            timeline.go(len(timeline.moments) - 1 - undone, None if old.is_stable else old.round)
-            self._show(timeline, ["The model was loaded again.", *losses])
+            try:
+                in_force = Settings(self.timeline.target.asked, origin.overrides, origin.initial)
+                self._load_again(in_force, "The model was loaded again.")
+            except ModelError:
+                if not self.borrowed():
+                    raise
+                self._load_again(
+                    self._settings, "The model was loaded again, without the scenario's settings."
+                )
         except ModelError as error:
             self.error, self.notices = str(error), []
-        else:
-            self._intended, self.error = (script, list(timeline.script)), ""
         return True
+
+    def _load_again(self, settings: Settings, notice: str) -> None:
+        old = self.timeline
+        model = load(self._paths, settings.parameters, initial=settings.initial) if self._paths else old.model
+        # Events that one edit rules out come back with the next, unless the user has gone on without them.
+        script, kept = self._intended
+        script = script if kept == old.script else old.script
+        timeline = Timeline(model, settings.target)
+        losses = timeline.keep_what_applies(script)
+        undone = len(old.moments) - 1 - old.step
+        timeline.go(len(timeline.moments) - 1 - undone, None if old.is_stable else old.round)
+        self._show(timeline, [notice, *losses])
+        self._intended, self.error = (script, list(timeline.script)), ""
 
     def _show(self, timeline: Timeline, notices: list[str]) -> None:
         model = timeline.model

@@ -30,11 +30,9 @@ def model_view(session: Session) -> Json:
     """What stays the same from one step to the next."""
     model, target = session.timeline.model, session.timeline.target
     tree, note = session.tree
-    settings = {**model.origin.overrides, **model.origin.initial}
     return {
         "edition": session.edition,
         "name": model.name,
-        "settings": ", ".join(f"{name}={value}" for name, value in settings.items()),
         "target": target.name,
         "targetParts": [atom.name for atom in atoms(target.condition)],
         "rateHeading": f"rate (/{model.time_unit})" if model.time_unit else "rate",
@@ -46,9 +44,13 @@ def model_view(session: Session) -> Json:
 
 def step_view(session: Session) -> Json:
     timeline = session.timeline
-    model, step = timeline.model, timeline.moment.step
+    model, origin, step = timeline.model, timeline.model.origin, timeline.moment.step
     return {
         "edition": session.edition,
+        "settings": ", ".join(
+            f"{name}={value}" for name, value in (*origin.overrides.items(), *origin.initial.items())
+        ),
+        "borrowed": session.borrowed(),
         "error": session.error,
         "notices": session.notices,
         "warnings": list(map(str, model.warnings)),
@@ -159,7 +161,7 @@ def _steps(timeline: Timeline) -> Iterator[Json]:
     first, end = max(0, timeline.step - _NEIGHBOURS), timeline.step + _NEIGHBOURS + 1
     for written, moment in zip(timeline.script[first:end], timeline.moments[first:end], strict=True):
         words = [written.event.text if written.event else "start"]
-        words += [f"{component.text} ⇒ {state.text}" for component, state in written.outcomes]
+        words += [f"{component.text} => {state.text}" for component, state in written.outcomes]
         yield {
             "step": moment.number,
             "text": ", ".join(words),

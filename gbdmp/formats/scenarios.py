@@ -36,7 +36,9 @@ def is_scenario(root: Node) -> bool:
 def read_scenario(root: Node, load: ModelLoader, problems: Problems) -> tuple[Scenario, Model]:
     """The scenario and its model. Errors that leave the rest readable are only added to `problems`."""
     if isinstance(root.value, dict) and "components" in map(str.lower, root.value):
-        raise root.error("this is a model and not a scenario; to replay it, give --events or --run")
+        raise root.error(
+            "this is a model and not a scenario; `gbdmp replay` plays a model with --events or --run"
+        )
     check_format(root, "a scenario")
     fields = root.fields("the scenario", _KEYS, problems)
     model = None

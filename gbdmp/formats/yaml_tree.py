@@ -113,7 +113,8 @@ class _Composer:
             name = key.text("a name as the key")
             if previous and _split_by_comma(previous, key, value):
                 self._problems.error(
-                    f"YAML splits '{previous.value},{name}' at the comma; write a decimal point",
+                    f"YAML splits '{previous.value},{name}' at the comma: write a decimal point, and no "
+                    "thousands separator",
                     previous.where,
                 )
             elif name in entries:

@@ -125,7 +125,7 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
             with suppress(OSError):
                 self.flush()
         if compiled is None:
-            _log.info("Compiling the kernel for this machine. It takes up to half a minute, once.")
+            _log.info("Compiling for this machine: up to half a minute, once for each kind of analysis.")
         return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

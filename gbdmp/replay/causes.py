@@ -154,11 +154,13 @@ class _Explainer:
         if gate.kind != "count" or gate.at_most is not None or not gate.threshold:
             rule = _special_rule(gate, lost)
         elif len(gate.children) == 1:
-            rule = f"it needs {lost[0]}"
+            rule = f"it needs {lost[0]} to work"
         elif gate.threshold == 1:
-            rule = f"it needs {'both' if len(gate.children) == 2 else 'all'} of {listed(gate.children)}"
+            rule = (
+                f"it needs {'both' if len(gate.children) == 2 else 'all'} of {listed(gate.children)} to work"
+            )
         else:
-            rule = f"it needs {len(gate.children) - gate.threshold + 1} of {listed(gate.children)}"
+            rule = f"it needs {len(gate.children) - gate.threshold + 1} of {listed(gate.children)} to work"
 
         def below() -> list[_Line]:
             lines = [self._failed(c) if self.status.failed[c] else self._not_required(c) for c in lost]

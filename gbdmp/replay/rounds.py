@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TypeVar
 
+from gbdmp.model.errors import listed
 from gbdmp.model.frozen import FrozenDict
 from gbdmp.model.model import Model
-from gbdmp.model.parts import StrategySwitch
+from gbdmp.model.parts import Gate, StrategySwitch
 from gbdmp.results.replays import RoundChanges, SwitchMove
-from gbdmp.semantics.state import Status, switch_state_name
+from gbdmp.semantics.state import Status, SwitchState, switch_state_name
 from gbdmp.semantics.stepper import Round
 
 T = TypeVar("T")
@@ -25,7 +26,7 @@ def changes_in(model: Model, before: Status, rounds: list[Round]) -> tuple[Round
                 name,
                 switch_state_name(before.switches[name]),
                 switch_state_name(u),
-                _reason(model, name, each),
+                _reason(model, name, before, each),
             )
             for name, u in _changed(before.switches, status.switches).items()
         )
@@ -45,13 +46,20 @@ def _changed(before: Mapping[str, T], after: Mapping[str, T]) -> FrozenDict[str,
     return FrozenDict((name, value) for name, value in after.items() if value != before[name])
 
 
-def _reason(model: Model, name: str, each: Round) -> str:
+def _memory_change(gate: Gate, was: SwitchState, now: SwitchState) -> str:
+    gained, dropped = (listed(child for child in a if child not in b) for a, b in ((now, was), (was, now)))
+    if gate.kind == "spare":
+        phrases = f"claims {gained}", f"releases {dropped}"
+    elif gate.exclusive:
+        phrases = f"notes that {gained} can still be lost in order", f"no longer has {dropped} in order"
+    else:
+        phrases = f"notes that {gained} was lost too early", f"no longer has {dropped} out of order"
+    return ", and ".join(phrase for phrase, names in zip(phrases, (gained, dropped), strict=True) if names)
+
+
+def _reason(model: Model, name: str, before: Status, each: Round) -> str:
     if gate := model.gates.get(name):
-        lost = ", ".join(c for c in gate.children if each.status.failed[c] or not each.status.required[c])
-        memory = (
-            "holds" if gate.kind == "spare" else "notes as later" if gate.exclusive else "notes as too early"
-        )
-        return f"what this {gate.kind} gate {memory}, with {lost or 'no child'} lost"
+        return _memory_change(gate, before.switches[name], each.status.switches[name])
     switch = model.switches[name]
     if isinstance(switch, StrategySwitch):
         failed = ", ".join(unit for unit in switch.units if each.status.failed[unit])

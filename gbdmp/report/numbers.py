@@ -55,7 +55,17 @@ def interval_of(estimate: Estimate) -> str:
 
 
 def precision_of(estimate: Estimate) -> str:
-    return f"±{float(f'{100 * estimate.precision:.2g}'):g}%" if 0 < estimate.precision < 10 else ""
+    """Bounds lie mostly on one side of their estimate, where a ± would understate them."""
+
+    def percent(share: float) -> str:
+        return f"{float(f'{100 * share:.2g}'):g}%"
+
+    if estimate.low is None or estimate.high is None or not 0 < estimate.precision < 10:
+        return ""
+    below, above = (abs(limit / estimate.value - 1) for limit in (estimate.low, estimate.high))
+    if max(below, above) <= 1.5 * min(below, above):
+        return f"±{percent(estimate.precision)}"
+    return f"+{percent(above)}" if below < above / 100 else f"-{percent(below)} +{percent(above)}"
 
 
 def counted(count: int, one: str, several: str = "") -> str:

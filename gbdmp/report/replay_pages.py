@@ -117,8 +117,10 @@ def round_lines(changes: RoundChanges, gates: Container[str]) -> Iterator[str]:
 
     yield from named("now failed", changes.failed, True) + named("no longer failed", changes.failed, False)
     for move in changes.moves:
-        kind, reason = ("gate", move.reason) if move.switch in gates else ("switch", f"on `{move.reason}`")
-        yield f"{kind} {move.switch}: {move.source} -> {move.target}, {reason}"
+        if move.switch in gates:
+            yield f"gate {move.switch} {move.reason}"
+        else:
+            yield f"switch {move.switch}: {move.source} -> {move.target}, on `{move.reason}`"
     yield from named("now required", changes.required, True) + named(
         "no longer required", changes.required, False
     )

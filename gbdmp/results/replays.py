@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, slots=True)
 class SwitchMove:
-    """`reason` is the guard that held, with the wired nodes' names, or a strategy's rule."""
+    """`reason` is the guard that held, with the wired nodes' names, a strategy's rule, or what a gate did."""
 
     switch: str
     source: str

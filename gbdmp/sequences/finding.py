@@ -10,7 +10,9 @@ from functools import cache
 
 from gbdmp.kernel.jit import stopwatch
 from gbdmp.kernel.layout import NONE, Array, event_of_label
+from gbdmp.markov.exploring import unpacked
 from gbdmp.model.arguments import real_number, whole_number
+from gbdmp.model.errors import listed
 from gbdmp.model.frozen import FrozenDict
 from gbdmp.model.mission import find_target
 from gbdmp.model.model import Model
@@ -124,9 +126,10 @@ class _Search:
                 "Events may come in any order, which the laws may rule out, and have no probability."
             )
         if self._neighbourhood.explorer.space.edges[2][1] > 1:
-            notes.append(
-                "The start is random: its chance is in each probability, but its draws are not events."
-            )
+            weighed = ", but its chance is in each probability" * (not self._model.first_timed_transition)
+            notes.append(f"The start is random. Its draws are not events{weighed}.")
+        if () in self._minimal:
+            notes.append(self._down_from_the_start(self._minimal[()]))
         return Sequences(
             model=self._model.name,
             seconds=seconds,
@@ -137,6 +140,13 @@ class _Search:
             sequences=tuple(self._ranked),
             notes=tuple(notes),
         )
+
+    def _down_from_the_start(self, paths: _Paths) -> str:
+        """The empty sequence names no cause, so this note does."""
+        key = self._neighbourhood.explorer.space.keys[paths.best[0][0]]
+        states = unpacked(self._neighbourhood.explorer.packing, key).components
+        failed = listed(n for n, state in states.items() if state in self._model.components[n].process.failed)
+        return f"The system can be down from the start, most likely with {failed or 'no component'} failed."
 
     def _add(self, graph: Graph, edges: Array) -> None:
         spans = list(zip(graph.label_starts[edges].tolist(), graph.label_ends[edges].tolist(), strict=True))

@@ -8,9 +8,10 @@ from typing import Any
 
 from gbdmp._version import __version__
 from gbdmp.model.arguments import whole_number
+from gbdmp.model.conditions import Failed, atoms
 from gbdmp.model.errors import ModelError, quoted, suggestion
 from gbdmp.model.invocation import command_line
-from gbdmp.model.mission import checked_times
+from gbdmp.model.mission import checked_times, find_target
 from gbdmp.model.model import Model, checked_model
 from gbdmp.model.progress import Progress, silent
 from gbdmp.results.cut_sequences import Sequences
@@ -51,7 +52,8 @@ def report(
     """Analyse a model, for a page that holds its diagram, its data, its measures and its leading cuts.
 
     `method` is "solve", "simulate", "rare", "validate" or "static". "auto" simulates if given `runs`,
-    takes Open-PSA files and matrices as static, and otherwise solves where that meets the precision.
+    takes Open-PSA files, matrices and trees of fixed probabilities as static, and otherwise solves where
+    that meets the precision.
 
     The `limit` (20) likeliest cut sets are listed or, if the model is not a static tree or `max_length`
     is given, the likeliest cut sequences.
@@ -71,7 +73,11 @@ def report(
         return static(model, cut_sets=True, limit=most, progress=progress, **asked)
 
     if method == "auto":
-        method = "simulate" if runs is not None else "static" if _is_meant_as_static(model) else method
+        unlimited = workers is None and all(value is None for value in limits.values())
+        if runs is not None:
+            method = "simulate"
+        elif _is_meant_as_static(model) or (unlimited and _is_timeless(model, target)):
+            method = "static"
     measures: Headline
     if method == "static":
         for name in (name for name, value in (limits | {"workers": workers}).items() if value is not None):
@@ -112,6 +118,14 @@ def report(
 def _is_meant_as_static(model: Model) -> bool:
     from_open_psa = any(path.suffix.lower() == ".xml" for path in model.origin.paths)
     return not model.is_dynamic and (from_open_psa or model.is_matrix or not model.components)
+
+
+def _is_timeless(model: Model, target: str | None) -> bool:
+    return (
+        not (model.is_dynamic or model.reconfigures)
+        and not any(component.process.transitions for component in model.components.values())
+        and all(isinstance(atom, Failed) for atom in atoms(find_target(model, target).condition))
+    )
 
 
 def _measures(model: Model, method: str, settings: dict[str, Any], progress: Progress) -> Headline:

@@ -80,10 +80,10 @@ def test_the_frozen_selector_by_clicks(page, explore):
     page.locator("#events button", has_text="repair C2a").click()
     at(page, "Step 3: C2a: F1 -> S")
     coloured(page, C2a=GREY, C2b=GREEN, D2=RED, G1=GREEN)
-    expect(page.locator("#verdict")).to_have_text("G1: up")
+    expect(page.locator("#verdict")).to_have_text("System up (target G1)")
     click(page, "C2b", "Step 4: C2b: W -> F2")
     coloured(page, C2a=GREY, C2b=RED, group1=GREEN, group2=RED, G1=RED)
-    expect(page.locator("#verdict")).to_have_text("G1: down")
+    expect(page.locator("#verdict")).to_have_text("System down (target G1)")
     expect(page.locator("#explanation")).to_contain_text(
         "C2a is sound but not required: switch S2 is in second"
     )
@@ -132,7 +132,7 @@ def test_rounds_one_by_one(page, explore):
     explore("two_pumps.yaml")
     page.get_by_label("Stop at each round").check()
     click(page, "main", "Step 1: main: W -> F2")
-    expect(page.locator("#verdict")).to_have_text("no_flow: settling")
+    expect(page.locator("#verdict")).to_have_text("System settling (target no_flow)")
     expect(page.locator("#events button")).to_have_count(0)
     coloured(page, main=RED, spare=GREY)
     page.locator("#draws button", has_text="F2").click()
@@ -249,3 +249,21 @@ def test_a_spare_that_is_taken_fades_for_the_other_gate(page, explore):
         expect(page.locator(f'.link[data-from="{gate}"][data-to="spare_cpu"]')).to_have_css(
             "opacity", opacity
         )
+
+
+def test_a_double_click_fires_once_and_the_keyboard_keeps_its_place(page, explore):
+    explore("two_pumps.yaml")
+    vertex(page, "main").dblclick(delay=120)
+    page.get_by_label("Stop at each round").check()
+    page.locator("#events button").first.press("Enter")
+    at(page, "Step 2: main: F1 -> S")
+    page.keyboard.press("r")
+    page.keyboard.press("s")
+    expect(page.locator("#events button").first).to_be_focused()
+    expect(page.locator("#timeline .text")).to_have_text(["start", "fail main", "repair main"])
+
+
+def test_a_click_fails_an_event_of_a_static_tree(page, explore, write):
+    explore(write((SCENARIOS / "course/1_static.yaml").read_text()).name)
+    click(page, "power", "Step 0: start")
+    coloured(page, power=RED, train_a=RED, no_flow=RED, valve=GREEN)

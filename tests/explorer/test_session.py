@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections import Counter
 from random import Random
 
@@ -42,7 +43,7 @@ def test_random_steps_follow_the_rates_and_the_probabilities():
     for _ in range(runs):
         commands.go(0)
         seen[texts(commands.fire())[1]] += 1
-    chances = {"fail A": 0.4 * 0.8, "fail A, B ⇒ F2": 0.4 * 0.2, "fail B": 0.2, "fail C": 0.4}
+    chances = {"fail A": 0.4 * 0.8, "fail A, B => F2": 0.4 * 0.2, "fail B": 0.2, "fail C": 0.4}
     assert seen.keys() == chances.keys()
     for text, chance in chances.items():
         assert abs(seen[text] - runs * chance) < 4 * math.sqrt(runs * chance * (1 - chance))
@@ -74,7 +75,7 @@ def test_another_outcome_keeps_the_later_events_that_still_apply():
     commands.events("fail A, fail B, fail C")
     commands.go(1)
     view = commands.choose(0, "F2")
-    assert (texts(view), view["step"]) == (["start", "fail A, B ⇒ F2", "fail C"], 1)
+    assert (texts(view), view["step"]) == (["start", "fail A, B => F2", "fail C"], 1)
     assert view["notices"] == ["Left out 'fail B': 'fail B' is not possible here, where B is in F2"]
 
 
@@ -147,3 +148,16 @@ def test_a_model_too_large_to_draw_can_still_be_stepped():
     commands = commands_of(independent([(1, 1)] * 6000))
     assert "of the model's 6,001 parts" in commands.model()["note"]
     assert commands.fire()["step"] == 1
+
+
+def test_the_settings_of_a_scenario_can_be_dropped_and_never_block_an_edit(write):
+    commands = commands_of(gbdmp.load(write(STANDBY), {"lam": 0.5}))
+    text = b"model: model.yaml\nset: {mu: 7, lam: 9}\ntarget: A\nsteps: [fail A]"
+    assert commands.scenario("a.yaml", text)["borrowed"] == ["mu=7", "target A"]
+    view = commands.drop()
+    assert (view["borrowed"], view["step"], view["down"]) == ([], 1, False)
+    assert [event["rate"] for event in view["events"]] == ["0.1", "0.5", "0.5"]
+    commands.scenario("a.yaml", text)
+    write(re.sub(r"\bmu\b", "repair", STANDBY))
+    view = commands.view()
+    assert (view["error"], view["borrowed"], view["settings"], view["step"]) == ("", [], "lam=0.5", 1)

@@ -229,3 +229,9 @@ def test_a_failed_write_leaves_the_old_file(write, monkeypatch):
     with pytest.raises(gbdmp.ModelError, match="No space"):
         files.write_atomically(path, "new")
     assert [(p, p.read_text()) for p in path.parent.iterdir()] == [(path, "old")]
+
+
+def test_a_component_that_nothing_reads_gets_a_warning(write):
+    text = "components: {A: {}, B: {}, C: {}, D: {}}\ngates: {top: {or: [A]}}\ntargets: {d: failed(D)}"
+    [warning] = gbdmp.load(write(text)).warnings
+    assert str(warning).endswith(":1:21: no gate, switch, trigger or target reads 'B', 'C'")

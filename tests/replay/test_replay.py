@@ -185,3 +185,9 @@ def test_the_function_is_not_hidden_by_its_package():
     from gbdmp.replay import causes  # noqa: F401
 
     assert callable(gbdmp.replay)
+
+
+def test_dynamic_gates_say_what_they_do():
+    text = gbdmp.replay(gbdmp.load(SCENARIOS / "course/2_order.yaml"), events="fail main").explain()
+    assert "gate none_left claims reserve" in text
+    assert "gate unnoticed notes that main was lost too early" in text

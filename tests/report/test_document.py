@@ -29,10 +29,13 @@ def test_a_report_holds_the_measures_the_sequences_and_the_data():
         exact_entry("standby_latest")["unreliability"][-1]
     )
     document = report.to_html()
-    table = rows(document)
+    table, pumps = rows(document), rows(gbdmp.report(scenario("two_pumps")).to_html())
     assert ["mean time to failure", "4,589.70 h"] in table
     assert ["1", "8.000e-02", "A: W -> F2, B: S -> F2"] in table  # 0.4 that A is first, and 0.2 on demand
     assert ["B", "1e-3", "0.1", "5e-4", "0.1", "0.2", "S"] in table
+    assert ["main", "1e-3", "0.1"] in (row[:3] for row in pumps) and ["controller", "5e-4", "1/24"] in (
+        row[:3] for row in pumps
+    )
     assert ["version", f"gbdmp {gbdmp.__version__}"] in table
     assert "Method: exact" in document and 'data-name="system"' in document
     assert pickle.loads(pickle.dumps(report)) == report
@@ -83,6 +86,7 @@ def test_a_static_tree_gets_cut_sets_unless_sequences_are_asked_for():
     assert [row for row in table if row[0].startswith("0.0")] == [["0.06000", "B, C"], ["0.03000", "A, C"]]
     assert ["component", "failed at the start"] in table and ["B", "0.2"] in table
     assert ["command", "none: the model has no file"] in table
+    assert gbdmp.report(model).measures.probability == close(0.02 + 0.03 + 0.06 - 2 * 0.006)
     assert "cut sequences" in gbdmp.report(model, max_length=2).to_html()
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import gbdmp
 from gbdmp.report.figures import image_of
-from gbdmp.report.numbers import interval_of, number
+from gbdmp.report.numbers import interval_of, number, precision_of
 from tests.support.data import scenario
 
 HOSTILE = r"<img src=x> $\nosuch$ é"
@@ -22,6 +22,13 @@ def test_numbers(value, digits, text):
 
 def test_intervals_are_rounded_outwards():
     assert interval_of(gbdmp.Estimate(0.5, 0.4509, 0.5491)) == "0.450 to 0.550"
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "text"), [(0.9, 1.1, "±10%"), (1, 1.14, "+14%"), (0.95, 1.3, "-5% +30%")]
+)
+def test_a_lopsided_interval_gets_no_plus_or_minus(low, high, text):
+    assert precision_of(gbdmp.Estimate(1, low, high)) == text
 
 
 def test_a_plot_has_labels_a_band_and_the_exact_curve_on_top():

@@ -134,3 +134,8 @@ def test_a_time_limit_ends_the_search_and_says_so():
     result = gbdmp.sequences(scenario("feedwater"), max_length=30, max_seconds=1e-9)
     assert not result.complete
     assert result.notes[0].startswith("INCOMPLETE: the limit of 1e-09 s ended the search")
+
+
+def test_a_start_that_is_down_names_its_likeliest_cause():
+    notes = gbdmp.sequences(scenario("course/1_static")).notes
+    assert notes[-1].endswith("from the start, most likely with pump_a, pump_b failed.")

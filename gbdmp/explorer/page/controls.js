@@ -4,6 +4,11 @@ import { byId } from "./dom.js";
 
 const ZOOM = 1.3;
 
+function closePopUps() {
+  byId("menu").hidden = true;
+  if (byId("enlarge").ariaPressed === "true") byId("enlarge").click();
+}
+
 export function connectControls(act, viewport) {
   const controls = [
     ["undo", ["arrowleft", "ctrl+z"], () => act.go((view) => ({ step: view.step - 1 }))],
@@ -13,12 +18,12 @@ export function connectControls(act, viewport) {
     ["previous-round", ["p"], () => act.go((view) => ({ step: view.step, round: view.round - 1 }))],
     ["next-round", ["n"], () => act.go((view) => ({ step: view.step, round: view.round + 1 }))],
     ["settle", ["s"], () => act.go((view) => ({ step: view.step }))],
-    ["random", ["r"], () => act.fire(null)],
+    ["random", ["r"], () => byId("random").disabled || act.fire(null)],
     ["zoom-in", ["+", "="], () => viewport.zoom(ZOOM)],
     ["zoom-out", ["-"], () => viewport.zoom(1 / ZOOM)],
     ["fit", ["0"], () => viewport.fit()],
     ["open-help", ["?"], () => byId("help").showModal()],
-    [null, ["escape"], () => (byId("menu").hidden = true)],
+    [null, ["escape"], closePopUps],
   ];
   for (const [id, , action] of controls) if (id) byId(id).onclick = action;
   for (const close of document.querySelectorAll("dialog .close")) close.onclick = () => close.closest("dialog").close();

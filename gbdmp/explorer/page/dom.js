@@ -14,11 +14,14 @@ export const button = (className, onclick, ...children) => element("button", { c
 
 // Replaces the children, and keeps the keyboard's place among their buttons.
 export function refill(container, children) {
-  const place = [...container.querySelectorAll("button")].indexOf(document.activeElement);
+  const focused = document.activeElement;
+  const place = focused === container ? 0 : [...container.querySelectorAll("button")].indexOf(focused);
   const fragment = new DocumentFragment();
   for (const child of children) fragment.append(child);
   container.replaceChildren(fragment);
-  if (place >= 0) container.querySelectorAll("button")[place]?.focus({ preventScroll: true });
+  if (place < 0) return;
+  const buttons = container.querySelectorAll("button");
+  (buttons[Math.min(place, buttons.length - 1)] ?? container).focus({ preventScroll: true });
 }
 
 export function say(id, lines) {

@@ -15,6 +15,7 @@ export function connectFiles(act) {
 
   const play = async (command, body) => (await act.send(command, () => body, "dialog-refusal")) && dialog.close();
   byId("open-sequences").onclick = () => {
+    say("dialog-refusal", []);
     dialog.showModal();
     if (!byId("sequences").childElementCount) search(play);
   };
@@ -46,7 +47,7 @@ async function search(play) {
   start.disabled = true;
   forgetSequences();
   say("dialog-refusal", []);
-  byId("found").textContent = "Searching. The first search ever also compiles, for up to half a minute.";
+  byId("found").textContent = "Searching. The very first search also compiles, for up to half a minute.";
   try {
     const { count, notes, sequences } = await call("sequences", { length: byId("length").valueAsNumber });
     const listed = count > sequences.length ? `; the first ${sequences.length} are listed` : "";

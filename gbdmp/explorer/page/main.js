@@ -56,7 +56,9 @@ async function show(answer) {
   partPanel.mark(view, parts);
   for (const panel of [showEvents, showDraws, showExplanation, showTimeline]) panel(view, act);
   const verdict = !view.stable ? "settling" : view.down ? "down" : "up";
-  Object.assign(byId("verdict"), { className: verdict, textContent: `${model.target}: ${verdict}` });
+  Object.assign(byId("verdict"), { className: verdict, textContent: `System ${verdict} (target ${model.target})` });
+  byId("settings").textContent = view.settings;
+  Object.assign(byId("drop"), { hidden: !view.borrowed.length, title: view.borrowed.join(", ") });
   say("error", view.error ? [view.error, "The last model that could be read stays on show."] : []);
   say("notices", [...view.notices, ...(view.step ? [] : view.warnings)]);
   byId("menu").hidden = true;
@@ -67,7 +69,6 @@ function showModel(answer) {
   model = answer;
   document.title = `${model.name} · gbdmp`;
   byId("name").textContent = model.name;
-  byId("settings").textContent = model.settings;
   byId("rate-heading").textContent = model.rateHeading;
   byId("note").textContent = model.note;
   tree.draw(model);
@@ -75,15 +76,24 @@ function showModel(answer) {
 }
 
 function clickOnTree(click) {
+  if (click.detail > 1) return; // or a double click would fail a component and repair it
   const [name, menu] = [vertexAt(click), byId("menu")];
   const events = view.stable && !click.shiftKey ? view.events.filter((event) => event.component === name) : [];
   if (events.length === 1) act.fire(events[0].text);
+  else if (!events.length && !click.shiftKey && view.step === 0) changeStart(name);
   select(name);
   menu.hidden = events.length < 2;
   if (menu.hidden) return;
   refill(menu, events.map((event) => eventButton(event, act)));
   menu.style.left = `${Math.min(click.clientX, innerWidth - menu.offsetWidth)}px`;
   menu.style.top = `${Math.min(click.clientY, innerHeight - menu.offsetHeight)}px`;
+}
+
+function changeStart(name) {
+  const draw = view.draws.findIndex(({ component }) => component === name);
+  if (draw < 0) return;
+  const states = view.draws[draw].outcomes.map(({ state }) => state);
+  act.choose(draw, states[(states.indexOf(view.draws[draw].state) + 1) % states.length]);
 }
 
 let gone = false;
@@ -111,6 +121,7 @@ byId("messages").onclick = ({ target }) => {
   const message = target.closest("#notices, #refusal");
   if (message && getSelection().isCollapsed) message.hidden = true;
 };
+byId("drop").onclick = () => act.send("drop", () => ({}));
 connectControls(act, tree.viewport);
 connectFiles(act);
 inTurn(poll);

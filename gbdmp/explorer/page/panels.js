@@ -13,7 +13,7 @@ function pointing(made, name, act) {
 export function eventButton(event, act) {
   const made = button(
     "row",
-    () => act.fire(event.text),
+    (click) => click.detail > 1 || act.fire(event.text),
     span("text", event.label),
     span("muted", `${event.source} → ${event.target}`),
     span("rate", event.rate),
@@ -22,7 +22,7 @@ export function eventButton(event, act) {
 }
 
 export function showEvents(view, act) {
-  const instead = view.stable ? "No event is possible." : "No time passes until the model has settled.";
+  const instead = view.stable ? "No event is possible." : "The model is settling: press N for a round, or S for all.";
   const rows = view.stable ? view.events.map((event) => eventButton(event, act)) : [];
   refill(byId("events"), rows.length ? rows : [element("p", { className: "muted" }, instead)]);
   byId("random").disabled = !rows.length;

@@ -20,7 +20,7 @@ from gbdmp.model.errors import Problems, listed, quoted
 from gbdmp.model.frozen import FrozenDict
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component, Trigger
-from gbdmp.model.rules import check_condition, check_structure
+from gbdmp.model.rules import check_condition, check_structure, warn_of_unused_components
 
 FORMAT = 1
 MAX_PARTS = 1_000_000
@@ -100,7 +100,9 @@ class _Reader:
         check_structure(model, problems)
         for dependency in model.dependencies.values():
             check_condition(dependency.trigger, model, problems, dependency.where, self._broken(model))
-        return replace(model, targets=self._targets(model))
+        model = replace(model, targets=self._targets(model))
+        warn_of_unused_components(model, problems)
+        return model
 
     def _with_dependencies(self, model: Model) -> Model:
         known = self._nodes, self._sections["components"], self._scope, self._problems

@@ -13,6 +13,7 @@ from gbdmp.report.diagrams.placing import Placement, Route, along
 from gbdmp.report.diagrams.scene import Box
 
 _ROW_GAP, _COLUMN_GAP = 62, 46
+_CLEARANCE, _MOST_SEARCHED = 10, 60
 
 
 def place_in_grid(graph: Graph, sizes: Mapping[str, complex], label_sizes: Sequence[complex]) -> Placement:
@@ -27,9 +28,9 @@ def place_in_grid(graph: Graph, sizes: Mapping[str, complex], label_sizes: Seque
         start, end = cells[link.source], cells[link.target]
         apart = (size.imag if start.imag == end.imag else size.real) / 2 + 5
         bend = _bend(start, end, len(rows), vertex) + apart * ((link.target, link.source) in pairs)
-        # Crossing diagonals meet in the middle, so their labels stand nearer their sources.
-        share = 0.3 if start.real != end.real and start.imag != end.imag else 0.5
-        routes.append(_arc(boxes[link.source], boxes[link.target], bend, share))
+        routes.append(_arc(boxes[link.source], boxes[link.target], bend))
+    if len(routes) <= _MOST_SEARCHED:
+        routes = [_clear_of(route, [other for other in routes if other is not route]) for route in routes]
     labels = (Box(route.label or 0, size + 8j) for route, size in zip(routes, label_sizes, strict=True))
     corners = [corner for box in (*boxes.values(), *labels) for corner in (box.corner, box.corner + box.size)]
     origin = -_largest([-corner for corner in corners])
@@ -56,7 +57,7 @@ def _bend(start: complex, end: complex, rows: int, vertex: complex) -> float:
     return 0
 
 
-def _arc(source: Box, target: Box, bend: float, share: float) -> Route:
+def _arc(source: Box, target: Box, bend: float) -> Route:
     if source == target:
         top = source.centre - source.size.imag / 2 * 1j
         points = (top - 8, top - 26 - 40j, top + 26 - 40j, top + 8)
@@ -68,4 +69,16 @@ def _arc(source: Box, target: Box, bend: float, share: float) -> Route:
     points = (
         (start, first, second, end) if bend else (start, (2 * start + end) / 3, (start + 2 * end) / 3, end)
     )
-    return Route(points, along(points, share))
+    return Route(points, along(points, 0.5))
+
+
+def _clear_of(route: Route, others: Sequence[Route]) -> Route:
+    """With its label as near the middle as it can be without standing on another link."""
+    taken = [along(other.points, step / 30) for other in others for step in range(30)]
+
+    def clearance(spot: complex) -> float:
+        gaps = (max(abs((spot - point).real) / 2.5, abs((spot - point).imag)) for point in taken)
+        return min(_CLEARANCE, min(gaps, default=_CLEARANCE))
+
+    spots = (along(route.points, share) for share in (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74))
+    return Route(route.points, max(spots, key=clearance))

@@ -145,7 +145,12 @@ def _switch(switch: Switch) -> tuple[str, ...]:
 
 
 def _timing(transition: Transition) -> str:
-    return timing(transition, _DIGITS) + f", clock {transition.clock}" * bool(transition.clock)
+    """A rate that was given as a mean time is shown as its inverse."""
+    text = timing(transition, _DIGITS)
+    inverse = f"1/{short_number(1 / transition.rate, _DIGITS)}" if transition.rate else text
+    return (inverse if len(inverse) + 3 < len(text) else text) + f", clock {transition.clock}" * bool(
+        transition.clock
+    )
 
 
 def _law(law: Outcomes) -> str:

@@ -62,7 +62,9 @@ def cuts_of(cuts: Sequences | StaticAnalysis, limit: int) -> tuple[str, list[Mar
         kind = "minimal cut set" if cuts.coherent else "prime implicant"
         blocks = [*family_blocks(cuts.cut_sets, kind, None), "The probabilities are at the horizon."]
         return f"Leading {kind}s", list(map(block, blocks))
-    ranked = sorted(enumerate(cuts.sequences, 1), key=lambda pair: -(pair[1].probability or 0))[:limit]
+    # Rounded, so that equal probabilities stay in the order of their ranks.
+    ranked = sorted(enumerate(cuts.sequences, 1), key=lambda pair: -float(f"{pair[1].probability or 0:.9g}"))
+    del ranked[limit:]
     rows = [
         (
             str(rank),
