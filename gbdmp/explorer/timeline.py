@@ -9,9 +9,9 @@ from random import Random
 
 from gbdmp.model.errors import ModelError, Problems, quoted
 from gbdmp.model.model import Model
-from gbdmp.model.process import Outcomes, Transition
+from gbdmp.model.process import Outcomes, Transition, drawn_from
 from gbdmp.model.scenario import Scenario, ScenarioStep, Written
-from gbdmp.replay.playing import Moment, Player
+from gbdmp.replay.playing import Moment, Player, most_steps
 from gbdmp.replay.replaying import pinned
 from gbdmp.replay.sources import scenario_of, surprises
 from gbdmp.semantics.events import shortest_text
@@ -19,7 +19,7 @@ from gbdmp.semantics.livelock import Livelock
 from gbdmp.semantics.state import Event
 from gbdmp.semantics.stepper import Draw
 
-# Every step holds all its rounds, so this many states of parts take about a gigabyte.
+# Every step holds all its rounds, so this many states of parts take about 400 MB.
 MAX_CELLS = 2_000_000
 
 
@@ -66,14 +66,13 @@ class Timeline:
 
     def fire_at_random(self, random: Random) -> None:
         """The event that wins a race of fresh clocks, with its outcomes drawn by their probabilities."""
-        race = {e: t.law.draw(random) if t.law else random.expovariate(t.rate) for e, t in self.possible()}
+        race = {event: transition.draw(random) for event, transition in self.possible()}
         if not race:
             raise ModelError("no event is possible here")
         event, draws = min(race, key=race.__getitem__), list[Draw]()
 
         def choose(component: str, law: Outcomes) -> str:
-            states, chances = zip(*law, strict=True)
-            draws.append(Draw(component, law, random.choices(states, chances)[0]))
+            draws.append(Draw(component, law, drawn_from(law, random)))
             return draws[-1].state
 
         stepper = self._player.stepper
@@ -85,21 +84,19 @@ class Timeline:
 
     def choose(self, number: int, state: str) -> list[str]:
         """Give a draw of the step on show another outcome. Returns what that did to the later steps."""
-        draws, step, place = list(self.moment.draws), self.script[self.step], (self.step, self.round)
+        draws, step = list(self.moment.draws), self.script[self.step]
+        place = self.step, None if self.is_stable else self.round
         if not 0 <= number < len(draws) or state not in dict(draws[number].law):
             raise ModelError(f"{quoted(state)} is not an outcome here")
         draws[number] = replace(draws[number], state=state)
         # What was expected was expected of the other outcome.
-        later, was_stable = (
-            [replace(each, expect=()) for each in self.script[self.step + 1 :]],
-            self.is_stable,
-        )
+        later = [replace(each, expect=()) for each in self.script[self.step + 1 :]]
         try:
             self._put(self.step, replace(step, outcomes=surprises(draws), expect=()))
         except ModelError:  # the later draws may be others now
             self._put(self.step, replace(step, outcomes=surprises(draws[: number + 1]), expect=()))
         losses = self.keep_what_applies(later)
-        self.go(place[0], None if was_stable else place[1])
+        self.go(*place)
         return losses
 
     def play(self, script: Iterable[ScenarioStep]) -> None:
@@ -132,7 +129,7 @@ class Timeline:
 
     def _put(self, number: int, step: ScenarioStep) -> None:
         """Make this the last step, and show it."""
-        if number > (most := MAX_CELLS // (len(self.model.order) + 50)):
+        if number > (most := most_steps(self.model, MAX_CELLS)):
             raise ModelError(f"the timeline is at its limit of {most:,} steps for this model")
         problems = Problems()
         self._player.check(step, problems)

@@ -13,9 +13,12 @@ from gbdmp.formats.graphs.processes import short_number, timing
 from gbdmp.formats.graphs.trees import switch_rule
 from gbdmp.model.conditions import atoms
 from gbdmp.model.model import Model
+from gbdmp.model.process import Outcomes
+from gbdmp.replay.sources import events_of_steps
 from gbdmp.report.diagrams.glyphs import shortened
 from gbdmp.report.numbers import with_unit
 from gbdmp.report.replay_pages import in_short, round_lines
+from gbdmp.report.sequence_pages import events_text
 from gbdmp.results.cut_sequences import Sequences
 from gbdmp.semantics.events import shortest_text, verb_of
 from gbdmp.semantics.state import Status, switch_state_name
@@ -92,7 +95,7 @@ def sequences_view(found: Sequences) -> Json:
         "notes": found.notes,
         "sequences": [
             {
-                "events": ", ".join(sequence.events) or "(the start)",
+                "events": events_text(sequence),
                 "probability": "" if sequence.probability is None else short_number(sequence.probability, 3),
             }
             for sequence in found.sequences[:MOST_SEQUENCES]
@@ -151,7 +154,7 @@ def _part(model: Model, name: str, status: Status) -> Json:
     return part if own is None else part | {"caption": shortened(own), "marked": [own]}
 
 
-def _outcomes(model: Model, component: str, law: tuple[tuple[str, float], ...]) -> Iterator[Json]:
+def _outcomes(model: Model, component: str, law: Outcomes) -> Iterator[Json]:
     failed = model.components[component].process.failed
     for state, chance in sorted(law, key=lambda outcome: -outcome[1]):
         yield {"state": state, "probability": short_number(chance, 6), "failed": state in failed}
@@ -160,8 +163,7 @@ def _outcomes(model: Model, component: str, law: tuple[tuple[str, float], ...]) 
 def _steps(timeline: Timeline) -> Iterator[Json]:
     first, end = max(0, timeline.step - _NEIGHBOURS), timeline.step + _NEIGHBOURS + 1
     for written, moment in zip(timeline.script[first:end], timeline.moments[first:end], strict=True):
-        words = [written.event.text if written.event else "start"]
-        words += [f"{component.text} => {state.text}" for component, state in written.outcomes]
+        words = ["start"] * (written.event is None) + events_of_steps([written])
         yield {
             "step": moment.number,
             "text": ", ".join(words),

@@ -145,17 +145,10 @@ def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Nod
     components = FrozenDict(
         (n, replace(c, formula=formulas[n]) if n in formulas else c) for n, c in model.components.items()
     )
-    path = paths[0] if len(paths) == 1 else None
+    absolute = paths[0].resolve() if len(paths) == 1 else None
     return replace(
         starting_from(replace(model, components=components), initial),
-        origin=Origin(
-            path,
-            path.resolve() if path else None,
-            _texts(overrides),
-            _texts(initial),
-            plain_data(root),
-            tuple(paths),
-        ),
+        origin=Origin(tuple(paths), absolute, _texts(overrides), _texts(initial), plain_data(root)),
         horizon_is_assumed=suffixes in ({".dft"}, {".xml"}),
         is_matrix=suffixes == {".csv"},
     )

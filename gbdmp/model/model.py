@@ -20,17 +20,16 @@ from gbdmp.model.spares import SpareModule, spare_modules
 
 @dataclass(frozen=True)
 class Origin:
-    """How to load a model again. `paths` are its files, as they were given; `path` is the only one.
+    """How to load a model again. `paths` are its files as given; `absolute_path` needs just one.
 
     `document` is what the file said, as nested dicts, lists and text. Nothing may change it.
     """
 
-    path: Path | None = None
+    paths: tuple[Path, ...] = ()
     absolute_path: Path | None = None
     overrides: FrozenDict[str, str] = field(default_factory=FrozenDict)
     initial: FrozenDict[str, str] = field(default_factory=FrozenDict)
     document: Any = field(default=None, compare=False, repr=False)
-    paths: tuple[Path, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from random import Random
 
 from gbdmp.model.errors import ModelError, quoted
 from gbdmp.model.frozen import FrozenDict
@@ -33,6 +34,10 @@ class Transition:
     def clock_key(self) -> object:
         """Equal for the transitions of a process that share a clock."""
         return self.clock or (self.source, self.target)
+
+    def draw(self, random: Random) -> float:
+        """The time that it takes, from a fresh clock."""
+        return self.law.draw(random) if self.law else random.expovariate(self.rate)
 
 
 @dataclass(frozen=True)
@@ -142,3 +147,8 @@ def first_states(modes: Mapping[int, Sequence[str]]) -> FrozenDict[int, Outcomes
 
 def likeliest(outcomes: Outcomes) -> str:
     return max(outcomes, key=lambda outcome: outcome[1])[0]
+
+
+def drawn_from(outcomes: Outcomes, random: Random) -> str:
+    states, chances = zip(*outcomes, strict=True)
+    return str(random.choices(states, chances)[0])

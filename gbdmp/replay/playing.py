@@ -116,9 +116,12 @@ class Player:
         return Expectation(check.text, holds, found, str(check.where) if check.where else None)
 
 
+def most_steps(model: Model, cells: int) -> int:
+    return cells // (len(model.order) + 50)
+
+
 def check_length(model: Model, steps: int) -> None:
-    if steps * (len(model.order) + 50) > MAX_CELLS:
-        most = MAX_CELLS // (len(model.order) + 50)
+    if steps > (most := most_steps(model, MAX_CELLS)):
         raise ModelError(
             f"{steps:,} steps are past the limit of {most:,} for this model; shorten the horizon"
         )

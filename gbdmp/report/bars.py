@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 
 from gbdmp.model.errors import ModelError
 from gbdmp.report.plots import SIMULATED, label_axes, new_axes
+from gbdmp.report.sequence_pages import events_text
 from gbdmp.results.cut_sequences import Sequences
 
 MOST_BARS = 15
@@ -16,7 +17,7 @@ _LONGEST_LABEL = 90
 def draw_sequences(result: Sequences, ax: Axes | None) -> Axes:
     if any(sequence.probability is None for sequence in result.sequences):
         raise ModelError("these sequences have no probabilities to plot, because of the model's laws")
-    bars = [(", ".join(s.events) or "(the start)", s.probability or 0.0) for s in result.sequences]
+    bars = [(events_text(s), s.probability or 0.0) for s in result.sequences]
     return draw_ranking(bars, f"{result.model}: {result.target}", "Probability", ax)
 
 

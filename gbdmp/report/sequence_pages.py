@@ -18,15 +18,17 @@ def sequences_page(result: Sequences) -> Page:
     return Page(result.model, "", [*tables, conclusion(result)])
 
 
+def events_text(sequence: CutSequence) -> str:
+    return ", ".join(sequence.events) or "(the start)"
+
+
+def row_of(rank: int, sequence: CutSequence) -> tuple[str, str, str]:
+    probability = "-" if sequence.probability is None else f"{sequence.probability:.3e}"
+    return str(rank), probability, events_text(sequence)
+
+
 def table_of(sequences: Sequence[CutSequence], first_rank: int) -> Table:
-    rows = [
-        (
-            str(rank),
-            "-" if s.probability is None else f"{s.probability:.3e}",
-            ", ".join(s.events) or "(the start)",
-        )
-        for rank, s in enumerate(sequences, first_rank)
-    ]
+    rows = [row_of(rank, sequence) for rank, sequence in enumerate(sequences, first_rank)]
     return Table(rows, ("rank", "probability", f"sequences of {counted(len(sequences[0].events), 'event')}"))
 
 

@@ -26,9 +26,7 @@ def static_page(result: StaticAnalysis) -> Page:
     blocks: list[str | Table] = [Table([(label, _shown(value, 6)) for label, value in _headlines(result)])]
     if result.cut_sets:
         frequencies = result.frequency.cut_sets if result.frequency else None
-        blocks += family_blocks(
-            result.cut_sets, "minimal cut set" if result.coherent else "prime implicant", frequencies
-        )
+        blocks += family_blocks(result.cut_sets, cut_kind(result), frequencies)
     if result.path_sets:
         blocks += family_blocks(result.path_sets, "minimal path set", None)
     if result.importance:
@@ -42,6 +40,10 @@ def static_page(result: StaticAnalysis) -> Page:
         f"Target {result.target} at {horizon}: {counted(result.events, 'event')}, in {result.seconds:.2f} s."
     )
     return Page(result.model, subtitle, [*blocks, *result.notes])
+
+
+def cut_kind(result: StaticAnalysis) -> str:
+    return "minimal cut set" if result.coherent else "prime implicant"
 
 
 def _shown(value: float | None, digits: int = 4) -> str:

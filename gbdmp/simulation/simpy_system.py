@@ -14,7 +14,7 @@ from gbdmp.model.errors import ModelError, quoted, suggestion
 from gbdmp.model.laws import SAME_INSTANT, most_events_at_once
 from gbdmp.model.mission import find_target
 from gbdmp.model.model import Model
-from gbdmp.model.process import Outcomes, Transition
+from gbdmp.model.process import Outcomes, Transition, drawn_from
 from gbdmp.semantics.clocks import Clocks, zero_delay_error
 from gbdmp.semantics.events import find_event, named_events
 from gbdmp.semantics.livelock import Livelock
@@ -100,7 +100,7 @@ class SimPySystem:
     def duration(self, event: str) -> float:
         """Draw the time that an event, which is possible now, would take by the model's own law."""
         found = find_event(self._stepper, self._state, event)
-        return self._draw(next(t for e, t in self._stepper.enabled(self._state) if e == found))
+        return next(t for e, t in self._stepper.enabled(self._state) if e == found).draw(self._random)
 
     def _named(self, text: str) -> list[Event]:
         events = named_events(self.model, text)
@@ -119,16 +119,11 @@ class SimPySystem:
         return self._waiting[-1][1]
 
     def _choose(self, component: str, outcomes: Outcomes) -> str:
-        return self._random.choices([state for state, _ in outcomes], [p for _, p in outcomes])[0]
-
-    def _draw(self, transition: Transition) -> float:
-        return (
-            transition.law.draw(self._random) if transition.law else self._random.expovariate(transition.rate)
-        )
+        return drawn_from(outcomes, self._random)
 
     def _automatic_duration(self, component: str, transition: Transition) -> float:
         manual = Event(component, transition.source, transition.target) in self._manual
-        return math.inf if manual else self._draw(transition)
+        return math.inf if manual else transition.draw(self._random)
 
     def _happen(self, event: Event) -> None:
         self._latest.append(event)

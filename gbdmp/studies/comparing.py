@@ -109,7 +109,7 @@ def _labels(models: Sequence[Model]) -> tuple[str, ...]:
     """Their names or, where those repeat, their files; failing that, numbers."""
     for labels in (
         [m.name for m in models],
-        [m.origin.path.stem if m.origin.path else m.name for m in models],
+        [m.origin.paths[0].stem if len(m.origin.paths) == 1 else m.name for m in models],
     ):
         if max(Counter(labels).values()) == 1:
             return tuple(labels)

@@ -164,7 +164,7 @@ def test_the_nuclear_tree_is_legible_and_pans_and_zooms(page, explore):
         assert pane["x"] <= box["x"] <= pane["x"] + pane["width"] - box["width"]
         assert pane["y"] <= box["y"] <= pane["y"] + pane["height"] - box["height"]
     assert name.evaluate("text => text.getScreenCTM().a * text.getAttribute('font-size')") >= 10
-    before = name.bounding_box()
+    before, fitted = name.bounding_box(), page.locator("#tree svg").get_attribute("viewBox")
     page.mouse.move(before["x"] + 5, before["y"] + 5)
     page.mouse.down()
     page.mouse.move(before["x"] - 95, before["y"] + 45, steps=4)
@@ -174,6 +174,13 @@ def test_the_nuclear_tree_is_legible_and_pans_and_zooms(page, explore):
     )
     page.get_by_label("Zoom in").click()
     assert name.bounding_box()["width"] == pytest.approx(1.3 * before["width"], rel=0.05)
+    page.keyboard.press("0")
+    page.mouse.move(before["x"], before["y"])
+    page.mouse.wheel(0, -200)
+    expect(page.locator("#tree svg")).not_to_have_attribute("viewBox", fitted)
+    zoomed = name.bounding_box()
+    assert zoomed["width"] > 1.2 * before["width"]
+    assert zoomed["x"] == pytest.approx(before["x"], abs=2)  # what is under the pointer stays there
     page.keyboard.press("0")
     assert name.bounding_box() == pytest.approx(before)
     click(page, "CA1", "Step 1: CA1: W -> F")  # so the drag fired nothing

@@ -41,9 +41,10 @@ def short_number(value: float, digits: int) -> str:
 
 
 def _find(model: Model, name: str) -> Process:
-    users = [c for c in model.components.values() if name and c.process.name == name]
     if name in model.components:
         users = [model.components[name]]
+    else:
+        users = [c for c in model.components.values() if name and c.process.name == name]
     if not users:
         known = [*(c.process.name for c in model.components.values() if c.process.name), *model.components]
         raise ModelError(f"{quoted(name)} is no component, nor the process of one{suggestion(name, known)}")

@@ -51,8 +51,8 @@ class Glyph:
         name, caption = self.name.size, self.caption.size
         return complex(max(name.real, caption.real, 26), name.imag + caption.imag) + _PADDING
 
-    def _on_plate(self, centre: complex, colour: str = INK) -> Iterator[Text]:
-        yield from self.name.written(centre - self.caption.size.imag / 2 * 1j, colour, role="name")
+    def _on_plate(self, centre: complex) -> Iterator[Text]:
+        yield from self.name.written(centre - self.caption.size.imag / 2 * 1j, role="name")
         yield from self.caption.written(centre + self.name.size.imag / 2 * 1j, MUTED, role="caption")
 
 

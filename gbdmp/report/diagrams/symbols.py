@@ -10,13 +10,12 @@ HEIGHT = 30
 
 @dataclass(frozen=True)
 class Symbol:
-    """`outline` is filled, and `detail` is drawn on it. `foot` is how far down links to children begin."""
+    """`outline` is filled, and `detail` is drawn on it."""
 
     outline: str
     detail: str = ""
     word: str = ""
     width: float = 34
-    foot: float = 15
 
 
 _AND = "M -16,15 L -16,1 C -16,-8 -9,-15 0,-15 C 9,-15 16,-8 16,1 L 16,15 Z"
@@ -32,16 +31,16 @@ _POINTED = "M -26,-15 L 18,-15 L 28,0 L 18,15 L -26,15 Z"
 SYMBOLS: Mapping[str, Symbol] = {
     "event": Symbol(_CIRCLE, width=30),
     "and": Symbol(_AND),
-    "or": Symbol(_OR, foot=10),
-    "vote": Symbol(_WIDE_OR, width=44, foot=10),
-    "xor": Symbol(_OR, "M -17,15 L 0,-15 L 17,15", foot=10),
+    "or": Symbol(_OR),
+    "vote": Symbol(_WIDE_OR, width=44),
+    "xor": Symbol(_OR, "M -17,15 L 0,-15 L 17,15"),
     "not": Symbol("M -14,15 L 0,-7 L 14,15 Z" + _BUBBLE),
     "nand": Symbol("M -15,15 L -15,6 C -15,-11.3 15,-11.3 15,6 L 15,15 Z" + _BUBBLE),
-    "nor": Symbol("M -16,15 C -16,3 -10,-4 0,-7 C 10,-4 16,3 16,15 C 8,9 -8,9 -16,15 Z" + _BUBBLE, foot=10),
+    "nor": Symbol("M -16,15 C -16,3 -10,-4 0,-7 C 10,-4 16,3 16,15 C 8,9 -8,9 -16,15 Z" + _BUBBLE),
     "constant": Symbol("M -19,15 L -19,-5 L 0,-15 L 19,-5 L 19,15 Z", width=38),
     "transfer": Symbol("M -16,15 L 0,-15 L 16,15 Z"),
     "pand": Symbol(_AND, "M -16,10 L 16,10"),
-    "por": Symbol(_OR, "M -16.6,9 C -8,2.5 8,2.5 16.6,9", foot=10),
+    "por": Symbol(_OR, "M -16.6,9 C -8,2.5 8,2.5 16.6,9"),
     "spare": Symbol(_PLATE, "M -26,8 L 26,8 M -9,8 L -9,15", "SPARE", 52),
     "seq": Symbol(_PLATE, "M -15,9 L 15,9 M 10,6 L 15,9 L 10,12", "SEQ", 52),
     "mutex": Symbol(_PLATE, "M -26,8 L 26,8", "MUTEX", 52),

@@ -11,8 +11,8 @@ from gbdmp.report.document.markup import Markup, block, image, tag
 from gbdmp.report.figures import image_of, rendered
 from gbdmp.report.layout import Table
 from gbdmp.report.pages import page_of
-from gbdmp.report.sequence_pages import conclusion
-from gbdmp.report.static_pages import family_blocks
+from gbdmp.report.sequence_pages import conclusion, row_of
+from gbdmp.report.static_pages import cut_kind, family_blocks
 from gbdmp.report.static_plots import draw_probability
 from gbdmp.results.cut_sequences import Sequences
 from gbdmp.results.reports import Headline
@@ -59,20 +59,13 @@ def cuts_of(cuts: Sequences | StaticAnalysis, limit: int) -> tuple[str, list[Mar
     """With its heading."""
     if isinstance(cuts, StaticAnalysis):
         assert cuts.cut_sets
-        kind = "minimal cut set" if cuts.coherent else "prime implicant"
+        kind = cut_kind(cuts)
         blocks = [*family_blocks(cuts.cut_sets, kind, None), "The probabilities are at the horizon."]
         return f"Leading {kind}s", list(map(block, blocks))
     # Rounded, so that equal probabilities stay in the order of their ranks.
     ranked = sorted(enumerate(cuts.sequences, 1), key=lambda pair: -float(f"{pair[1].probability or 0:.9g}"))
     del ranked[limit:]
-    rows = [
-        (
-            str(rank),
-            "-" if s.probability is None else f"{s.probability:.3e}",
-            ", ".join(s.events) or "(the start)",
-        )
-        for rank, s in ranked
-    ]
+    rows = [row_of(rank, sequence) for rank, sequence in ranked]
     shown = f" {len(rows):,} of them follow (--limit), the likeliest first." * (
         len(rows) < len(cuts.sequences)
     )
