@@ -12,12 +12,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NoReturn, TypeVar, cast
 
 import numba
 from numba.core import caching, event
 
+from gbdmp.kernel.code_files import CodeFiles
 from gbdmp.kernel.linking import Closed, LinkOnly
+from gbdmp.model.errors import ModelError
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -42,10 +44,19 @@ def inline(function: F) -> F:
 
 def entry(function: F) -> F:
     """Compile a function that Python calls, and keep its machine code on disk."""
+    if numba.config.DISABLE_JIT:
+        return cast(F, _refuse_to_interpret)
     dispatcher = numba.njit(pipeline_class=Closed, **_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT:
-        dispatcher._cache = _Cache(function)
+    dispatcher._cache = _Cache(function)
     return cast(F, dispatcher)
+
+
+def _refuse_to_interpret(*arguments: Any, **keywords: Any) -> NoReturn:
+    """Python would not widen small integers as Numba does, so a kernel that ran at all could be wrong."""
+    raise ModelError(
+        "NUMBA_DISABLE_JIT is set, but this analysis runs only as compiled code: it relies on Numba's "
+        "records and integer arithmetic, which plain Python lacks. Unset it, or set it to 0"
+    )
 
 
 @contextmanager
@@ -113,6 +124,10 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
     _impl_class = _CacheImpl
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = CodeFiles(Path(self._cache_path), self._impl.filename_base)
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         if _cache_home() is None:
             _log.info("Compiling the kernel. Set NUMBA_CACHE_DIR to a writable folder to do this only once.")
@@ -120,10 +135,8 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
         try:
             # Not `super().load_overload`, which first imports all of the compiler, for a quarter of a second.
             compiled = self._load_overload(signature, context)
-        except Exception:  # a damaged file can raise anything from pickle
+        except Exception:  # a sound file that other libraries wrote can raise anything from pickle
             compiled = None
-            with suppress(OSError):
-                self.flush()
         if compiled is None:
             _log.info("Compiling for this machine: up to half a minute, once for each kind of analysis.")
         return compiled
