@@ -36,6 +36,10 @@ def evaluate(text: str, parameters: Parameters) -> float:
     return value + 0.0  # turns -0.0 into 0.0
 
 
+def names_in(text: str) -> list[str]:
+    return [token for token in _TOKEN.findall(text) if PARAMETER_NAME.fullmatch(token)]
+
+
 def _finite(value: float) -> float:
     if not math.isfinite(value):
         raise OverflowError

@@ -141,7 +141,14 @@ def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Nod
         raise ModelError("a model is one file, or several Open-PSA .xml files")
     if is_scenario(root):
         raise root.error("this is a scenario and not a model; `gbdmp replay` plays it as it stands")
-    model = read_model(root, paths[0].stem if paths else "model", overrides, problems)
+    model = read_model(
+        root,
+        paths[0].stem if paths else "model",
+        overrides,
+        problems,
+        translated=not suffixes.isdisjoint((".xml", *_PARSERS)),
+        restarted=initial.entries("a mapping of components to states"),
+    )
     components = FrozenDict(
         (n, replace(c, formula=formulas[n]) if n in formulas else c) for n, c in model.components.items()
     )

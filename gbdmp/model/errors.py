@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
@@ -35,6 +35,18 @@ class Problem:
         return f"{self.where}: {self.message}" if self.where else self.message
 
 
+@dataclass(frozen=True)
+class Group:
+    """One warning about several names, which stand between `before` and `after`."""
+
+    before: str
+    places: Mapping[str, Location | None]
+    after: str
+
+    def about(self, places: Mapping[str, Location | None]) -> Problem:
+        return Problem(self.before + listed(map(quoted, places)) + self.after, next(iter(places.values())))
+
+
 class ModelError(ValueError):
     """Bad input. `problems` holds each thing that is wrong, with its location."""
 
@@ -57,6 +69,7 @@ class Problems:
         # Dicts keep order and drop the repeats that aliases cause.
         self.errors: dict[Problem, None] = {}
         self.warnings: dict[Problem, None] = {}
+        self.groups: dict[Problem, Group] = {}
 
     def error(self, message: str, where: Location | None) -> None:
         self.errors[Problem(message, where)] = None
@@ -65,6 +78,13 @@ class Problems:
 
     def warn(self, message: str, where: Location | None) -> None:
         self.warnings[Problem(message, where)] = None
+
+    def warn_of_all(self, before: str, places: Mapping[str, Location | None], after: str = "") -> None:
+        """One warning for all the names, if there are any. Each can be acknowledged apart."""
+        if places:
+            group = Group(before, places, after)
+            self.warnings[group.about(places)] = None
+            self.groups[group.about(places)] = group
 
     @contextmanager
     def caught(self, where: Location | None = None) -> Iterator[None]:

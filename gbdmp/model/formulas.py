@@ -7,6 +7,7 @@ import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 from gbdmp.model.errors import Location, ModelError
@@ -21,8 +22,12 @@ def _glm(demand: float, failure: float, repair: float, time: float) -> float:
 
 
 def _histogram(lowest: float, *bins: float) -> float:
-    edges, weights = (lowest, *bins[::2]), bins[1::2]
-    return sum(weight * (edges[i] + edges[i + 1]) / 2 for i, weight in enumerate(weights)) / sum(weights)
+    """The standard's mean: a bin is an upper bound and a value, which counts by the bin's width."""
+    bounds, values = (lowest, *bins[::2]), bins[1::2]
+    widths = [upper - lower for lower, upper in pairwise(bounds)]
+    if min(widths) <= 0:
+        raise ValueError("the bounds of its bins must increase")
+    return sum(map(operator.mul, widths, values)) / (bounds[-1] - lowest)
 
 
 def _switch(*cases: float) -> float:

@@ -161,18 +161,3 @@ def _warn_of_healing_transfers(model: Model, problems: Problems) -> None:
                 f"({listed(healing)}); if that is meant, beware that it allows livelocks",
                 component.where,
             )
-
-
-def warn_of_unused_components(model: Model, problems: Problems) -> None:
-    """One that was left out of its gate makes every result optimistic."""
-    conditions = (*model.targets.values(), *(each.trigger for each in model.dependencies.values()))
-    used = {
-        model.top,
-        *(trigger.origin for trigger in model.triggers),
-        *(node for switch in model.switches.values() for node in switch.inputs),
-        *(atom.name for condition in conditions for atom in atoms(condition)),
-    }
-    unused = [c for name, c in model.components.items() if not model.parents[name] and name not in used]
-    if unused and model.gates:
-        names = listed(quoted(component.name) for component in unused)
-        problems.warn(f"no gate, switch, trigger or target reads {names}", unused[0].where)

@@ -39,7 +39,7 @@ def test_published_answers(case):
         <= value
         <= case.get("unreliability_max", case["unreliability"]) * (1 + 1e-5)
     )
-    assert "unreliability_max" not in case or "order can matter" in model.warnings[0].message
+    assert "unreliability_max" not in case or any("order can matter" in w.message for w in model.warnings)
     assert result.mttf.value == close(float(case["mttf"]), 1e-5)
     simulated = gbdmp.simulate(model, times=[case["time"]], runs=100_000, confidence=0.99999)
     assert within(simulated.unreliability, value)

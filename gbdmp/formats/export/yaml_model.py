@@ -6,12 +6,14 @@ import logging
 from dataclasses import replace
 from typing import Any
 
+from gbdmp.formats.acknowledgements import read_acknowledgements
 from gbdmp.formats.export.resolved import resolved_document
 from gbdmp.formats.export.spelling import UniqueNames, number_text
 from gbdmp.formats.export.yaml_text import yaml_text
 from gbdmp.formats.native.document import FORMAT, read_model
 from gbdmp.formats.native.numbers import Scope
 from gbdmp.formats.tree import tree_of
+from gbdmp.model.acknowledgements import idle_message
 from gbdmp.model.arguments import real_number
 from gbdmp.model.conditions import Failed
 from gbdmp.model.errors import ModelError, Problems, quoted
@@ -20,7 +22,7 @@ from gbdmp.model.model import Model
 
 _ORDER = (
     *("format", "name", "description", "time_unit", "horizon", "top", "parameters", "processes"),
-    *("machines", "components", "gates", "switches", "triggers", "targets"),
+    *("machines", "components", "gates", "switches", "triggers", "targets", "acknowledge"),
 )
 
 log = logging.getLogger("gbdmp")
@@ -64,7 +66,16 @@ def _source_document(model: Model) -> dict[str, Any] | None:
             fields = components[name] if isinstance(components[name], dict) else {}
             components[name] = {key.lower(): value for key, value in fields.items()} | {"initial": state}
     reread = read_model(tree_of(document, "model"), model.name, tree_of(None, "--set"), Problems())
+    if "acknowledge" in document:
+        document["acknowledge"] = _still_needed(document["acknowledge"], model, reread)
     return document if replace(reread, name=model.name) == model else None
+
+
+def _still_needed(acknowledged: Any, model: Model, reread: Model) -> list[str]:
+    """A warning about the source's own format or encoding does not arise in the export."""
+    new = {warning.message for warning in reread.warnings} - {warning.message for warning in model.warnings}
+    quotes = read_acknowledgements(tree_of(acknowledged, "acknowledge"))
+    return [quote.message for quote in quotes if idle_message(quote.message) not in new]
 
 
 def _with_target(model: Model, text: str, document: dict[str, Any]) -> dict[str, Any]:

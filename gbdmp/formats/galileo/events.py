@@ -7,7 +7,7 @@ from typing import Any
 
 from gbdmp.formats.galileo.statements import Statement
 from gbdmp.formats.native.numbers import Scope
-from gbdmp.model.errors import quoted, suggestion
+from gbdmp.model.errors import Location, quoted, suggestion
 
 MAX_PHASES = 1000
 _LIVES = ({"lambda"}, {"lambda", "phases"}, {"prob"}, {"shape", "rate"}, {"mean", "stddev"})
@@ -51,6 +51,19 @@ class BasicEvent:
     @property
     def dormancy(self) -> float:
         return self.values.get("dorm", 1.0)
+
+    @property
+    def ages(self) -> bool:
+        """Whether it can fail as time passes."""
+        return "prob" not in self.values and self.values.get("lambda") != 0
+
+    @property
+    def repair_is_idle(self) -> bool:
+        return bool(self.values.get("repair")) and not self.ages and not self.values.get("prob")
+
+    def place_of(self, attribute: str) -> Location:
+        written = self.statement.attributes.get(attribute)
+        return (written[0] if written else self.statement.name).where
 
     def entries(self, may_be_dormant: bool, in_turn: bool) -> tuple[dict[str, Any], dict[str, Any] | None]:
         """The component, and its process if it needs one. `in_turn` says that order matters at time 0."""

@@ -11,7 +11,8 @@ from gbdmp.model.errors import Location, ModelError, Problems, quoted
 from gbdmp.model.tokens import normalised
 
 _TOKEN = re.compile(
-    r"""(?P<skipped>\s+|//[^\n]*|/\*.*?\*/)
+    r"""(?P<skipped>\s+)
+      | (?P<comment>//[^\n]*|/\*.*?\*/)
       | (?P<unclosed>/\*|["“](?![^"”\n]*["”]))
       | ["“](?P<quoted>[^"”\n]*)["”]
       | (?P<mark>[;=])
@@ -32,6 +33,8 @@ class Statement:
 def read_statements(text: str, source: str, problems: Problems) -> Iterator[Statement]:
     tokens: list[tuple[str, Node]] = []
     for kind, token in _tokens(text, source):
+        if kind == "comment":
+            continue
         if (kind, token.value) != ("mark", ";"):
             tokens.append((kind, token))
         elif tokens:
@@ -44,6 +47,10 @@ def read_statements(text: str, source: str, problems: Problems) -> Iterator[Stat
         )
 
 
+def read_comments(text: str, source: str) -> Iterator[Node]:
+    return (token for kind, token in _tokens(text, source) if kind == "comment")
+
+
 def _tokens(text: str, source: str) -> Iterator[tuple[str, Node]]:
     line, line_start = 1, 0
     for count, match in enumerate(_TOKEN.finditer(text)):
@@ -54,7 +61,7 @@ def _tokens(text: str, source: str) -> Iterator[tuple[str, Node]]:
             raise ModelError(f"past the limit of {MAX_VALUES:,} words", where)
         if kind != "skipped":
             yield kind, Node(normalised(match[kind]), where)
-        elif "\n" in match[0]:
+        if "\n" in match[0]:
             line, line_start = line + match[0].count("\n"), match.start() + match[0].rindex("\n") + 1
 
 

@@ -5,11 +5,13 @@ from __future__ import annotations
 import re
 from typing import Any
 
+from gbdmp.formats.acknowledgements import acknowledged_in
+from gbdmp.formats.galileo.dormancy import warn_of_dormancy
 from gbdmp.formats.galileo.events import BasicEvent
-from gbdmp.formats.galileo.statements import Statement, read_statements
+from gbdmp.formats.galileo.statements import Statement, read_comments, read_statements
 from gbdmp.formats.tree import Node, located
 from gbdmp.model.conditions import spelled
-from gbdmp.model.errors import Location, ModelError, Problems, listed, quoted, suggestion
+from gbdmp.model.errors import Location, ModelError, Problems, quoted, suggestion
 from gbdmp.model.graphs import closure
 from gbdmp.model.spares import spare_modules
 
@@ -33,7 +35,8 @@ def translate_galileo(text: str, source: str, problems: Problems) -> Node:
     problems.raise_errors()
     document = tree.document()
     problems.raise_errors()
-    return located(document, start)
+    comments = read_comments(text, source) if "acknowledge" in text.lower() else ()
+    return located(document | acknowledged_in(comments), start)
 
 
 class _Tree:
@@ -88,10 +91,18 @@ class _Tree:
                     self._add_event(sections, self._events[name], name in dormant, name in in_turn)
                 else:
                     sections["gates"][statement.name] = self._gate(name)
-        for name in spares:
-            self._warn_if_not_cold(
-                name, [node for node in closure(children[name][1:], tree) if node in dormant]
-            )
+        self._warn_of_dropped_children()
+        words = {name: self._statements[name].words[0] for name in spares}
+        warn_of_dormancy(self._events, tree, words, dormant, self._problems)
+        forced = {node for name, kind in self._kinds.items() if kind == "fdep" for node in children[name][1:]}
+        self._problems.warn_of_all(
+            "'repair' has no effect, since nothing fails ",
+            {
+                n: e.place_of("repair")
+                for n, e in self._events.items()
+                if e.repair_is_idle and n not in forced
+            },
+        )
         return {"horizon": DEFAULT_HORIZON, "top": self.top} | {
             key: part for key, part in sections.items() if part
         }
@@ -107,6 +118,23 @@ class _Tree:
         ]
         once = list({child.text(): child for child in reversed(children)}.values())[::-1]
         return once if self._kinds[name] in ("and", "or") else children
+
+    def _warn_of_dropped_children(self) -> None:
+        for name, kind in self._kinds.items():
+            seen = set()
+            for child in self._listed(name):
+                below, about = self._kinds.get(child.text()), quoted(child.text())
+                # A dependency never fails, so under an `or` it means the same kept or left out.
+                if below in _CONSTRAINTS and (below, kind) != ("fdep", "or"):
+                    other = "; DFTCalc takes it as a gate that fails once all its children have"
+                    self._problems.warn(
+                        f"the {below} {about} is left out of the children of {quoted(name)}, as in Storm, "
+                        f"and only acts on its own children{other if below == 'seq' else ''}",
+                        child.where,
+                    )
+                elif child.text() in seen and kind in ("and", "or"):
+                    self._problems.warn(f"{quoted(name)} lists {about} twice, which counts once", child.where)
+                seen.add(child.text())
 
     def _gate(self, name: str) -> dict[str, Any]:
         kind, statement, children = self._kinds[name], self._statements[name], self._children(name)
@@ -143,17 +171,3 @@ class _Tree:
                 name += "'"
             due = f"state({spelled(key.text())}) == due"
             sections["gates"][Node(name, key.where)] = {"fdep": due, "dependents": [key]}
-        if dormant and chance and event.dormancy != 1:
-            self._problems.warn(
-                f"'prob' is decided at time 0, so the dorm of {quoted(key.text())} has no effect", key.where
-            )
-
-    def _warn_if_not_cold(self, name: str, spares: list[str]) -> None:
-        warm = [node for node in spares if node in self._events and self._events[node].dormancy]
-        spelling = self._statements[name].words[0]
-        if warm and spelling.text().lower() == "csp":
-            self._problems.warn(
-                f"{quoted(name)} is a csp, but {listed(warm)} can fail while dormant; "
-                "write dorm=0 for a cold spare",
-                spelling.where,
-            )

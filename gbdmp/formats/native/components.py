@@ -17,7 +17,7 @@ from gbdmp.model.process import Process, Transition, complete_transfers
 STANDARD_MODES: FrozenDict[int, tuple[str, ...]] = FrozenDict({0: ("S", "F1"), 1: ("W", "F2")})
 
 # The keys that can time each transition of the standard component.
-_TRANSITIONS = (
+STANDARD_TRANSITIONS = (
     ("W", "F2", ("failure_rate", "mttf", "time_to_failure")),
     ("F2", "W", ("repair_rate", "mttr", "time_to_repair")),
     ("S", "F1", ("standby_failure_rate", "standby_time_to_failure")),
@@ -25,7 +25,11 @@ _TRANSITIONS = (
 )
 # The two failure laws could have taken two of these names.
 _REPAIR_CLOCKS = ("repair", "repair_2", "repair_3")
-_STANDARD_KEYS = (*(key for _, _, keys in _TRANSITIONS for key in keys), "demand_failure", "probability")
+_STANDARD_KEYS = (
+    *(key for _, _, keys in STANDARD_TRANSITIONS for key in keys),
+    "demand_failure",
+    "probability",
+)
 _KEYS = (*_STANDARD_KEYS, "process", "parameters", "initial")
 
 
@@ -50,7 +54,7 @@ def read_process_of(
 
 def _read_standard(fields: dict[str, Node], scope: Scope, problems: Problems) -> Process:
     written: list[tuple[Transition, Node]] = []
-    for source, target, keys in _TRANSITIONS:
+    for source, target, keys in STANDARD_TRANSITIONS:
         with problems.caught():
             given = [key for key in keys if key in fields]
             if len(given) > 1:

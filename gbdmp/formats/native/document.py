@@ -3,40 +3,72 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import TypeVar
 
+from gbdmp.formats.acknowledgements import read_acknowledgements
 from gbdmp.formats.native.components import read_process_of
 from gbdmp.formats.native.dependencies import read_dependency
 from gbdmp.formats.native.gates import NODE, keyed_by, read_gate
+from gbdmp.formats.native.idle_data import warn_of_idle_data
 from gbdmp.formats.native.numbers import Scope
 from gbdmp.formats.native.processes import ProcessTemplate
 from gbdmp.formats.native.switches import read_machine, read_switch
 from gbdmp.formats.tree import Entry, Node
+from gbdmp.model.acknowledgements import unacknowledged
 from gbdmp.model.condition_parser import parse_condition
 from gbdmp.model.conditions import Condition
-from gbdmp.model.errors import Problems, listed, quoted
+from gbdmp.model.errors import Problem, Problems, listed, quoted
 from gbdmp.model.frozen import FrozenDict
+from gbdmp.model.idle_parts import warn_of_idle_parts
 from gbdmp.model.model import Model
-from gbdmp.model.parts import Component, Trigger
-from gbdmp.model.rules import check_condition, check_structure, warn_of_unused_components
+from gbdmp.model.parts import Component, MachineSwitch, Trigger
+from gbdmp.model.rules import check_condition, check_structure
 
 FORMAT = 1
 MAX_PARTS = 1_000_000
 
 _NAMESPACE = ("components", "gates", "switches")
 _SECTIONS = (*_NAMESPACE, "parameters", "processes", "machines", "targets")
-_KEYS = ("format", "name", "description", "time_unit", "horizon", "top", "triggers", *_SECTIONS)
+_KEYS = (
+    "format",
+    "name",
+    "description",
+    "time_unit",
+    "horizon",
+    "top",
+    "triggers",
+    "acknowledge",
+    *_SECTIONS,
+)
 
 T = TypeVar("T")
 
 
-def read_model(root: Node, default_name: str, overrides: Node, problems: Problems) -> Model:
+def read_model(
+    root: Node,
+    default_name: str,
+    overrides: Node,
+    problems: Problems,
+    *,
+    translated: bool = False,
+    restarted: Collection[str] = (),
+) -> Model:
+    """The reader of a `translated` document has judged its data already, in the words of their own format.
+
+    `restarted` are the components that will be given another initial state.
+    """
     check_format(root, "a model")
-    model = _Reader(root, overrides, problems).read(default_name)
+    reader = _Reader(root, overrides, problems)
+    model, quotes = reader.read(default_name), reader.acknowledgements()
     problems.raise_errors()
-    return replace(model, warnings=tuple(problems.warnings))
+    warn_of_idle_parts(model, problems)
+    if not translated:
+        reader.warn_of_idle_data(model, restarted)
+    warnings, idle = unacknowledged(problems, quotes)
+    # An override can remove the cause of a warning that the file, as it is written, still needs to accept.
+    return replace(model, warnings=(*warnings, *(() if overrides.entries() or restarted else idle)))
 
 
 def check_format(root: Node, what: str) -> None:
@@ -69,15 +101,15 @@ class _Reader:
             n: e for n, e in gates.items() if not keyed_by(e[1], "seq", "mutex")
         }
         self._scope = self._parameters(overrides)
+        self._templates = self._each("processes", self._template)
 
     def read(self, default_name: str) -> Model:
         self._check_namespace()
         problems, scope, nodes = self._problems, self._scope, self._nodes
-        templates = self._each("processes", self._template)
         machines = self._each("machines", lambda key, node: read_machine(key.name(), node, problems))
 
         def component(key: Node, node: Node) -> Component:
-            process = read_process_of(key.name(), node, templates, scope, problems)
+            process = read_process_of(key.name(), node, self._templates, scope, problems)
             return Component(key.name(), process, where=key.where)
 
         model = Model(
@@ -100,9 +132,29 @@ class _Reader:
         check_structure(model, problems)
         for dependency in model.dependencies.values():
             check_condition(dependency.trigger, model, problems, dependency.where, self._broken(model))
-        model = replace(model, targets=self._targets(model))
-        warn_of_unused_components(model, problems)
-        return model
+        return replace(model, targets=self._targets(model))
+
+    def acknowledgements(self) -> list[Problem]:
+        return self._optional("acknowledge", read_acknowledgements) or []
+
+    def warn_of_idle_data(self, model: Model, restarted: Collection[str]) -> None:
+        problems, sections = self._problems, self._sections
+        for _, expression in sections["parameters"].values():
+            self._scope.note_uses(expression)  # also where an override took its place
+        problems.warn_of_all("nothing uses the parameter ", self._scope.unused)
+        for name, template in _sound(self._templates).items():
+            about = f"nothing in process {quoted(name)} uses its parameter "
+            problems.warn_of_all(about, template.unused_parameters)
+        processes = {component.process.name for component in model.components.values()}
+        machines = {s.machine.name for s in model.switches.values() if isinstance(s, MachineSwitch)}
+        for about, section, used in (
+            ("no component uses the process ", "processes", processes),
+            ("no switch uses the machine ", "machines", machines),
+        ):
+            problems.warn_of_all(
+                about, {n: k.where for n, (k, _) in sections[section].items() if n not in used}
+            )
+        warn_of_idle_data(model, sections["components"], sections["processes"], restarted, problems)
 
     def _with_dependencies(self, model: Model) -> Model:
         known = self._nodes, self._sections["components"], self._scope, self._problems

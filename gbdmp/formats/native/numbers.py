@@ -4,39 +4,52 @@ from __future__ import annotations
 
 from collections import ChainMap
 
-from gbdmp.formats.expressions import PARAMETER_NAME, Parameters, evaluate
+from gbdmp.formats.expressions import PARAMETER_NAME, Parameters, evaluate, names_in
 from gbdmp.formats.tree import Node
-from gbdmp.model.errors import ModelError, Problem, Problems, quoted
+from gbdmp.model.errors import Location, ModelError, Problem, Problems, quoted
 
 # Sums and products of rates and times within this range cannot overflow or vanish.
 SMALLEST, LARGEST = 1e-100, 1e100
 
 
 class Scope:
-    """The parameters that are visible at some place in a file."""
+    """The parameters that are visible at some place in a file. `unused` are those of its own not yet read."""
 
-    def __init__(self, values: Parameters) -> None:
+    def __init__(self, values: Parameters, outer: Scope | None = None) -> None:
         self.values = values
+        self.unused: dict[str, Location] = {}
+        self._declared: set[str] = set()
+        self._outer = outer
 
     def extended(
         self, declared: Node | None, overrides: dict[str, float | None], problems: Problems
     ) -> Scope:
         """This scope and the `declared` parameters, each an expression over those before it."""
         own: dict[str, float | None] = {}
-        scope = Scope(ChainMap(own, self.values))  # type: ignore[arg-type]
+        scope = Scope(ChainMap(own, self.values), self)  # type: ignore[arg-type]
         for name, (key, expression) in (declared.entries() if declared else {}).items():
             value = None
             with problems.caught():
                 if not PARAMETER_NAME.fullmatch(name):
                     raise key.error(f"the parameter {quoted(name)} needs a name of letters, digits and '_'")
                 value = overrides[name] if name in overrides else scope.number(expression)
-            own[name] = value
+            own[name], scope.unused[name] = value, key.where
+            scope._declared.add(name)
         return scope
+
+    def note_uses(self, node: Node) -> None:
+        if self.values and isinstance(node.value, str):
+            for name in names_in(node.value):
+                scope = self
+                while name not in scope._declared and scope._outer:
+                    scope = scope._outer
+                scope.unused.pop(name, None)
 
     def number(self, node: Node) -> float:
         text = node.text("a number")
         if not text:
             raise node.error("expected a number, but found nothing")
+        self.note_uses(node)
         try:
             return evaluate(text, self.values)
         except ModelError as error:

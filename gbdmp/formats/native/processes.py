@@ -10,7 +10,7 @@ from dataclasses import replace
 from gbdmp.formats.native.laws import check_clocks, read_timed
 from gbdmp.formats.native.numbers import Scope
 from gbdmp.formats.tree import Node
-from gbdmp.model.errors import Problems, already_reported, quoted
+from gbdmp.model.errors import Location, Problems, already_reported, quoted
 from gbdmp.model.frozen import FrozenDict
 from gbdmp.model.process import Process, Transition, complete_transfers, first_states
 
@@ -28,6 +28,7 @@ class ProcessTemplate:
         self._scope = scope
         self._problems = problems
         self._fields = node.fields(f"process {quoted(name)}", _KEYS, problems)
+        self.unused_parameters: dict[str, Location] = {}
         self._modes = self._read_modes()
         self._mode_of = {state: mode for mode, states in self._modes.items() for state in states}
         self._instances: dict[tuple[tuple[str, float | None], ...], Process] = {}
@@ -40,9 +41,10 @@ class ProcessTemplate:
             overrides[name] = self._scope.number(value)
         signature = tuple(sorted(overrides.items()))
         if signature not in self._instances:
-            self._instances[signature] = self._build(
-                self._scope.extended(declared, overrides, self._problems)
-            )
+            scope = self._scope.extended(declared, overrides, self._problems)
+            self._instances[signature] = self._build(scope)
+            if not overrides:
+                self.unused_parameters = scope.unused
         return self._instances[signature]
 
     def _read_modes(self) -> FrozenDict[int, tuple[str, ...]]:

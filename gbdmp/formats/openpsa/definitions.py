@@ -23,6 +23,7 @@ class Definition:
 class Definitions:
     def __init__(self, problems: Problems) -> None:
         self.events: dict[str, Definition] = {}
+        self.parameters: list[Definition] = []
         self.groups: list[Definition] = []
         self._problems = problems
         self._by_name: dict[tuple[bool, str], Definition] = {}
@@ -67,5 +68,7 @@ class Definitions:
         for key in {definition.name, scope + name}:
             if (earlier := self._by_name.setdefault((is_parameter, key), definition)) is not definition:
                 raise element.error(f"{quoted(key)} is already defined at {earlier.element.where}")
-        if not is_parameter:
+        if is_parameter:
+            self.parameters.append(definition)
+        else:
             self.events[definition.name] = definition

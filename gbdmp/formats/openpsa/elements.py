@@ -8,13 +8,34 @@ from pathlib import Path
 from xml.parsers import expat
 
 from gbdmp.formats.files import read_text
-from gbdmp.formats.tree import MAX_VALUES
+from gbdmp.formats.tree import MAX_VALUES, Node
 from gbdmp.model.errors import Location, ModelError, Problems, quoted
 from gbdmp.model.tokens import normalised
 
 MAX_DEPTH, MAX_FILES = 100, 1000
+REFERENCES = ("event", "gate", "basic-event", "house-event")
 _INCLUDE = "http://www.w3.org/2001/XInclude include"
 _DECORATIONS = ("label", "attributes")
+_NAMED = ("name", "role")
+# What is read of an element, where that is more than its children. Only a label holds text.
+_ATTRIBUTES = {
+    **dict.fromkeys(("define-fault-tree", "define-component", "define-gate"), _NAMED),
+    **dict.fromkeys(("define-basic-event", "define-house-event"), _NAMED),
+    **dict.fromkeys(REFERENCES, ("name", "type")),
+    **dict.fromkeys(("float", "int"), ("value", "unit")),
+    **dict.fromkeys(("bool", "constant"), ("value",)),
+    "opsa-mef": ("name",),
+    "model-data": ("role",),
+    "define-parameter": (*_NAMED, "unit"),
+    "define-CCF-group": (*_NAMED, "model"),
+    "parameter": ("name", "unit"),
+    "system-mission-time": ("unit",),
+    "atleast": ("min",),
+    "cardinality": ("min", "max"),
+    "factor": ("level",),
+    _INCLUDE: ("href", "xpointer", "parse"),
+}
+_LEAVES = frozenset((*REFERENCES, "parameter", "system-mission-time", "float", "int", "bool", "constant"))
 _DECLARATION = re.compile(r"\A\s*<\?xml\s.*?\?>", re.DOTALL)
 
 
@@ -43,6 +64,13 @@ class XmlReader:
     def __init__(self, problems: Problems) -> None:
         self._problems = problems
         self._files = self._elements = 0
+        self._unread: dict[str, dict[str, Location]] = {}
+        self.comments: list[Node] = []
+
+    def warn_of_unread(self) -> None:
+        """Once for each kind, since a program that writes one writes thousands."""
+        for about, places in self._unread.items():
+            self._problems.warn_of_all(about, places)
 
     def read(self, path: Path, including: tuple[Path, ...] = (), depth: int = 0) -> Element:
         self._files += 1
@@ -67,16 +95,27 @@ class XmlReader:
             )
 
         def end(tag: str) -> None:
+            if not in_decoration():
+                self._note_unread(open_elements[-1])
             element = open_elements.pop()
             if element.tag == _INCLUDE:
                 open_elements[-1].children += self._included(element, path, trail, depth + len(open_elements))
             elif element.tag not in _DECORATIONS:
                 open_elements[-1].children.append(element)
 
+        def in_decoration() -> bool:
+            return any(element.tag in _DECORATIONS for element in open_elements)
+
+        def stray(text: str) -> None:
+            if not text.isspace() and not in_decoration():
+                self._note("gbdmp does not read the text inside ", open_elements[-1].tag, place())
+
         def refuse_entity(*details: object) -> None:
             raise ModelError("XML entities are not supported", place())
 
         parser.StartElementHandler, parser.EndElementHandler = begin, end
+        parser.CharacterDataHandler = stray
+        parser.CommentHandler = lambda text: self.comments.append(Node(text, place()))
         parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
         # The text is already decoded, and editors leave blank lines before the declaration.
         text = _DECLARATION.sub(
@@ -88,6 +127,17 @@ class XmlReader:
             where = Location(source, error.lineno, error.offset + 1)
             raise ModelError(f"this is not valid XML: {expat.ErrorString(error.code)}", where) from None
         return open_elements[0].only_child("root element")
+
+    def _note_unread(self, element: Element) -> None:
+        tag, known = element.tag.rpartition(" ")[2], _ATTRIBUTES.get(element.tag, ())
+        for name in element.attributes:
+            if name not in known and " " not in name:  # one with a namespace is meant for another program
+                self._note(f"in <{tag}>, gbdmp does not read the attribute ", name, element.where)
+        for child in element.children if tag in _LEAVES else ():
+            self._note(f"in <{tag}>, gbdmp does not read the element ", child.tag, child.where)
+
+    def _note(self, about: str, name: str, where: Location) -> None:
+        self._unread.setdefault(about, {}).setdefault(name, where)
 
     def _included(self, element: Element, path: Path, trail: tuple[Path, ...], depth: int) -> list[Element]:
         href, pointer = element.get("href"), element.attributes.get("xpointer")

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 from pathlib import Path
 from typing import Any
 
+from gbdmp.formats.acknowledgements import acknowledged_in
 from gbdmp.formats.openpsa.common_causes import shares_by_size
 from gbdmp.formats.openpsa.definitions import Definition, Definitions
-from gbdmp.formats.openpsa.elements import Element, XmlReader
-from gbdmp.formats.openpsa.values import Value, Values, component_of, truth_of
+from gbdmp.formats.openpsa.elements import REFERENCES, Element, XmlReader
+from gbdmp.formats.openpsa.units import Value
+from gbdmp.formats.openpsa.values import Values, component_of, truth_of
 from gbdmp.formats.tree import Node, located
 from gbdmp.model.errors import Problems, quoted, suggestion
 from gbdmp.model.formulas import Formula
 
 DEFAULT_HORIZON = 8760
 
-_REFERENCES = ("event", "gate", "basic-event", "house-event")
 _CONNECTIVES = (
     "and",
     "or",
@@ -44,9 +46,12 @@ def translate_openpsa(paths: Sequence[Path], problems: Problems) -> tuple[Node, 
     translator = _Translator(definitions, problems)
     translator.translate()
     problems.raise_errors()
+    reader.warn_of_unread()
     name = {"name": roots[0].attributes["name"]} if roots[0].attributes.get("name") else {}
     document = {
         **name,
+        **({"time_unit": "h"} if translator.values.has_time_units else {}),
+        **acknowledged_in(reader.comments),
         "horizon": DEFAULT_HORIZON,
         "components": translator.components,
         "gates": translator.gates,
@@ -61,7 +66,7 @@ class _Translator:
         self.formulas: dict[str, Formula] = {}
         self._definitions = definitions
         self._problems = problems
-        self._values = Values(definitions)
+        self.values = Values(definitions, problems)
         self._used: set[str] = set()
         self._made: dict[str, int] = {}
 
@@ -80,15 +85,18 @@ class _Translator:
                     }
                 elif element.tag == "define-basic-event":
                     self._add_event(
-                        _key(event), self._values.read(element.only_child("probability"), event.scope)
+                        _key(event), self.values.read(element.only_child("probability"), event.scope)
                     )
         for group in self._definitions.groups:
             with self._problems.caught():
                 self._expand(group)
+        unused = (e for e in events if e.name not in self._used and e.element.tag != "define-gate")
+        self._problems.warn_of_all("no gate reads ", {event.name: event.element.where for event in unused})
+        self.values.warn_of_unused()
 
     def _gate(self, formula: Element, owner: Definition) -> dict[str, Any]:
         tag = formula.tag
-        if tag in _REFERENCES:
+        if tag in REFERENCES:
             return {"or": [self._node(formula, owner)]}
         if tag == "constant":
             return {"constant": truth_of(formula)}
@@ -98,6 +106,9 @@ class _Translator:
         if not children or (tag in ("not", "imply") and len(children) != (1 if tag == "not" else 2)):
             raise formula.error(f"<{tag}> cannot have {len(children)} arguments")
         if tag in ("and", "or", "nand", "nor"):
+            for child in (child for child, count in Counter(children).items() if count > 1):
+                message = f"{quoted(owner.name)} lists {quoted(child)} twice, which counts once"
+                self._problems.warn(message, formula.where)
             return {tag: list(dict.fromkeys(children))}
         if tag == "not":
             return {"not": children[0]}
@@ -118,7 +129,7 @@ class _Translator:
         return {"not": parity} if tag == "iff" and len(children) % 2 == 0 else {"or": [parity]}
 
     def _node(self, formula: Element, owner: Definition) -> str:
-        if formula.tag not in _REFERENCES:
+        if formula.tag not in REFERENCES:
             return self._added(self._gate(formula, owner), formula, owner)
         found = self._definitions.find(formula, owner.scope)
         kind = formula.attributes.get("type", formula.tag)
@@ -147,14 +158,19 @@ class _Translator:
         if not {"members", "distribution"} <= parts.keys():
             raise element.error("a common-cause group needs <members>, a <distribution> and factors")
         members = [self._definitions.find(member, group.scope) for member in parts["members"].children]
-        total = self._values.read(parts["distribution"].only_child("expression"), group.scope)
+        total = self.values.read(parts["distribution"].only_child("expression"), group.scope)
         written = (
             parts["factors"].children
             if "factors" in parts
             else [c for c in element.children if c.tag == "factor"]
         )
+        read = {parts["members"], parts["distribution"], parts.get("factors"), *written}
+        for child in (child for child in element.children if child not in read):
+            self._problems.warn(
+                f"this <{child.tag}> of the group {quoted(group.name)} is not read", child.where
+            )
         factors = [
-            (factor, self._values.read(factor.only_child("expression"), group.scope)) for factor in written
+            (factor, self.values.read(factor.only_child("expression"), group.scope)) for factor in written
         ]
         if not all(isinstance(value, float) for _, value in factors):
             raise element.error("the factors of a common-cause group cannot depend on time")
@@ -164,7 +180,7 @@ class _Translator:
                 name = f"[{' '.join(member.name for member in together)}]"
                 if struck := [causes[member] for member in together if member in causes]:
                     self._add_event(
-                        Node(name, element.where), self._values.combined(element, "mul", share, total)
+                        Node(name, element.where), self.values.combined(element, "mul", share, total)
                     )
                     for names in struck:
                         names.append(name)
