@@ -31,8 +31,14 @@ def _warn_of_unread_nodes(model: Model, problems: Problems) -> None:
         unused = {n: c.where for n, c in model.components.items() if not model.parents[n] and n not in used}
         problems.warn_of_all("no gate, switch, trigger or target reads ", unused)
     if model.top:
-        # A root that is switched or triggered, or has mode factors, is there to give modes to its children.
+        # A root may be there to give modes: by a switch, a trigger or factors, or as a node's second parent.
         used |= {*model.driver, *model.trigger_origin}
+        if model.reconfigures:
+            used |= {
+                g
+                for g, below in model.children.items()
+                if len(below) == 1 and len(model.parents[below[0]]) > 1
+            }
         gates = (model.gates[name] for name in model.root_gates if name not in used)
         unused = {g.name: g.where for g in gates if g.kind != "spare" and set(g.children.values()) <= {1}}
         problems.warn_of_all("nothing reads the gate ", unused, ", so its failure counts only with --target")

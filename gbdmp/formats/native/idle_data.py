@@ -186,6 +186,9 @@ def _warn_of_process(survey: _Survey, key: Node, users: list[Component], problem
             problems.warn(
                 f"mode {mode} of {about} has no effect, since no component is ever in it", key.where
             )
+    # Transfers go by position, so an empty state may likewise hold a place for those after it.
+    inner = (state for own in process.modes.values() for state in own[:-1] if process.switched)
+    states |= {state for state in inner if not process.exits[state] and state not in process.failed}
     unreached = [state for state in process.states if state not in states and process.mode_of[state] in modes]
     problems.warn_of_all(f"no component of {about} reaches the state ", dict.fromkeys(unreached, key.where))
     problems.warn_of_all(
@@ -204,8 +207,12 @@ def _has_data(process: Process, mode: int, used: Collection[int]) -> bool:
     """Whether it has more than the repairs of the used modes, or is left by a transfer with a choice."""
 
     def timings(number: int) -> set[tuple[bool, float, object]]:
-        states = process.modes[number]
-        return {(t.source in process.failed, t.rate, t.law) for state in states for t in process.exits[state]}
+        """Each with whether it repairs: it leaves a failed state, or goes back in the mode's list."""
+        place = {state: position for position, state in enumerate(process.modes[number])}
+        exits = (each for state in place for each in process.exits[state])
+        return {
+            (t.source in process.failed or place[t.target] < place[t.source], t.rate, t.law) for t in exits
+        }
 
     repairs = {timing for other in used for timing in timings(other) if timing[0]}
     laws = (process.transfers[state, other] for state in process.modes[mode] for other in used)
