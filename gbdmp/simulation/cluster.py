@@ -9,12 +9,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
+from functools import partial
+from io import BytesIO
 from typing import Any, TypeVar
 
 from gbdmp.model.errors import ModelError, quoted
-from gbdmp.model.fingerprint import digest_of
+from gbdmp.simulation.errands import errand, refusal
 from gbdmp.simulation.executors import Batch, Engine, Runners
 
 T = TypeVar("T")
@@ -41,37 +41,58 @@ def connected(scheduler: Any) -> Iterator[Any]:
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ModelError(f"no Dask scheduler answers at {quoted(scheduler)}: {error}") from None
-    with client:
+    with _quiet_unless_running(client), client:
         yield client
 
 
-@cache
-def _version() -> str:
-    sources = sorted(Path(__file__).parents[1].glob("*/**/*.py"), key=Path.as_posix)
-    return digest_of([path.read_text("utf-8") for path in sources if path.parent.name != "scenarios"])
+@contextmanager
+def _quiet_unless_running(client: Any) -> Iterator[None]:
+    """Dask logs a traceback as it tries to reach a lost scheduler. Our own error says it in a line."""
 
+    def is_running(record: logging.LogRecord) -> bool:
+        return bool(client.status == "running")
 
-def packed(thing: Any) -> tuple[bytes, str]:
-    return pickle.dumps(thing), _version()
-
-
-def unpacked(payload: bytes, version: str) -> Any:
-    """On a worker. Other code could draw other histories, so it is refused."""
-    if version != _version():
-        raise ModelError("a worker has another version of gbdmp; install the same on all of them")
-    return pickle.loads(payload)
+    log = logging.getLogger("distributed.client")
+    log.addFilter(is_running)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_running)
 
 
 @contextmanager
 def cluster_faults() -> Iterator[None]:
     import distributed
 
+    closed = getattr(distributed.client, "ClosedClientError", ConnectionError)  # not in every version
     try:
         yield
-    except ModuleNotFoundError as error:
-        raise ModelError(f"a worker lacks {error.name}; install gbdmp on every worker") from None
-    except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
+    except (distributed.CancelledError, distributed.comm.CommClosedError, closed, ConnectionError):
+        raise ModelError(
+            "the connection to the Dask scheduler was lost, or the work was cancelled there"
+        ) from None
+    except (distributed.KilledWorker, OSError) as error:
         raise ModelError(f"the cluster failed: {error!r}") from None
+    except (ImportError, AttributeError) as error:
+        if explained := refusal(error):
+            raise explained from None
+        raise
+
+
+def _sent(client: Any, job: Callable[[Any], Any]) -> Any:
+    """The job on the cluster, for errands to name."""
+    _check_connection(client)
+    # Each errand checks again. This refuses a mixed cluster even for a small job, and names the worker.
+    for worker, answer in client.run(*errand(), on_error="return").items():
+        if answer is not None and (explained := refusal(answer, f"the worker at {worker}")):
+            raise explained
+    # As a task and not as scattered data, so that it too can be made again.
+    return client.submit(BytesIO, pickle.dumps(job), pure=False)
+
+
+def _check_connection(client: Any) -> None:
+    if client.status != "running":
+        raise ConnectionError
 
 
 def mapped(
@@ -79,18 +100,14 @@ def mapped(
 ) -> Iterator[T]:
     """`function(*shared, item)` for each item, in order."""
     with connected(scheduler) as client, cluster_faults():
-        common = client.submit(unpacked, *packed((function, shared)), pure=False)
-        futures = [client.submit(_apply, common, item, pure=False) for item in items]
+        job = _sent(client, partial(function, *shared))
+        futures = [client.submit(*errand(job, item), pure=False) for item in items]
         try:
             for future in futures:
                 yield future.result()
         finally:
-            client.cancel(futures)
-
-
-def _apply(common: tuple[Callable[..., T], tuple[Any, ...]], item: Any) -> T:
-    function, shared = common
-    return function(*shared, item)
+            if client.status == "running":
+                client.cancel(futures)
 
 
 class Cluster:
@@ -100,14 +117,14 @@ class Cluster:
 
     def __init__(self, engine: Engine, client: Any) -> None:
         self._client = client
-        # As a task and not as scattered data, so that it too can be made again.
-        self._runners = client.submit(unpacked, *packed(Runners(engine)), pure=False)
+        self._job = _sent(client, Runners(engine).run)
         self._threads: dict[str, int] = {}
         self._counted = 0.0
         self._pending: list[tuple[str | None, Future[Batch]]] = []
 
     @property
     def workers(self) -> int:
+        _check_connection(self._client)
         if not self._threads or time.monotonic() > self._counted + _RECOUNT_SECONDS:
             self._threads, self._counted = self._client.nthreads(), time.monotonic()
         if not self._threads:
@@ -115,20 +132,17 @@ class Cluster:
         return max(1, sum(self._threads.values()))
 
     def submit(self, runs: range) -> Future[Batch]:
-        """To the least busy worker. Dask would favour the one that first unpacked the engine."""
+        """To the least busy worker. Dask would favour the one that first had the engine."""
         self._pending = [(worker, future) for worker, future in self._pending if not future.done()]
         loads = Counter(worker for worker, _ in self._pending)
         worker = min(self._threads, key=lambda name: loads[name] / self._threads[name], default=None)
         wishes = {"workers": [worker], "allow_other_workers": True} if worker else {}
         executor = self._client.get_executor(pure=False, **wishes)
-        self._pending.append((worker, executor.submit(_run, self._runners, runs.start, runs.stop)))
+        self._pending.append((worker, executor.submit(*errand(self._job, runs))))
         return self._pending[-1][1]
 
     def close(self) -> None:
-        for _, future in self._pending:
-            future.cancel()
-        self._runners.release()
-
-
-def _run(runners: Runners, first: int, end: int) -> Batch:
-    return runners.run(range(first, end))
+        if self._client.status == "running":  # otherwise all is cancelled, and to ask again would raise
+            for _, future in self._pending:
+                future.cancel()
+        self._job.release()
