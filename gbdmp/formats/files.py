@@ -5,12 +5,18 @@ from __future__ import annotations
 import codecs
 import os
 import re
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
 from gbdmp.model.errors import Location, ModelError, Problems
 
+T = TypeVar("T")
+
 MAX_BYTES = 64 * 2**20
+_PAUSES = (0.01, 0.04, 0.1, 0.15, *[0.3] * 9)  # three seconds in all
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -135,8 +141,18 @@ def _replace(path: Path, data: bytes) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        if path.exists():
-            draft.chmod(path.stat().st_mode)
-        draft.replace(path)
+        with suppress(FileNotFoundError):
+            draft.chmod(patiently(path.stat).st_mode)
+        patiently(lambda: draft.replace(path))
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+
+
+def patiently(access: Callable[[], T]) -> T:
+    """Windows denies access to a file for as long as a virus scanner, a backup or a viewer holds it open."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return access()
+        time.sleep(pause)
+    return access()

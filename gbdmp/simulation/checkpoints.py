@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 import time
 from collections.abc import Mapping
 from dataclasses import fields
@@ -11,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from gbdmp.formats.files import check_writable, write_atomically
+from gbdmp.formats.files import check_writable, patiently, write_atomically
 from gbdmp.model.errors import Location, ModelError
 from gbdmp.model.fingerprint import digest_of
 
@@ -19,6 +20,8 @@ FORMAT = 1
 _KIND = "gbdmp checkpoint"
 _MAX_BYTES = 2**30
 _FIRST_SAVE_SECONDS, _LONGEST_INTERVAL = 0.5, 30.0
+
+_log = logging.getLogger("gbdmp")
 
 
 class Checkpoint:
@@ -34,9 +37,8 @@ class Checkpoint:
 
     def resume(self, kind: type[Any]) -> Any:
         """The saved totals, or None if there is no file yet."""
-        if not self._path.exists():
+        if (content := self._read()) is None:
             return None
-        content = self._read()
         try:
             for name, value in self._identity.items():
                 if content["identity"][name] != value:
@@ -49,10 +51,14 @@ class Checkpoint:
     def save_if_due(self, totals: Any, seconds: float) -> None:
         """Often at first, and then at intervals that grow with the run."""
         if time.monotonic() >= self._due:
-            self.save(totals, seconds)
+            self._save(totals, seconds, "The run goes on, and will try again.")
             self._due = time.monotonic() + min(_LONGEST_INTERVAL, (time.monotonic() - self._began) / 2)
 
     def save(self, totals: Any, seconds: float) -> None:
+        self._save(totals, seconds, "The result is whole, but the checkpoint lacks its last histories.")
+
+    def _save(self, totals: Any, seconds: float, consequence: str) -> None:
+        """A failure is only a warning: to raise it would lose the very work that is to be kept."""
         content = {
             "kind": _KIND,
             "format": FORMAT,
@@ -60,12 +66,16 @@ class Checkpoint:
             "seconds": self.earlier_seconds + seconds,
             "totals": {field.name: _encoded(getattr(totals, field.name)) for field in fields(totals)},
         }
-        write_atomically(self._path, json.dumps(content | {"sha256": digest_of(content)}) + "\n")
+        try:
+            write_atomically(self._path, json.dumps(content | {"sha256": digest_of(content)}) + "\n")
+        except ModelError as error:
+            _log.warning("%s: warning: %s. %s", self._path, error.problems[0].message, consequence)
 
     def _read(self) -> Any:
         try:
-            with self._path.open("rb") as file:
-                content = json.loads(file.read(_MAX_BYTES))
+            content = json.loads(patiently(self._bytes))
+        except FileNotFoundError:
+            return None
         except OSError as error:
             raise self._refusal(f"cannot read this checkpoint: {error.strerror}") from None
         except (ValueError, RecursionError):
@@ -79,6 +89,10 @@ class Checkpoint:
         if content.pop("sha256", None) != digest_of(content):
             raise self._refusal("this checkpoint is damaged")
         return content
+
+    def _bytes(self) -> bytes:
+        with self._path.open("rb") as file:
+            return file.read(_MAX_BYTES)
 
     def _refusal(self, reason: str) -> ModelError:
         return ModelError(

@@ -3,10 +3,13 @@ import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
 import gbdmp
+from gbdmp.formats import files
+from gbdmp.simulation import checkpoints
 from tests.support.data import ROOT, SCENARIOS, digits, scenario
 
 
@@ -45,6 +48,40 @@ def test_a_run_that_is_killed_resumes(tmp_path):
     runs = json.loads(path.read_text())["totals"]["runs"] + 12_345
     resumed = gbdmp.simulate(scenario("standby_latest"), runs=runs, checkpoint=path)
     assert digits(resumed) == digits(gbdmp.simulate(scenario("standby_latest"), runs=runs))
+
+
+def hold_open(monkeypatch, path, method, times):
+    """Denies access so many times, as Windows does while another program has the file open."""
+    real, denials = getattr(Path, method), [PermissionError(13, "Access is denied")] * times
+
+    def held(*arguments, **options):
+        if path in arguments and denials:
+            raise denials.pop()
+        return real(*arguments, **options)
+
+    monkeypatch.setattr(Path, method, held)
+    return denials
+
+
+@pytest.mark.parametrize("method", ["open", "replace"])
+def test_one_that_is_held_open_for_a_moment_is_waited_for(saved, monkeypatch, caplog, method):
+    denials = hold_open(monkeypatch, saved, method, 3)
+    gbdmp.simulate(scenario("standby_latest"), runs=6000, checkpoint=saved)
+    assert (denials, json.loads(saved.read_text())["totals"]["runs"]) == ([], 6000)
+    assert "warning" not in caplog.text
+
+
+def test_one_that_cannot_be_saved_is_a_warning_and_loses_nothing(saved, monkeypatch, run):
+    before = saved.read_bytes()
+    monkeypatch.setattr(files, "_PAUSES", (0,))
+    monkeypatch.setattr(checkpoints, "_FIRST_SAVE_SECONDS", 0)
+    hold_open(monkeypatch, saved, "replace", 1000)
+    result = run(
+        "simulate", SCENARIOS / "standby_latest.yaml", "--runs", 6000, "--checkpoint", saved, "--json"
+    )
+    assert (result.exit_code, json.loads(result.stdout)["runs"]) == (0, 6000)
+    assert "Access is denied. The run goes on" in result.stderr and "lacks its last" in result.stderr
+    assert [path.read_bytes() for path in saved.parent.iterdir()] == [before]
 
 
 def test_ctrl_c_saves(tmp_path):
