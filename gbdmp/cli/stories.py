@@ -176,7 +176,7 @@ def explore(paths: tuple[Path, ...], no_browser: bool, **settings: Any) -> None:
 
     def ready(address: str) -> None:
         click.echo(address)
-        say("The stepper is at that address. Ctrl-C stops it.")
+        say("The stepper is at that address; open it if no page shows. Ctrl-C stops it.")
 
     source: Any = paths[0]
     if len(paths) > 1 or not holds_a_scenario(paths[0]):

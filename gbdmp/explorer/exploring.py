@@ -8,12 +8,15 @@ import socket
 import time
 import webbrowser
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import Thread
 
 import uvicorn
 
 from gbdmp.explorer.commands import Commands
+from gbdmp.explorer.guard import secret_root
 from gbdmp.explorer.server import application
 from gbdmp.explorer.session import Session, Settings
 from gbdmp.formats.loading import Overrides, Source, load_scenario
@@ -25,6 +28,13 @@ from gbdmp.model.tokens import normalised
 from gbdmp.replay.sources import scenario_of
 
 LOOPBACK = "127.0.0.1"
+
+_FORWARDING = """<!doctype html>
+<meta http-equiv="refresh" content="0; url={address}">
+<title>gbdmp</title>
+<a href="{address}">Open the stepper</a>
+"""
+_NO_BROWSER = "No browser could be started: open the address yourself."
 
 _log = logging.getLogger("gbdmp")
 
@@ -43,15 +53,17 @@ def explore(
     """Serve the stepper on this machine and open it in a browser, until Ctrl-C.
 
     `source` is a model or, as for `replay`, a scenario. `seed` picks the random steps. Port 0 is any
-    that is free, and `ready` is given the page's address.
+    that is free, and `ready` is given the page's address, which holds a token that is new at every start.
     """
     port = whole_number("the port", port, 0, 65535)
-    with serving(open_session(source, target, parameters, initial, seed), port) as (address, server):
+    session = open_session(source, target, parameters, initial, seed)
+    with serving(session, port) as (address, server), ExitStack() as files:
         if ready:
             ready(address)
+        else:  # a warning, so that it shows by default: there is no other way to learn the token
+            _log.warning("The stepper is at %s", address)
         if browser:
-            # Some browsers return only when they are closed.
-            Thread(target=_open, args=(address,), daemon=True).start()
+            open_browser(address, files)
         while server.is_alive():
             time.sleep(0.5)  # Ctrl-C within join() would mark the thread as ended while it runs
 
@@ -81,13 +93,14 @@ def open_session(
 @contextmanager
 def serving(session: Session, port: int = 0) -> Iterator[tuple[str, Thread]]:
     """The server has a thread of its own, since a notebook's already runs an event loop."""
-    app = application(Commands(session))
+    root = secret_root()
+    app = application(Commands(session), root)
     server = uvicorn.Server(
         uvicorn.Config(app, log_config=None, access_log=False, lifespan="off", ws="none", proxy_headers=False)
     )
     with _listening(port) as listener:
         thread = Thread(target=server.run, args=([listener],), daemon=True)
-        address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
+        address = f"http://{LOOPBACK}:{listener.getsockname()[1]}{root}/"
         thread.start()
         try:
             yield address, thread
@@ -107,6 +120,18 @@ def _listening(port: int) -> socket.socket:
     return listener
 
 
-def _open(address: str) -> None:
-    if not webbrowser.open(address):
-        _log.info("No browser could be started: open the address yourself.")
+def open_browser(address: str, files: ExitStack) -> None:
+    """By way of a page in a private folder, since every user can read a browser's command line."""
+    try:
+        folder = files.enter_context(TemporaryDirectory(prefix="gbdmp-", ignore_cleanup_errors=True))
+        page = Path(folder, "stepper.html")
+        page.write_text(_FORWARDING.format(address=address), "utf-8")
+    except OSError:
+        _log.info(_NO_BROWSER)
+        return
+
+    def start() -> None:
+        if not webbrowser.open(page.as_uri()):
+            _log.info(_NO_BROWSER)
+
+    Thread(target=start, daemon=True).start()  # some browsers return only when they are closed

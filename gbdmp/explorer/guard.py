@@ -1,8 +1,9 @@
-"""Keeps other sites out: any page in the user's browser can send a request to a local port."""
+"""Keeps others out: any user of the machine, and any page in the browser, can reach a local port."""
 
 from __future__ import annotations
 
 import re
+import secrets
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse
@@ -19,23 +20,37 @@ _HEADERS = {
 }
 
 
-def guarded(app: ASGIApp) -> ASGIApp:
+def secret_root() -> str:
+    """The path under which all is served.
+
+    In the path, the token goes with every address that is relative to the page's. A cookie would also be sent
+    to the servers of other users, since cookies do not tell ports apart.
+    """
+    return f"/token={secrets.token_hex(24)}"
+
+
+def guarded(app: ASGIApp, root: str) -> ASGIApp:
     async def guard(scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        refusal = _refusal(Headers(scope=scope))
-        await (PlainTextResponse(refusal, 403) if refusal else app)(scope, receive, send_with_headers)
+        refusal = _refusal(Headers(scope=scope), scope["path"], root)
+        answer = PlainTextResponse(refusal, 403) if refusal else app
+        await answer({**scope, "root_path": root}, receive, send_with_headers)
 
     return guard
 
 
-def _refusal(headers: Headers) -> str | None:
+def _refusal(headers: Headers, path: str, root: str) -> str | None:
     host = headers.get("host", "")
     if not _OWN_HOST.fullmatch(host):  # a site can point a name of its own at this machine
         return "This server answers only to 127.0.0.1 and localhost."
     if headers.get("origin", f"http://{host}").lower() != f"http://{host}".lower():
         return "This server answers only to its own page."
+    if not secrets.compare_digest("/".join(path.split("/")[:2]).encode(), root.encode()):
+        return (
+            "This address lacks the right token. Open the one that `gbdmp explore` printed when it started."
+        )
     return None

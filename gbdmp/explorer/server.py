@@ -24,7 +24,7 @@ from gbdmp.model.errors import ModelError
 _MEDIA_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 
 
-def application(commands: Commands) -> ASGIApp:
+def application(commands: Commands, root: str) -> ASGIApp:
     """The page's own files are read now, so that no request ever names a file."""
     routes = [
         _file_route(file.name, file.read_bytes())
@@ -33,7 +33,7 @@ def application(commands: Commands) -> ASGIApp:
     ]
     methods = inspect.getmembers(commands, inspect.ismethod)
     routes += [_command_route(name, command) for name, command in methods if not name.startswith("_")]
-    return guarded(Starlette(routes=routes))
+    return guarded(Starlette(routes=routes), root)
 
 
 def _file_route(name: str, content: bytes) -> Route:

@@ -3,12 +3,14 @@
 import json
 import shutil
 from contextlib import ExitStack
+from queue import SimpleQueue
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
 import gbdmp
-from gbdmp.explorer.exploring import open_session, serving
+from gbdmp.explorer.exploring import open_browser, open_session, serving
 from tests.support.data import SCENARIOS
 from tests.support.hostile import HOSTILE, NAMES, QUOTES, STATE, TAG
 
@@ -63,6 +65,26 @@ def saved(page, path):
     path.parent.mkdir(exist_ok=True)
     download.value.save_as(path)
     return path
+
+
+def test_the_file_that_the_browser_is_given_leads_to_the_page(page, monkeypatch):
+    arguments = SimpleQueue()
+    monkeypatch.setattr("webbrowser.open", arguments.put)
+    with serving(open_session(SCENARIOS / "replay/overload.yaml")) as (address, _), ExitStack() as files:
+        open_browser(address, files)
+        page.goto(arguments.get(timeout=30))
+        expect(page.locator("#step-heading")).to_contain_text("Step 4")
+        page.goto("about:blank")
+
+
+def test_a_page_that_outlives_its_server_asks_for_the_new_address(page):
+    session = open_session(SCENARIOS / "replay/overload.yaml")
+    with serving(session) as (address, _):
+        page.goto(address)
+        expect(page.locator("#step-heading")).to_contain_text("Step 4")
+    with serving(session, urlsplit(address).port):
+        expect(page.locator("#error")).to_contain_text("lacks the right token")
+        page.goto("about:blank")
 
 
 def test_the_frozen_selector_by_clicks(page, explore):

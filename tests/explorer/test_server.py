@@ -3,11 +3,14 @@
 import http.client
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
 import sys
+from pathlib import Path
 from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 import pytest
 
@@ -27,7 +30,7 @@ def address():
 
 def ask(address, method, path, body=None, **headers):
     connection = http.client.HTTPConnection(urlsplit(address).netloc, timeout=60)
-    connection.request(method, path, body, headers)
+    connection.request(method, urlsplit(address).path.rstrip("/") + path, body, headers)
     response = connection.getresponse()
     content = response.read().decode()
     connection.close()
@@ -57,6 +60,32 @@ def test_other_hosts_and_origins_are_refused(address, headers):
     assert ask(address, "GET", "/", **headers)[0] == 403
     assert ask(address, "POST", "/api/fire", '{"event": "fail main"}', **headers)[0] == 403
     assert json.loads(ask(address, "POST", "/api/view")[1])["lastStep"] == 0
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda token: "",
+        lambda token: "token=",
+        lambda token: token[:-1],
+        lambda token: token + "0",
+        lambda token: token[:-1] + "%C3%A9",
+        lambda token: "x/" + token,
+    ],
+)
+def test_nothing_is_served_without_the_token(address, spoil):
+    token = urlsplit(address).path.strip("/")
+    wrong = address.replace(token, spoil(token))
+    for method, path in (("GET", "/"), ("GET", "/main.js"), ("POST", "/api/model"), ("POST", "/api/fire")):
+        status, content, headers = ask(wrong, method, path)
+        assert (status, token in f"{content}{headers}") == (403, False)
+    assert json.loads(ask(address, "POST", "/api/view")[1])["lastStep"] == 0
+
+
+def test_each_start_has_a_token_of_its_own(address):
+    with serving(open_session(scenario("two_pumps"))) as (other, _):
+        assert re.fullmatch(r"/token=[0-9a-f]{48}/", urlsplit(other).path)
+        assert ask(other.replace(urlsplit(other).path, urlsplit(address).path), "GET", "/")[0] == 403
 
 
 @pytest.mark.parametrize(
@@ -100,11 +129,13 @@ def test_bad_input_ends_the_command(run, write):
     assert (result.exit_code, "cannot listen on port" in result.stderr) == (2, True)
 
 
-def test_the_browser_is_given_the_address(monkeypatch):
+def test_the_browser_is_given_the_address_in_a_private_file(monkeypatch, caplog):
     opened = []
 
-    def open_and_interrupt(address):
-        opened.append(ask(address, "GET", "/")[0])
+    def open_and_interrupt(argument):
+        path = Path(url2pathname(urlsplit(argument).path))
+        address = re.search(r'url=(.*?)"', path.read_text())[1]
+        opened.extend([argument, path, path.parent.stat().st_mode, address, ask(address, "GET", "/")[0]])
         signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr("webbrowser.open", open_and_interrupt)
@@ -112,7 +143,10 @@ def test_the_browser_is_given_the_address(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         gbdmp.explore(scenario("two_pumps"))
     signal.signal(signal.SIGINT, previous)
-    assert opened == [200]
+    argument, path, mode, address, status = opened
+    assert status == 200 and address in caplog.text
+    assert address[-20:-1] not in argument and not path.parent.exists()
+    assert os.name != "posix" or mode & 0o077 == 0
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")

@@ -8,6 +8,7 @@ export async function call(command, body = {}) {
     body: body instanceof Blob ? body : JSON.stringify(body),
   });
   if (response.status === 400) throw new Refusal((await response.json()).refusal);
+  if (response.status === 403) throw new Refusal(await response.text());
   if (!response.ok) throw new Refusal(`The server failed (${response.status}); its terminal says why.`);
   return response.json();
 }
