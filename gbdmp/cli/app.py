@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import glob
 import io
+import os
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -13,6 +15,7 @@ import gbdmp
 from gbdmp.cli import exports, measures, models, reports, static, stories, studies
 from gbdmp.cli.terminal import BAD_INPUT, INTERRUPTED, complain, notices, say
 from gbdmp.model.errors import ModelError
+from gbdmp.model.invocation import STOP_PARSING
 
 
 class _Commands(click.Group):
@@ -74,4 +77,17 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name in another script must not stop the output
-    app.main(arguments, prog_name="gbdmp")
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if words[:1] == [STOP_PARSING]:
+        del words[0]
+    if arguments is None and sys.platform == "win32":
+        words = [name for word in words for name in _expanded(word)]
+    app.main(words, prog_name="gbdmp")
+
+
+def _expanded(word: str) -> list[str]:
+    """Windows leaves wildcards to the program. Click's own expansion would also change a name with $ or %."""
+    if os.path.lexists(word):
+        return [word]
+    path = os.path.expanduser(word)  # noqa: PTH111, as a Path would change text that is not one
+    return glob.glob(path, recursive=True) or [path]  # noqa: PTH207, as the pattern may be absolute

@@ -2,10 +2,19 @@
 
 from __future__ import annotations
 
+import re
 import shlex
-from collections.abc import Mapping
+import sys
+from collections.abc import Mapping, Sequence
 
 from gbdmp.model.model import Model
+
+# PowerShell passes the rest of the line on as cmd would. cmd passes this word on too, and gbdmp skips it.
+STOP_PARSING = "--%"
+
+_BARE = re.compile(r"(--)?[\w./\\][\w./\\:=-]*")
+# What the two shells read differently between double quotes. PowerShell also takes curly quotes for straight.
+_DISPUTED = re.compile(r'[$`"\u201c-\u201e]|\\$|^$')
 
 
 def command_line(
@@ -21,4 +30,25 @@ def command_line(
             words += [flag, f"{name}={value}"]
     for option, given in {"--target": target, **options}.items():
         words += [] if given is None else [option, given]
-    return shlex.join(words)
+    return _for_windows(words) if sys.platform == "win32" else shlex.join(words)
+
+
+def _for_windows(words: Sequence[str]) -> str:
+    """One line for both cmd and PowerShell, since we cannot know into which it will be pasted."""
+    program, *arguments = words
+    may_name_a_variable = "".join(arguments).count("%") > 1
+    quoted = [_double_quoted(word, may_name_a_variable) for word in arguments]
+    disputed = may_name_a_variable or any(map(_DISPUTED.search, arguments))
+    return " ".join([program, *[STOP_PARSING] * disputed, *quoted])
+
+
+def _double_quoted(word: str, hide_variables: bool) -> str:
+    """As the C runtime reads it. A quote is doubled, since cmd would take \\" for the end of the quotation.
+
+    Both shells expand %NAME% even in quotes, but no variable is called "NAME" with the quotes.
+    """
+    if _BARE.fullmatch(word):
+        return word
+    pieces = word.split("%") if hide_variables else [word]
+    escaped = (re.sub(r'(\\+)(?="|$)', r"\1\1", piece).replace('"', '""') for piece in pieces)
+    return "%".join(f'"{piece}"' for piece in escaped)
