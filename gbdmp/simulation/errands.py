@@ -6,6 +6,7 @@ import operator
 import pickle
 from collections.abc import Callable
 from functools import cache, reduce
+from importlib.resources import files
 from io import BytesIO
 from pathlib import Path
 from pkgutil import resolve_name
@@ -13,7 +14,6 @@ from threading import Lock
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import gbdmp
 from gbdmp.model.errors import ModelError
 from gbdmp.model.fingerprint import digest_of
 
@@ -61,7 +61,7 @@ def refusal(error: BaseException, worker: str = "a worker") -> ModelError | None
 
 @cache
 def _version() -> str:
-    return digest_of_sources(Path(gbdmp.__file__).parent)
+    return digest_of_sources(Path(str(files("gbdmp"))))
 
 
 def digest_of_sources(package: Path) -> str:
