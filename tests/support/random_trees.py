@@ -41,3 +41,47 @@ def random_tree(seed, copies=1):
         }
         lines["top"] = " ".join([f"vot{rng.randint(1, copies)}", *(f"top_{copy}" for copy in range(copies))])
     return "toplevel top;\n" + "".join(f"{name} {line};\n" for name, line in lines.items())
+
+
+def nested_tree(seed, kinds, shared=True):
+    """Each name's definition, as words. Events share one or two rates, and gates are nested in their like."""
+    rng = random.Random(seed)
+    rates, kinds = rng.choice([[1], [1], [1, 2]]), rng.sample(kinds, rng.randint(1, min(3, len(kinds))))
+    dormancy = rng.sample([0, 0.5, 1], rng.randint(1, 2))
+    lines, events, spares = {}, [], []
+
+    def node(size, kind=None):
+        if size == 1:
+            if shared and events and rng.random() < 0.1:
+                return rng.choice(events)
+            events.append(f"e{len(events)}")
+            lines[events[-1]] = [f"lambda={rng.choice(rates)}", f"dorm={rng.choice(dormancy)}"]
+            return events[-1]
+        kind = kind if kind and rng.random() < 0.5 else rng.choice(kinds)
+        cuts = sorted(rng.sample(range(1, size), rng.randint(1, min(3, size - 1))))
+        children = [node(b - a, kind) for a, b in zip([0, *cuts], [*cuts, size], strict=True)]
+        if kind == "wsp":
+            children += rng.sample(spares, 1) if shared and spares and rng.random() < 0.7 else []
+            spares.extend(children[1:])
+        name = f"g{len(lines)}"
+        lines[name] = [kind, *dict.fromkeys(children)]
+        return name
+
+    lines["top"] = lines.pop(node(rng.randint(4, 8 if shared else 6)))
+    for number in range(rng.choice([0, 0, 1, 2]) * shared):
+        kind, trigger = rng.choice(["fdep", "fdep", "pdep=0.5", "seq", "mutex"]), rng.choice(list(lines))
+        if lines[trigger][0] in kinds or trigger in events:
+            others = [event for event in events if event != trigger]
+            lines[f"d{number}"] = [kind, trigger, *rng.sample(others, min(len(others), rng.randint(1, 2)))]
+    return lines
+
+
+def galileo(lines, seed=None):
+    """With a seed, under other names and in another order."""
+    order, names = list(lines), {name: name for name in lines}
+    if seed is not None:
+        rng = random.Random(seed)
+        names = {name: f"n{number}" for number, name in enumerate(rng.sample(order, len(order)))}
+        rng.shuffle(order)
+    definitions = (" ".join(names.get(word, word) for word in (name, *lines[name])) for name in order)
+    return f"toplevel {names['top']};\n" + "".join(f"{definition};\n" for definition in definitions)

@@ -61,7 +61,7 @@ def _part(model: Model, names: Collection[str], top: Gate) -> Model:
     """A lone child becomes the top itself."""
     names = dict.fromkeys(names)
     gates = {name: model.gates[name] for name in names if name in model.gates}
-    return replace(
+    part = replace(
         model,
         components=FrozenDict((name, model.components[name]) for name in names if name in model.components),
         gates=FrozenDict(gates | {top.name: top} if len(top.children) > 1 else gates),
@@ -70,3 +70,6 @@ def _part(model: Model, names: Collection[str], top: Gate) -> Model:
         top=top.name if len(top.children) > 1 else next(iter(top.children)),
         targets=FrozenDict(),
     )
+    # Claims at one instant are served in this order, which a part must not work out afresh.
+    vars(part)["order"] = tuple(name for name in model.order if name in part.parents)
+    return part
