@@ -81,7 +81,7 @@ BRANCH = record(weight=np.float64, bound=np.float64, state=np.int32)
 TEST = record(
     element=INDEX, looks_at=np.int32, low=np.int32, high=np.int32, then=np.int32, otherwise=np.int32
 )
-# A field of the bit-packed key. Salts make a hash of the state that follows it at no cost.
+# A field of the bit-packed key. Salts make a hash that follows the state, and tells most states apart.
 VARIABLE = record(mask=np.uint64, salt=np.uint64, word=INDEX, shift=INDEX, element=INDEX, holds=np.int32)
 
 
@@ -119,6 +119,7 @@ REGISTERS = record(
     s0=np.uint64,  # the random stream
     s1=np.uint64,
     hash=np.uint64,
+    writes=np.int64,  # to the key, since this settling began
     chance=np.float64,  # of the outcomes drawn since the last spontaneous event
     draws=np.int64,  # their number
     scripted=np.int64,  # so many draws repeat the outcomes that stand in `Work.draws`
@@ -128,6 +129,8 @@ REGISTERS = record(
 )
 
 REMEMBERED_ROUNDS = 64
+VISIT = record(hash=np.uint64, writes=np.int64)  # the registers, after a round
+WRITE = record(variable=INDEX, flipped=np.uint32)
 
 
 class Work(NamedTuple):
@@ -143,7 +146,9 @@ class Work(NamedTuple):
     moved: Array  # a list of the machines and gates to step again in the next round
     provoked: Array  # a list of the components that are not in their mode
     changed: Array  # a list of the components whose state changed, for the caller to empty
-    hashes: Array  # of the states that this settling went through
+    visits: Array  # the states that this settling went through
+    trail: Array  # its writes to the key, by which those states can be had again
+    landmark: Array  # the key of an earlier round
     draws: Array
     winners: Array  # for each of `moves`: the move taken while it could be, itself if ever; else NONE
     failures: Array  # a list of the provoked failures of this settling, as labels; empty unless wanted

@@ -135,21 +135,49 @@ def _provoke(tables: Tables, work: Work) -> None:
 
 
 @inline
-def _has_been_here(work: Work, rounds: int) -> bool:
-    """Compare with each early round and, past those, with the last power of two (Brent)."""
-    present = work.registers[0].hash
-    for earlier in range(min(rounds, REMEMBERED_ROUNDS + 1)):
-        if work.hashes[earlier] == present:
-            return True
-    if rounds < REMEMBERED_ROUNDS or rounds & (rounds - 1) == 0:
-        work.hashes[min(rounds, REMEMBERED_ROUNDS)] = present
+def _is_at_landmark(work: Work) -> bool:
+    word = 0
+    while word < len(work.key) and work.key[word] == work.landmark[word]:
+        word += 1
+    return word == len(work.key)
+
+
+@inline
+def _set_landmark(tables: Tables, work: Work, writes: Any) -> None:
+    """To the key as it was after so many writes."""
+    for word in range(len(work.key)):
+        work.landmark[word] = work.key[word]
+    for later in range(writes, work.registers[0].writes):
+        field = tables.variables[work.trail[later].variable]
+        work.landmark[field.word] ^= np.uint64(work.trail[later].flipped) << np.uint64(field.shift)
+
+
+@inline
+def _has_been_here(tables: Tables, work: Work, rounds: int) -> bool:
+    """Compare with each early round and, past those, with the last power of two (Brent).
+
+    Only equal keys count. The hash spares the early rounds a copy of the key, and nearly every comparison.
+    """
+    registers = work.registers[0]
+    if rounds <= REMEMBERED_ROUNDS and registers.writes <= len(work.trail):
+        for earlier in range(rounds):
+            if work.visits[earlier].hash == registers.hash:
+                _set_landmark(tables, work, work.visits[earlier].writes)
+                if _is_at_landmark(work):
+                    return True
+    if rounds < REMEMBERED_ROUNDS:
+        work.visits[rounds].hash, work.visits[rounds].writes = registers.hash, registers.writes
+    elif rounds > REMEMBERED_ROUNDS and _is_at_landmark(work):
+        return True
+    elif rounds & (rounds - 1) == 0:
+        _set_landmark(tables, work, registers.writes)
     return False
 
 
 @inner
 def settle(tables: Tables, work: Work, extent: Any) -> int:
     """Run rounds until the state is stable; or only update `F`, `R` and `M`, with one step or none."""
-    work.hashes[0] = work.registers[0].hash
+    work.visits[0].hash, work.registers[0].writes = work.registers[0].hash, 0
     for rounds in range(1, MAX_ROUNDS):
         update_upwards(tables, work, extent != NO_STEP)
         update_downwards(tables, work)
@@ -163,7 +191,7 @@ def settle(tables: Tables, work: Work, extent: Any) -> int:
             work.provoked[0] = 0
             return DONE
         _provoke(tables, work)
-        if _has_been_here(work, rounds):
+        if _has_been_here(tables, work, rounds):
             return LIVELOCK
         if not work.upwards[0] and not work.downwards[0]:
             return DONE

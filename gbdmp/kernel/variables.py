@@ -55,7 +55,12 @@ def state_row(tables: Tables, work: Work, component: Any) -> Record:
 def _write_key(tables: Tables, work: Work, variable: Any, old: Any, new: Any) -> None:
     field = tables.variables[variable]
     work.key[field.word] ^= np.uint64(old ^ new) << np.uint64(field.shift)
-    work.registers[0].hash += (np.uint64(new) - np.uint64(old)) * field.salt
+    registers = work.registers[0]
+    registers.hash += (np.uint64(new) - np.uint64(old)) * field.salt
+    if registers.writes < len(work.trail):
+        write = work.trail[np.uint64(registers.writes)]
+        write.variable, write.flipped = variable, old ^ new
+    registers.writes += 1
 
 
 @inline
