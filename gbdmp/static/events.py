@@ -49,16 +49,15 @@ def behaviour_of(component: Component, times: Array) -> Behaviour:
             sum(t.rate for t in transitions if t.source != t.target and (t.source in process.failed) == was)
             for was in (False, True)
         ]
-        return _two_states(failure, repair, float(start @ failed), times)
+        return _two_states(failure, repair, float(start @ failed), float(start @ ~failed), times)
     return _chain(process, start, failed, times)
 
 
-def _two_states(failure: float, repair: float, at_start: float, times: Array) -> Behaviour:
+def _two_states(failure: float, repair: float, down: float, up: float, times: Array) -> Behaviour:
+    """`down` and `up` are the chances at time 0."""
     total = failure + repair
     kept, moved = np.exp(-total * times), -np.expm1(-total * times) / (total or 1.0)
-    return Behaviour(
-        at_start * kept + failure * moved, (1 - at_start) * kept + repair * moved, failure, repair
-    )
+    return Behaviour(down * kept + failure * moved, up * kept + repair * moved, failure, repair)
 
 
 def _life(law: Law, times: Array) -> Behaviour:

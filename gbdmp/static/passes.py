@@ -10,6 +10,7 @@ import numpy as np
 from gbdmp.kernel.jit import entry, inline
 from gbdmp.kernel.layout import Array
 from gbdmp.static.diagrams import Diagram
+from gbdmp.static.differences import RELATIVE_ERROR, birnbaum_in_fixed_point
 from gbdmp.static.nodes import TRUE
 
 # Small enough that two residues add up within 64 bits.
@@ -66,9 +67,14 @@ def conditionals(function: Diagram, chances: Array) -> tuple[Array, Array, Array
         probabilities(function, chances),
         reach(function, chances),
     )
-    sums, skipped = np.zeros((3, events)), np.zeros(2 * events)
+    sums, skipped = np.zeros((4, events)), np.zeros(2 * events)
     _condition(function.nodes, chances, flows, down, up, sums, skipped)
-    return sums[0] + skipped[events:], sums[1] + skipped[events:], sums[2]
+    birnbaum, subtracted = sums[2:]
+    # Each level adds a rounding or two to the terms, and their difference keeps all of that error.
+    doubtful = (events + 2) * np.finfo(float).eps * subtracted > RELATIVE_ERROR * np.abs(birnbaum)
+    if doubtful.any():
+        birnbaum[doubtful] = birnbaum_in_fixed_point(function, chances, doubtful)
+    return sums[0] + skipped[events:], sums[1] + skipped[events:], birnbaum
 
 
 @inline
@@ -98,9 +104,11 @@ def _condition(
                 nodes[child].level >> 1,
                 flow * chances[node.level + 1 - side] * down[child],
             )
-        sums[2, event] += flow * (
-            down[node.high] - down[node.low] if down[node.low] < 0.5 else up[node.low] - up[node.high]
+        more, less = (
+            (down[node.high], down[node.low]) if down[node.low] < 0.5 else (up[node.low], up[node.high])
         )
+        sums[2, event] += flow * (more - less)
+        sums[3, event] += flow * (more + less)
     for place in range(2, len(skipped)):
         skipped[place] += skipped[place >> 1]
 
