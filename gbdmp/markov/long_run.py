@@ -18,11 +18,15 @@ from gbdmp.results.estimates import Estimate
 
 @dataclass(frozen=True)
 class LongRun:
-    """`mut` and `mdt` are None where failures may die out."""
+    """`mut` and `mdt` are None where failures may die out.
+
+    `last_share` is the share of time in the last state, if that lies in a class that keeps failing.
+    """
 
     unavailability: float
     mut: float | None
     mdt: float | None
+    last_share: float = 0.0
 
 
 def long_run(chain: Chain, progress: Progress) -> LongRun:
@@ -35,7 +39,7 @@ def long_run(chain: Chain, progress: Progress) -> LongRun:
     outcomes = np.where(closed, down_states > 0, -1)
     outcomes[mixed] = 2 + np.arange(mixed.sum())
     chances = _absorption_chances(chain, outcomes[classes], progress)
-    up, down, frequency = chances[0], chances[1], 0.0
+    up, down, frequency, last_share = chances[0], chances[1], 0.0, 0.0
     by_class = np.argsort(classes, kind="stable")
     ends = np.cumsum(sizes)
     for number, chance in zip(np.flatnonzero(mixed), chances[2:], strict=True):
@@ -44,9 +48,10 @@ def long_run(chain: Chain, progress: Progress) -> LongRun:
         up += law[~chain.down[states]].sum()
         down += law[chain.down[states]].sum()
         frequency += law @ failure_rates[states]
+        last_share += float(law[-1]) * (number == classes[-1])
     if (closed & ~mixed).any() or frequency == 0:
         return LongRun(min(1.0, float(down)), None, None)
-    return LongRun(min(1.0, float(down)), float(up / frequency), float(down / frequency))
+    return LongRun(min(1.0, float(down)), float(up / frequency), float(down / frequency), last_share)
 
 
 def absorbed_shares(chain: Chain, progress: Progress) -> tuple[float, float]:
@@ -72,7 +77,7 @@ def mean_time_to_failure(chain: Chain, progress: Progress) -> Estimate:
         low, value = float(law[3:].sum() / law[0]), float(law[3:].sum() / law[1])
     if law[2] == 0:
         return Estimate.exactly(low)
-    return Estimate(value if law[1] else low, low * (1 - ACCURACY), None)
+    return Estimate(value if law[1] else math.nan, low * (1 - ACCURACY), None)
 
 
 def _classes(rates: Sparse) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gbdmp.kernel.jit import stopwatch
+from gbdmp.markov import evidence
 from gbdmp.markov.bounds import MissionMeasures, exact_measures
 from gbdmp.markov.chain import refuse_other_laws, state_budget, whole_chain
 from gbdmp.markov.lasting.combining import NotSeparable, combine
@@ -24,13 +26,11 @@ from gbdmp.model.model import Model
 from gbdmp.model.progress import Progress, silent
 from gbdmp.results.base import Interrupted
 from gbdmp.results.estimates import Estimate
-from gbdmp.results.measures import Solution, checked_measure
+from gbdmp.results.measures import MEASURES, Solution, checked_measure
 
 DEFAULT_PRECISION = 1e-3
 EXACT_STATES = 300_000
 
-# A partial chain that leaks more than this over the mission says nothing of the long run.
-_TOLERABLE_LEAK = 0.01
 _DIE_OUT = "Failures can die out, so the mean up and down times are undefined."
 
 
@@ -105,11 +105,16 @@ class _Job:
         return replace(solution, steady_unavailability=steady, mttf=mttf, notes=(*solution.notes, _DIE_OUT))
 
     def solution(self, stage: Stage) -> Solution:
-        chain = stage.chain
-        solution = self._solution(stage.measures, not chain.is_partial, chain.explored, int(chain.rates.nnz))
-        return replace(
-            solution, notes=(*self._shortfall(stage), *solution.notes), precision_met=stage.limit is None
-        )
+        chain, measures, notes = stage.chain, stage.measures, list(self._shortfall(stage))
+        if chain.is_partial:
+            measures = evidence.supported_measures(measures, self.model, self.mission.horizon)
+        if doubtful := [name for name in MEASURES if evidence.is_left_out(getattr(measures, name))]:
+            notes.append(
+                f"Estimates of {', '.join(doubtful)} are left out where the unexplored states could change "
+                f"them by a factor of {evidence.FACTOR}. Use the bounds, or explore more states."
+            )
+        solution = self._solution(measures, not chain.is_partial, chain.explored, int(chain.rates.nnz))
+        return replace(solution, notes=(*notes, *solution.notes), precision_met=stage.limit is None)
 
     def _solution(self, measures: MissionMeasures, exact: bool, states: int, transitions: int) -> Solution:
         return Solution(
@@ -136,23 +141,26 @@ class _Job:
     def with_long_run(self, solution: Solution, stage: Stage) -> Solution:
         chain, notes = stage.chain, list(solution.notes)
         steady = mttf = None
-        leak = stage.measures.unavailability.high[-1] - stage.measures.unavailability.low[-1]
-        components = self.model.components.values()
-        recurs = not self.model.dependencies and all(
-            component.process.always_recovers for component in components
-        )
-        if meaningful := not chain.is_partial or (recurs and leak < _TOLERABLE_LEAK):
+        absence = evidence.longest_absence(self.model) if chain.is_partial else 0.0
+        if meaningful := math.isfinite(absence):
             with suppress(NotConverged):
                 steady = long_run(chain.restarting(), self.progress)
         with suppress(NotConverged):
             mttf = mean_time_to_failure(chain, self.progress)
         if mttf is None or (meaningful and steady is None):
             notes.append("The long-run measures that are missing did not converge, and are left out.")
-        if not meaningful:
-            notes.append(
-                "This partial chain says too little of the long run, so those measures are left out."
-            )
-        elif steady and steady.mut is None and not chain.is_partial:
+        if chain.is_partial:
+            if steady:
+                leak_rate = steady.last_share * chain.rates.max()
+                steady = evidence.supported_long_run(steady, leak_rate, self.model, absence)
+                meaningful = steady is not None and steady.mut is not None
+            mttf = mttf and evidence.supported_mttf(mttf, self.model)
+            if not meaningful or (mttf and evidence.is_left_out(mttf)):
+                notes.append(
+                    "This partial chain says too little of the long run, so the estimates that are missing "
+                    "there are left out."
+                )
+        elif steady and steady.mut is None:
             notes.append(_DIE_OUT)
 
         def estimate(value: float | None) -> Estimate | None:

@@ -10,9 +10,12 @@ if TYPE_CHECKING:
     from gbdmp.results.estimates import Estimate
 
 EXACT_DIGITS = 6
+LEFT_OUT = "-"
 
 
 def number(value: float, digits: int = EXACT_DIGITS, rounding: str = ROUND_HALF_EVEN) -> str:
+    if math.isnan(value):
+        return LEFT_OUT
     if value == 0 or math.isinf(value):
         return "infinite" if value else "0"
     rounded = Context(digits, rounding).create_decimal(Decimal(repr(float(value))))
@@ -27,7 +30,7 @@ def plain(value: float) -> str:
 
 
 def with_unit(text: str, unit: str) -> str:
-    return f"{text} {unit}".strip() if text != "infinite" else text
+    return f"{text} {unit}".strip() if text not in ("infinite", LEFT_OUT) else text
 
 
 def digits_of(estimate: Estimate) -> int:

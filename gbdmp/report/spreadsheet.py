@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 
 from gbdmp.results.base import Tabular
 
@@ -21,4 +22,6 @@ def csv_of(result: Tabular) -> str:
 
 def _inert(cell: object) -> object:
     """A spreadsheet would run text that begins like a formula. A leading apostrophe keeps it text."""
+    if isinstance(cell, float) and math.isnan(cell):
+        return None  # a value that was left out is an empty cell
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -73,7 +74,8 @@ def _cells(result: Measures, measure: str) -> tuple[str, str, str]:
 
 
 def _compared(difference: Difference, first: Estimate) -> tuple[str, str, str]:
-    change = f"{100 * difference.value / first.value:+.3g}%" if first.value else ""
+    is_known = first.value and not math.isnan(difference.value)
+    change = f"{100 * difference.value / first.value:+.3g}%" if is_known else ""
     size = number(difference.value, 4) if difference.low == difference.high else interval_of(difference)
     return change, size, "yes" if difference.significant else "no"
 

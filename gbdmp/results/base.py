@@ -21,7 +21,7 @@ class Result:
     seconds: float
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints: strict JSON, with infinity as "inf"."""
+        """What `--json` prints: strict JSON, with infinity as "inf" and NaN as null."""
         return {"format": FORMAT, **_plain_fields(self)}
 
     def __repr__(self) -> str:
@@ -67,7 +67,7 @@ def _plain_fields(data: Any) -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, float):
-        return "inf" if value == math.inf else float(value)
+        return "inf" if value == math.inf else None if math.isnan(value) else float(value)
     if isinstance(value, Result):
         return value.to_dict()
     if is_dataclass(value):

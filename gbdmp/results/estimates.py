@@ -12,11 +12,25 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value within a confidence interval or guaranteed bounds. A limit that is unknown is None."""
+    """A value within a confidence interval or guaranteed bounds. A limit that is unknown is None.
+
+    The value is NaN where only the bounds are known.
+    """
 
     value: float
     low: float | None
     high: float | None
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Estimate)
+            and type(other) is type(self)
+            and (self.low, self.high) == (other.low, other.high)
+            and (self.value == other.value or (math.isnan(self.value) and math.isnan(other.value)))
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.low, self.high))
 
     @classmethod
     def exactly(cls, value: float) -> Estimate:
@@ -25,7 +39,7 @@ class Estimate:
     @property
     def precision(self) -> float:
         """The interval's half-width over the value."""
-        if self.low is None or self.high is None:
+        if self.low is None or self.high is None or math.isnan(self.value):
             return math.inf
         if self.low == self.high:
             return 0.0
@@ -53,10 +67,13 @@ class Curve:
         return Estimate(float(self.value[index]), float(self.low[index]), float(self.high[index]))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Curve) and self.__reduce__() == other.__reduce__()
+        return isinstance(other, Curve) and all(
+            np.array_equal(getattr(self, name), getattr(other, name), equal_nan=True)
+            for name in ("value", "low", "high")
+        )
 
     def __hash__(self) -> int:
-        return hash(self.value.tobytes())
+        return hash(self.low.tobytes())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Curve, (self.value.tolist(), self.low.tolist(), self.high.tolist())

@@ -89,7 +89,8 @@ class Simulation(Measures):
 class Solution(Measures):
     """The measures of a Markov chain. One that is undefined, or was not computed, is None.
 
-    Unless `exact`, each `low` and `high` is a guaranteed bound, or None where there is none.
+    Unless `exact`, each `low` and `high` is a guaranteed bound, or None where there is none. A `value`
+    that the partial chain does not support is NaN.
     """
 
     exact: bool

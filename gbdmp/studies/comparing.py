@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -96,7 +97,8 @@ def _unpaired(design: Measures, first: Measures, measure: str) -> Difference:
     low = None if b.high is None else (a.low or 0.0) - b.high
     high = None if a.high is None else a.high - (b.low or 0.0)
     solved = isinstance(design, Solution) or isinstance(first, Solution)
-    return _judged(Estimate(a.value - b.value, low, high), solved * _NUMERICAL_ERROR * max(a.value, b.value))
+    size = max((each.low or 0.0) if math.isnan(each.value) else each.value for each in (a, b))
+    return _judged(Estimate(a.value - b.value, low, high), solved * _NUMERICAL_ERROR * size)
 
 
 def _judged(estimate: Estimate, noise: float) -> Difference:

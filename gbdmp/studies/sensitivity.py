@@ -22,10 +22,10 @@ _EXACT_STEP, _ROUGH_STEP = 1.001, 1.1
 def elasticity(study: Study, model: Model, name: str, base: Measures, progress: Progress) -> Estimate | None:
     """By a central difference of logarithms, which is exact for a power law.
 
-    None where the measure is 0, or the parameter cannot move, as one that counts units cannot.
+    None where the measure is 0 or was left out, or the parameter cannot move, as a count of units cannot.
     """
     measure, value = study.limits.measure, model.parameters[name]
-    if base.estimate(measure).value == 0:
+    if not base.estimate(measure).value > 0:
         return None
     if value == 0:
         return Estimate.exactly(0.0)
@@ -41,7 +41,7 @@ def elasticity(study: Study, model: Model, name: str, base: Measures, progress: 
         raise KeyboardInterrupt
     assert differences is not None
     change, start = differences[measure], before.estimate(measure)
-    if not start.low or not after.estimate(measure).value or start.high is None:
+    if not start.low or not after.estimate(measure).value or start.high is None or math.isnan(change.value):
         return None
     span = math.log(upper.parameters[name] / lower.parameters[name])
 

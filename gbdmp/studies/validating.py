@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -85,7 +86,8 @@ def compare_with(
 def _enough_runs(sampler: Sampler, solution: Solution) -> int:
     """Fixed in advance, from the solution and the cost of a few histories, so that it biases nothing."""
     affordable = sampler.runs_per_budget()
-    chance = max(solution.unreliability[-1].value, solution.mean_unavailability.value)
+    estimates = solution.unreliability[-1], solution.mean_unavailability
+    chance = max((each.low or 0.0) if math.isnan(each.value) else each.value for each in estimates)
     if chance == 0:
         return round(min(1000, affordable))
     runs = max(min(_WANTED_FAILURES / chance, affordable), _FEWEST_WANTED_FAILURES / chance)

@@ -19,6 +19,9 @@ def test_nuclear_cooling_overlaps_the_independent_bounds(entry):
     result = gbdmp.solve(scenario("nuclear_cooling"), target=entry["target"])
     assert (result.exact, result.precision_met, result.method) == (False, True, "bounded")
     assert result.mean_unavailability.precision <= 1e-3
+    assert not np.isnan(
+        [*result.unavailability.value, *result.unreliability.value, result.failures.value]
+    ).any()
     for name, ours in (
         ("mean_unavailability", result.mean_unavailability),
         ("unavailability_at_horizon", result.unavailability[-1]),
@@ -44,7 +47,8 @@ def test_bounds_from_a_chain_cut_short_hold_the_exact_value(model, target, share
     for name in MISSION:
         bounds, value = getattr(bounded, name), getattr(exact, name).value
         assert np.all((bounds.low <= value) & (value <= bounds.high)), name
-        assert np.all((bounds.low <= bounds.value) & (bounds.value <= bounds.high)), name
+        within = (bounds.low <= bounds.value) & (bounds.value <= bounds.high)
+        assert np.all(within | np.isnan(bounds.value)), name
     assert bounded.mttf.low <= exact.mttf.value * (1 + 1e-12)
 
 
@@ -63,12 +67,13 @@ def test_a_stiff_chain_is_explored_in_a_useful_order():
 
 
 def test_the_output_says_what_is_guaranteed_and_what_falls_short():
-    result = gbdmp.solve(scenario("two_redundancies"), max_states=300, precision=1e-6)
-    assert (result.exact, result.precision_met, result.states) == (False, False, 300)
+    result = gbdmp.solve(scenario("two_redundancies"), max_states=600, precision=1e-6)
+    assert (result.exact, result.precision_met, result.states) == (False, False, 600)
     assert "SHORT OF THE PRECISION" in repr(result) and "no guaranteed bound" in repr(result)
     steady = close(exact_entry("two_redundancies")["steady_unavailability"], 1e-3)
     assert result.to_dict()["steady_unavailability"] == {"value": steady, "low": None, "high": None}
-    assert result.mttf.high is None
+    fewer = gbdmp.solve(scenario("two_redundancies"), max_states=300, precision=1e-6)
+    assert (fewer.steady_unavailability, fewer.mttf.high) == (None, None)
 
 
 def test_no_long_run_is_guessed_for_a_system_that_wears_out():
