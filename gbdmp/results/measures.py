@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 CURVES = ("unavailability", "unreliability")
 MEASURES = ("mean_unavailability", "failures", *CURVES)
+# With no more times than this, the user chose them, and tables show each.
+MOST_TIMES_SHOWN = 12
 
 
 def checked_measure(measure: str | None, valid: Sequence[str] = MEASURES) -> str:

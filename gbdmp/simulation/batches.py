@@ -8,12 +8,15 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from itertools import takewhile
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gbdmp.model.errors import ModelError
 from gbdmp.model.progress import Progress
 from gbdmp.simulation.executors import Batch, Executor
 from gbdmp.simulation.stopping import StoppingRule
+
+if TYPE_CHECKING:
+    from gbdmp.simulation.rare.guide import Guide
 
 _LARGEST_BATCH = 2**22
 _POLL_SECONDS = 0.1
@@ -21,9 +24,12 @@ _POLL_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Outcome:
+    """`guide` is what steered the histories, if anything did."""
+
     totals: Any
     stopped_by: str
     seconds: float
+    guide: Guide | None = None
 
 
 class _Schedule:

@@ -126,5 +126,10 @@ def run_paired(samplers: Sequence[Sampler], limits: Limits, progress: Progress) 
     sampling = samplers[0].sampling
     with sampling.executors() as new_executor, stopwatch() as clock:
         engine = _PairedEngine(tuple(sampler.kernel_engine(len(samplers)) for sampler in samplers))
-        rule = StoppingRule(limits, sampling.risk, engine.effort, lambda: False)
+
+        def in_doubt(totals: PairedTotals) -> bool:
+            designs = zip(samplers, totals.designs, strict=True)
+            return any(sampler.is_in_doubt(own, limits.measure) for sampler, own in designs)
+
+        rule = StoppingRule(limits, sampling.risk, engine.effort, lambda: False, in_doubt)
         return run_batches(new_executor(engine), rule, progress, clock)

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
+from gbdmp.model.errors import listed
 from gbdmp.model.frozen import FrozenDict
 from gbdmp.model.invocation import command_line
-from gbdmp.results.measures import Simulation
+from gbdmp.results.measures import CURVES, MEASURES, Simulation
 from gbdmp.simulation.batches import Outcome
 from gbdmp.simulation.sampler import PLAIN, RARE, Sampler
+from gbdmp.simulation.seldom_seen import Doubt
 from gbdmp.simulation.stopping import DEFAULT_PRECISION, Limits
 
 FEW_FAILURES = 50
@@ -20,6 +23,15 @@ def simulation_of(sampler: Sampler, outcome: Outcome, limits: Limits) -> Simulat
     failed_runs = totals.failed_runs if sampling.method == PLAIN else None
     causes = sorted(zip(model.components, totals.cause_weights(), strict=True), key=lambda cause: -cause[1])
     all_causes = sum(weight for _, weight in causes)
+    measures: dict[str, Any] = {
+        m: totals.curve(m, sampling.risk) if m in CURVES else totals.estimate(m, sampling.risk)
+        for m in MEASURES
+    }
+    cautions = [_on_a_doubt(doubt, sampler, totals.runs) for doubt in sampler.doubts(totals)[:1]]
+    if outcome.guide and outcome.stopped_by != "impossible":
+        from gbdmp.simulation.rare.checking import held_against_guide
+
+        measures, cautions = held_against_guide(totals, outcome.guide, mission, sampling.risk)
     return Simulation(
         model=model.name,
         seconds=outcome.seconds,
@@ -29,12 +41,10 @@ def simulation_of(sampler: Sampler, outcome: Outcome, limits: Limits) -> Simulat
         horizon=mission.horizon,
         times=mission.times,
         parameters=model.parameters,
-        unavailability=totals.curve("unavailability", sampling.risk),
-        unreliability=totals.curve("unreliability", sampling.risk),
-        mean_unavailability=totals.estimate("mean_unavailability", sampling.risk),
-        failures=totals.estimate("failures", sampling.risk),
+        **measures,
         notes=(
             *_on_the_sample(sampler, outcome, limits),
+            *cautions,
             *_on_the_precision(sampler, outcome, limits),
             *mission.notes,
         ),
@@ -67,8 +77,11 @@ def _on_the_sample(sampler: Sampler, outcome: Outcome, limits: Limits) -> Iterat
         what = "change from up to down" if totals.went_down else "be down: the target can never hold"
         yield f"The system cannot {what}."
     elif sampler.sampling.method == RARE:
+        # A measure that was never seen has an upper limit from the others, or none.
+        sizes = {m: totals.effective_size(m) for m in MEASURES}
+        needed = limits.measure, "mean_unavailability", "unreliability"
         size, measure = min(
-            (totals.effective_size(m), m) for m in {limits.measure, "mean_unavailability", "unreliability"}
+            (size, m) for m, size in sizes.items() if m in needed or (size and m == "failures")
         )
         if size < FEW_EFFECTIVE_SAMPLES:
             yield (
@@ -79,6 +92,16 @@ def _on_the_sample(sampler: Sampler, outcome: Outcome, limits: Limits) -> Iterat
         seen = f"Only {totals.went_down} of the histories" if totals.went_down else "No history"
         solve = "" if sampler.model.first_timed_transition else ", or `gbdmp solve`"
         yield f"{seen} went down. Try more runs, or --rare{solve}."
+
+
+def _on_a_doubt(doubt: Doubt, sampler: Sampler, runs: int) -> str:
+    one_in = float(f"{1 / doubt.chance:.1g}")
+    solve = "" if sampler.model.first_timed_transition else ", or `gbdmp solve`"
+    return (
+        f"WARNING: {doubt.measure} may be too low, by more than its interval. An outage by "
+        f"{listed(doubt.components)} is due in roughly one history of {one_in:,.0f}, so this sample of "
+        f"{runs:,} has seldom or never met it. It could add about {doubt.missing:.0e}. Try --rare{solve}."
+    )
 
 
 def _on_the_precision(sampler: Sampler, outcome: Outcome, limits: Limits) -> Iterator[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +17,12 @@ from gbdmp.model.mission import Mission
 from gbdmp.model.model import Model
 from gbdmp.model.possibility import never_holds
 from gbdmp.model.progress import Progress, silent
+from gbdmp.simulation.approximation.outages import Kind, kinds_of_outage
 from gbdmp.simulation.batches import Outcome, run_batches
 from gbdmp.simulation.checkpoints import Checkpoint
 from gbdmp.simulation.executors import Engine, Executor, Threads, available_cores
 from gbdmp.simulation.kernel_engine import CACHE_BYTES, KernelEngine
+from gbdmp.simulation.seldom_seen import Doubt, doubts
 from gbdmp.simulation.stopping import Limits, StoppingRule
 from gbdmp.simulation.totals import Totals
 
@@ -96,13 +98,15 @@ class Sampler:
         with self.sampling.executors() as new_executor, stopwatch() as clock:
             engine = make_engine(progress)
             impossible = cache(lambda: self.is_impossible(limits.measure))
-            rule = StoppingRule(limits, self.sampling.risk, engine.effort, impossible)
+            in_doubt = partial(self.is_in_doubt, measure=limits.measure)
+            rule = StoppingRule(limits, self.sampling.risk, engine.effort, impossible, in_doubt)
 
             def keep(totals: Any) -> None:
                 if checkpoint:
                     checkpoint.save_if_due(totals, clock())
 
             outcome = run_batches(new_executor(engine), rule, progress, clock, totals, keep)
+        outcome = replace(outcome, guide=getattr(engine, "guide", None))
         if checkpoint:
             checkpoint.save(outcome.totals, outcome.seconds)
             return replace(outcome, seconds=checkpoint.earlier_seconds + outcome.seconds)
@@ -124,6 +128,19 @@ class Sampler:
         from gbdmp.markov.chain import proves_zero  # only here is SciPy's sparse algebra needed
 
         return proves_zero(self.model, self.mission.target.condition, measure)
+
+    def doubts(self, totals: Any) -> list[Doubt]:
+        """Steered histories are held against their guide instead."""
+        if self.sampling.method == RARE or not totals.went_down:
+            return []
+        return list(doubts(self._kinds_of_outage, totals, self.sampling.risk))
+
+    def is_in_doubt(self, totals: Any, measure: str) -> bool:
+        return any(doubt.measure == measure for doubt in self.doubts(totals))
+
+    @cached_property
+    def _kinds_of_outage(self) -> list[Kind]:
+        return kinds_of_outage(self.model, self.mission)
 
     def _engine_and_totals(self) -> tuple[Callable[[Progress], Engine], type[Any]]:
         """Imports what the method needs, before the clock starts."""

@@ -18,6 +18,8 @@ MAX_RUNS = 10**18
 
 # Precision is not tested on fewer histories, whose spread could be small by chance.
 _FEWEST_RUNS = 1000
+# With no limit given, the precision is trusted only after this share of the default budget.
+_FAIR_EFFORT = 0.2
 # With only a precision to reach and the measure still zero, give up after so many default budgets.
 _PATIENCE = 5
 
@@ -54,13 +56,14 @@ class StoppingRule:
     """Decides at fixed counts of histories, so that the clock and the workers have no say.
 
     `effort` gives the work done, as a share of the default budget. `impossible` says whether the
-    measure is proven to be zero.
+    measure is proven to be zero, and `in_doubt` whether the totals may lack a rare and large outage.
     """
 
     limits: Limits
     risk: float
     effort: Callable[[Any], float]
     impossible: Callable[[], bool]
+    in_doubt: Callable[[Any], bool]
 
     def __post_init__(self) -> None:
         self._precision = DEFAULT_PRECISION if self.limits.are_default else self.limits.precision
@@ -80,9 +83,10 @@ class StoppingRule:
         limits = self.limits
         current = totals.estimate(limits.measure, self.risk)
         if self._precision is not None and totals.runs >= _FEWEST_RUNS:
-            if current.precision <= self._precision:
+            if current.precision > self._precision:
+                self._share_of_precision = (self._precision / current.precision) ** 2
+            elif self._is_trusted(totals):
                 return "precision"
-            self._share_of_precision = (self._precision / current.precision) ** 2
         if totals.runs == limits.runs:
             return "runs"
         if limits.are_default and self.effort(totals) >= 1:
@@ -93,6 +97,13 @@ class StoppingRule:
             if limits.max_seconds is None and self.effort(totals) >= _PATIENCE:
                 return "budget"
         return None
+
+    def _is_trusted(self, totals: Summable) -> bool:
+        """A doubt is worth one default budget. One that outlasts it becomes a warning."""
+        effort = self.effort(totals)
+        if self.limits.are_default and effort < _FAIR_EFFORT:
+            return False
+        return effort >= 1 or not self.in_doubt(totals)
 
     def share_done(self, totals: Summable, seconds: float) -> float:
         limits = self.limits

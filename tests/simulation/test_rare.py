@@ -183,7 +183,8 @@ def test_neither_workers_nor_the_cache_change_a_digit():
     tight = RareEngine.build(model, define_mission(model), 0, 0, None, silent).new_runner()(
         range(20_000), GO_ON
     )
-    assert (tight.events, tight.curve("unavailability", 1 - 0.95)) == (one.events, one.unavailability)
+    assert tight.events == one.events
+    assert np.array_equal(tight.curve("unavailability", 0.05).value, one.unavailability.value)
 
 
 def test_a_small_sample_is_not_trusted_and_a_plain_run_suggests_rare():

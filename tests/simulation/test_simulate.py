@@ -128,7 +128,7 @@ def test_an_absorbing_state_ends_a_history():
 
 def test_down_from_the_start():
     result = gbdmp.simulate(one_process(["dead"], ["dead"], {}))
-    assert result.runs == 1000
+    assert result.stopped_by == "precision"
     assert (result.unreliability.value[0], result.mean_unavailability.value, result.failures.value) == (
         1,
         1,

@@ -33,12 +33,12 @@ _FULL = (layout.STORE_FULL, layout.EDGES_FULL, layout.LABELS_FULL)
 _MOST_BYTES = 2**31
 _UNLIMITED = 2**62
 # The default budget, in events of a small exponential model within its guiding chain.
-_BUDGET = 2e8
+_BUDGET, _NEW_STATE_COST = 2e8, 15
 
-_PILOT_SEED, _PILOT_RUNS = 2**63 + 1, 100
-_PILOT_STEP = 4.0
-# Branches may cost so many times the events of a plain history, counted as ten at least.
-_MOST_BRANCHING = 100
+_PILOT_SEED, _PILOT_RUNS = 2**63 + 1, 30
+_PILOT_STEP = 16.0
+# A branching history may cost so many times the events of a plain one, and so many more.
+_MOST_BRANCHING, _SPARE_EVENTS = 30, 3000
 
 
 @dataclass(frozen=True)
@@ -67,31 +67,33 @@ class RareEngine:
         copy_states(Store(guide.keys, states.buckets, np.array([len(guide.keys)])), states)
         tables = build_tables(model.in_any_order(), mission.target.condition)
         engine = cls(model, mission, seed, cache_bytes, tables, guide, states)
-        return (
-            engine if guide.is_thorough and not model.first_timed_transition else engine._calibrated(progress)
-        )
+        return engine._calibrated(progress) if engine._is_rough else engine
+
+    @property
+    def _is_rough(self) -> bool:
+        return bool(self.model.first_timed_transition) or not self.guide.is_thorough
 
     def new_runner(self) -> _Runner:
         return _Runner(self)
 
     def effort(self, totals: WeightedTotals) -> float:
-        cost = 1 + 2 * len(self.model.components) * (
-            bool(self.model.first_timed_transition) or not self.guide.is_thorough
-        )
+        """A new state costs an event and a forecast for each component. Most are new if the chain leaks."""
+        per_component = 2 + _NEW_STATE_COST * self.guide.leak if self._is_rough else 0
+        cost = 1 + per_component * len(self.model.components)
         return (totals.events + 5 * totals.runs) * cost / _BUDGET
 
     def _calibrated(self, progress: Progress) -> RareEngine:
-        """A rough guide may be wrong by a large factor. Raise the importances until failures are common."""
-        highest = max(self.guide.per_closeness, self.guide.importance.max())
-        engine = replace(self, seed=_PILOT_SEED, scale=min(1.0, 1 / highest))
-        pilot = engine.new_runner().run(range(_PILOT_RUNS), np.zeros(1, bool), int(_BUDGET / 100))
-        allowed = _MOST_BRANCHING * max(10 * _PILOT_RUNS, pilot.events)
-        scale = engine.scale
-        while pilot.runs == _PILOT_RUNS and 2 * pilot.went_down < _PILOT_RUNS and scale < _MOST_BRANCHING:
+        """A rough guide may make far too many branches. Lower the importances until it does not."""
+        engine, go_on = replace(self, seed=_PILOT_SEED, scale=0.0), np.zeros(1, bool)
+        plain = engine.new_runner().run(range(_PILOT_RUNS), go_on, int(_BUDGET / 200))
+        allowed, scale = _MOST_BRANCHING * plain.events + _SPARE_EVENTS * plain.runs, 1.0
+        while (
+            scale
+            and replace(engine, scale=scale).new_runner().run(range(plain.runs), go_on, allowed).runs
+            < plain.runs
+        ):
             progress("Calibrating", None)
-            trial = replace(engine, scale=scale * _PILOT_STEP)
-            pilot = trial.new_runner().run(range(_PILOT_RUNS), np.zeros(1, bool), allowed)
-            scale = trial.scale if pilot.runs == _PILOT_RUNS else scale
+            scale /= _PILOT_STEP
         return replace(self, scale=scale)
 
 
@@ -103,12 +105,9 @@ class _Runner:
         tables, guide = engine.tables, engine.guide
         self._work = new_work(tables, sampling=False, labelled=True)
         self._clocks = new_clocks(engine.model, tables)
-        self._levels = Levels(
-            engine.states, guide.importance * engine.scale, guide.per_closeness * engine.scale
-        )
-        self._closeness = guide.closeness._replace(
-            of_nodes=guide.closeness.of_nodes.copy(), counts=guide.closeness.counts.copy()
-        )
+        ends = np.array(guide.periods.ends)
+        self._levels = Levels(engine.states, guide.importance, ends, engine.scale, not guide.is_thorough)
+        self._tree = guide.tree.for_one_thread()
         self._branches = new_branches(64, len(self._clocks.readings))
         self._bytes, self._outcomes = engine.cache_bytes, 16 * tables.components
         self._graph = self._new_graph()
@@ -133,7 +132,7 @@ class _Runner:
 
     def _walk(self, tally: WeightedTally, runs: range, stop: Array, most_events: int) -> int:
         span = runs.start + int(tally.progress["runs"][0]), runs.stop, most_events
-        known = self._clocks, self._levels, self._closeness, self._graph
+        known = self._clocks, self._levels, self._tree, self._graph
         return walk_branching(
             self._engine.tables,
             self._work,
@@ -146,9 +145,10 @@ class _Runner:
         )
 
     def _new_graph(self) -> Graph:
-        words = len(self._work.key)
-        states = max(1, self._bytes // (8 * words + 16 + NODE.itemsize + 3 * EXIT.itemsize))
-        return new_graph(states, 3 * states, self._outcomes, words)
+        words, periods = len(self._work.key), len(self._levels.ends)
+        states = max(1, self._bytes // 3 // (8 * words + 16 + 4 * periods))
+        exits = 1 + 2 * self._bytes // 3 // (NODE.itemsize + EXIT.itemsize)
+        return new_graph(states, periods, exits, self._outcomes, words)
 
     def _grow_graph(self) -> None:
         edges = self._graph.edges
@@ -165,7 +165,7 @@ class _Runner:
         if status == layout.LIVELOCK:
             stepper, state = (
                 Stepper(model),
-                unpacked(Packing(model), self._graph.store.keys[self._graph.used[1] - 1]),
+                unpacked(Packing(model), self._graph.store.keys[self._graph.used["last_expanded"][0]]),
             )
             for event, _ in stepper.enabled(state):
                 try:

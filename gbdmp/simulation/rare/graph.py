@@ -23,16 +23,24 @@ from gbdmp.kernel.layout import (
     private,
     record,
 )
-from gbdmp.kernel.moving import move_to
 from gbdmp.kernel.store import Store, clear, find_or_add, new_store
-from gbdmp.simulation.rare.closeness import Closeness, closeness_now
+from gbdmp.simulation.rare.tree_importance import (
+    BEYOND_THE_CHAIN,
+    WITHIN_THE_CHAIN,
+    TreeGuide,
+    tree_importance,
+)
 
 MAX_LEVEL = 400
 
-# A slice of `exits`, the exponential ones first; `rate` is their biased total. Node 0 is the start.
+# A state in one period. It has a slice of `exits`, the exponential ones first, and `rate` is their
+# biased total. One more exit follows, into the next period. Node 0 is the start.
 NODE = record(
     rate=np.float64,
     weight=np.float64,
+    until=np.float64,
+    state=np.int32,
+    period=np.int32,
     first=INDEX,
     first_timed=INDEX,
     end=INDEX,
@@ -43,55 +51,65 @@ NODE = record(
 # each. `gain` is 2 ** (the levels gained).
 EXIT = record(share=np.float64, gain=np.float64, node=INDEX, component=np.int32, timer=np.int32)
 
+USED = record(nodes=np.int64, exits=np.int64, last_expanded=np.int64)
+
 
 class Levels(NamedTuple):
     """Shared by all threads. The store is full, so looking a state up never adds it."""
 
     store: Store
-    importance: Array
-    per_closeness: float
+    importance: Array  # by state and period
+    ends: Array  # of the periods
+    scale: float
+    needs_tree: bool  # even for the states in the store
 
 
 class Graph(NamedTuple):
-    store: Store  # state n is node n + 1
+    store: Store
     down: Array
+    numbers: Array  # of the node of each state and period; 0 until it is needed
     nodes: Array
     exits: Array
-    used: Array  # exits, and the node whose expansion failed
+    used: Array
     edges: Edges  # scratch space for one state
 
 
-def new_graph(states: int, exits: int, outcomes: int, words: int) -> Graph:
+def new_graph(states: int, periods: int, exits: int, outcomes: int, words: int) -> Graph:
     edges = new_edges(outcomes, labelled=True, kept=EVERY_EDGE)._replace(
         labels=np.zeros(8 * outcomes, np.int64)
     )
-    nodes = np.zeros(states + 1, NODE)
-    nodes["weight"][0] = 1
+    nodes, used = np.zeros(1 + exits, NODE), private(1, USED)
+    nodes["weight"][0], nodes["state"][0], used["nodes"] = 1, NONE, 1
+    numbers = np.zeros((states, periods), np.int32)
     return Graph(
-        new_store(states, words),
-        np.zeros(states, bool),
-        nodes,
-        np.zeros(exits, EXIT),
-        private(2, np.int64),
-        edges,
+        new_store(states, words), np.zeros(states, bool), numbers, nodes, np.zeros(exits, EXIT), used, edges
     )
 
 
 @inline
 def empty(graph: Graph) -> None:
+    for number in range(1, graph.used[0].nodes):
+        graph.numbers[graph.nodes[number].state, graph.nodes[number].period] = 0
     clear(graph.store)
-    graph.used[0], graph.nodes[0].known = 0, False
+    graph.used[0].nodes, graph.used[0].exits, graph.nodes[0].known = 1, 0, False
 
 
-@inline
-def _weight(tables: Tables, work: Work, levels: Levels, closeness: Closeness, key: Array) -> float:
-    state = find_or_add(levels.store, key)
-    if state != NONE:
-        importance = levels.importance[state]
-    else:
-        move_to(tables, work, key)
-        importance = levels.per_closeness * closeness_now(tables, work, closeness)
-    return math.ldexp(1.0, -min(MAX_LEVEL, int(math.log2(max(1.0, importance)))))
+@inner
+def _node_of(levels: Levels, tree: TreeGuide, graph: Graph, state: Any, period: Any) -> int:
+    """Each new node comes with an exit into it, so there is room."""
+    if not graph.numbers[state, period]:
+        graph.numbers[state, period] = graph.used[0].nodes
+        node, key = graph.nodes[graph.used[0].nodes], graph.store.keys[state]
+        graph.used[0].nodes += 1
+        guided = find_or_add(levels.store, key)
+        importance = 0.0 if guided == NONE else levels.importance[guided, period]
+        if guided == NONE or levels.needs_tree:
+            side = BEYOND_THE_CHAIN if guided == NONE else WITHIN_THE_CHAIN
+            importance = max(importance, tree_importance(tree, key, period, graph.down[state], side))
+        level = int(min(MAX_LEVEL, math.log2(max(1.0, importance * levels.scale))))
+        node.weight, node.until, node.down = math.ldexp(1.0, -level), levels.ends[period], graph.down[state]
+        node.state, node.period, node.known = state, period, False
+    return int(graph.numbers[state, period])
 
 
 @inline
@@ -110,21 +128,17 @@ def learn(
     work: Work,
     clocks: Clocks,
     levels: Levels,
-    closeness: Closeness,
+    tree: TreeGuide,
     graph: Graph,
     number: Any,
 ) -> int:
     """Find the exits of a node. In `tables`, each transition that has a law has the rate 1."""
-    edges, known = graph.edges, graph.store.size[0]
-    edges.size[1], graph.used[1] = 0, number
-    status = expand_state(tables, work, graph.store, graph.down, edges, number - 1)
-    if status != DONE or graph.used[0] + edges.size[1] > len(graph.exits):
+    edges, node, end = graph.edges, graph.nodes[number], graph.used[0].exits
+    state, period = np.int64(node.state), np.int64(node.period)
+    edges.size[1], graph.used[0].last_expanded = 0, state
+    status = expand_state(tables, work, graph.store, graph.down, edges, state)
+    if status != DONE or end + edges.size[1] >= len(graph.exits):
         return status if status != DONE else EDGES_FULL
-    for state in range(known, graph.store.size[0]):
-        new = graph.nodes[state + 1]
-        new.weight = _weight(tables, work, levels, closeness, graph.store.keys[state])
-        new.down, new.known = graph.down[state], False
-    node, end = graph.nodes[number], graph.used[0]
     node.first, node.rate = end, 0.0
     for timed in range(2):
         node.first_timed = end
@@ -135,11 +149,18 @@ def learn(
             timer = _timer_of(tables, clocks, label) if number else 0
             if timed == (timer != NONE):
                 out = graph.exits[end]
-                out.node, out.timer = edges.targets[edge] + 1, timer
+                out.node, out.timer = (
+                    _node_of(levels, tree, graph, np.int64(edges.targets[edge]), period),
+                    timer,
+                )
                 out.component = label >> 2 * LABEL_BITS if number else NONE
                 out.gain = node.weight / graph.nodes[out.node].weight
                 node.rate += 0.0 if timed else edges.rates[edge] * max(1.0, out.gain)
                 out.share = edges.rates[edge] if timed else node.rate
                 end += 1
-    node.end, node.known, graph.used[0] = end, True, end
+    if number and period + 1 < len(levels.ends):
+        out = graph.exits[end]
+        out.node, out.component, out.share = _node_of(levels, tree, graph, state, period + 1), NONE, 1.0
+        out.gain = node.weight / graph.nodes[out.node].weight
+    node.end, node.known, graph.used[0].exits = end, True, end + 1
     return DONE

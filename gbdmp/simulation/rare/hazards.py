@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from gbdmp.kernel.durations import FIXED, GAMMA, LOGNORMAL, UNIFORM, WEIBULL
-from gbdmp.kernel.jit import entry, inner
-from gbdmp.kernel.layout import Array, Record
+from gbdmp.kernel.jit import inner
+from gbdmp.kernel.layout import Record
 
 _BISECTIONS = 52
 _MOST_TERMS = 100_000
@@ -72,16 +72,3 @@ def time_to_gain(timer: Record, age: float, gain: float, limit: float) -> float:
         middle = (low + high) / 2
         low, high = (middle, high) if cumulative_hazard(timer, age + middle) < goal else (low, middle)
     return high
-
-
-@entry
-def equivalent_rates(timers: Array, horizon: float, rates: Array) -> None:
-    """For each law, the rate of an exponential that acts much like it over the mission."""
-    for number in range(len(timers)):
-        delay = fixed_delay(timers[number])
-        if delay < 0:
-            delay = time_to_gain(timers[number], 0.0, 1.0, horizon)
-            rates[number] = cumulative_hazard(timers[number], horizon) / horizon
-        if delay <= horizon:
-            rates[number] = 1 / max(delay, 1e-9 * horizon)
-        rates[number] = max(rates[number], 1e-60 / horizon)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -14,6 +15,8 @@ from gbdmp.simulation.intervals import mean_of_mostly_zeros
 from gbdmp.simulation.rare.tally import DOWNTIME, FAILURES, FIRST_CURVE, WeightedTally
 
 _PRIOR_SPREAD = 1.0
+# The effective sample size below which a point of a curve gives no upper limit of its own.
+_FEWEST_AT_A_POINT = 10
 
 
 @dataclass(frozen=True)
@@ -49,21 +52,30 @@ class WeightedTotals:
         return Estimate(mean.value, mean.low, max(mean.value, min(1.0, mean.high or 1.0)))
 
     def curve(self, measure: str, risk: float) -> Curve:
-        """Where nothing was seen, the upper limit is that of unreliability, then or later."""
+        """Where little was seen, the upper limit is that of unreliability, then or later."""
         cells = self._cells(measure)
-        sums = (accumulate(map(exact_value, self.sums[2 * cells + power])) for power in (0, 1))
+        totals, squares = (
+            np.array([float(value) for value in accumulate(map(exact_value, self.sums[2 * cells + power]))])
+            for power in (0, 1)
+        )
         points = [
-            mean_of_mostly_zeros(float(total), float(squares), nonzero, self.runs, risk, _PRIOR_SPREAD)
-            for total, squares, nonzero in zip(*sums, np.cumsum(self.nonzero[cells]).tolist(), strict=True)
+            mean_of_mostly_zeros(*moments, self.runs, risk, _PRIOR_SPREAD)
+            for moments in zip(totals, squares, np.cumsum(self.nonzero[cells]).tolist(), strict=True)
         ]
         value, low = np.array([(point.value, point.low) for point in points]).T
         high = np.maximum(value, [min(1.0, point.high or 1.0) for point in points])
-        ceiling = (
-            np.minimum.accumulate(high[::-1])[::-1]
-            if measure == "unreliability"
-            else self.curve("unreliability", risk).high
-        )
-        return Curve(value, low, np.where(value > 0, high, ceiling))
+        is_known = (totals * totals >= _FEWEST_AT_A_POINT * squares) & (value > 0)
+        if measure == "unreliability":
+            is_known[-1] = True
+            ceiling = np.minimum.accumulate(np.where(is_known, high, 1.0)[::-1])[::-1]
+        else:
+            ceiling = self.curve("unreliability", risk).high
+        return Curve(value, low, np.where(is_known, high, np.maximum(high * (value > 0), ceiling)))
+
+    def unseen_outage(self, risk: float) -> float:
+        """What outages that are too brief to have covered a given time in any history could add to it."""
+        total, squares, _ = self._moments("unreliability")
+        return -math.log(risk / 2) * squares / total / self.runs if total else 0.0
 
     def cause_weights(self) -> list[float]:
         return [float(exact_value(digits)) if digits.any() else 0.0 for digits in self.causes]

@@ -24,10 +24,10 @@ from gbdmp.kernel.layout import (
 )
 from gbdmp.kernel.streams import exponential, open_stream, uniform
 from gbdmp.model.laws import SAME_INSTANT
-from gbdmp.simulation.rare.closeness import Closeness
 from gbdmp.simulation.rare.graph import Graph, Levels, empty, learn
 from gbdmp.simulation.rare.hazards import fixed_delay, time_to_gain
 from gbdmp.simulation.rare.tally import WeightedTally, end_history, note_downtime, note_failure
+from gbdmp.simulation.rare.tree_importance import TreeGuide
 
 STACK_FULL = 100
 
@@ -152,6 +152,8 @@ def _step(clocks: Clocks, graph: Graph, branches: Branches, tally: WeightedTally
     if branch.node == 0:
         return _split(clocks, graph, branches, tally, np.int64(node.first), uniform(stream))
     delay, chosen, is_fixed = exponential(stream) / node.rate, np.int64(NONE), False
+    passes_on = branch.time + delay > node.until
+    delay = max(0.0, node.until - branch.time) if passes_on else delay
     if node.first_timed < node.end:
         limit = min(delay, horizon * (1 + SAME_INSTANT) - branch.time)
         sooner, chosen, is_fixed = _race_timers(
@@ -169,6 +171,8 @@ def _step(clocks: Clocks, graph: Graph, branches: Branches, tally: WeightedTally
         return DONE
     branch.time += delay
     branches.counters[1] += 1
+    if chosen == NONE and passes_on:
+        chosen, is_fixed, branch.time = np.int64(node.end), True, node.until
     if is_fixed:
         return _split(clocks, graph, branches, tally, chosen, uniform(stream))
     if chosen == NONE:
@@ -193,7 +197,7 @@ def walk_branching(
     work: Work,
     clocks: Clocks,
     levels: Levels,
-    closeness: Closeness,
+    tree: TreeGuide,
     graph: Graph,
     branches: Branches,
     tally: WeightedTally,
@@ -221,7 +225,7 @@ def walk_branching(
                 _copy(branches, counters[0] - 1, counters[0])
                 counters[0] += 1
             elif not graph.nodes[top.node].known:
-                status = learn(tables, work, clocks, levels, closeness, graph, np.int64(top.node))
+                status = learn(tables, work, clocks, levels, tree, graph, np.int64(top.node))
             else:
                 status = _step(clocks, graph, branches, tally, stream)
         end_history(tally, counters[1], status == DONE)
