@@ -19,10 +19,11 @@ from gbdmp.kernel.jit import entry, inline, inner
 from gbdmp.kernel.journal import Journal, write_step
 from gbdmp.kernel.layout import DONE, INDEX, NONE, STOPPED, Array, Tables, Work, record
 from gbdmp.kernel.moving import move_to
+from gbdmp.kernel.observer import begin_path, end_history, end_path, observe
 from gbdmp.kernel.prospects import outcome_is_certain
 from gbdmp.kernel.store import Store, clear, find_or_add, new_store
 from gbdmp.kernel.streams import exponential, open_stream, uniform
-from gbdmp.kernel.tally import Tally, end_history, note_change
+from gbdmp.kernel.tally import Tally
 from gbdmp.kernel.variables import is_down, state_row
 
 # An edge: the running sum of probabilities; where it leads (a stable node, minus a chance node, or
@@ -158,14 +159,17 @@ def walk_cached(
     tally: Tally,
     journal: Journal,
     seed: Any,
-    runs: Any,
+    first: int,
+    end: int,
     stop: Array,
 ) -> int:
-    """Add the histories runs[0] to runs[1] - 1 to the tally."""
+    """Add the histories `first` to `end` - 1 to the tally."""
+    path = tally.path[0]
     slots, stream, horizon = cache.slots, work.registers[0], tally.progress[0].horizon
-    for run in range(runs[0], runs[1]):
+    for run in range(first, end):
         open_stream(stream, seed, run)
-        node, slot, time, events, down = 0, INDEX(START), 0.0, 0, False
+        node, slot, time, events = 0, INDEX(START), 0.0, 0
+        begin_path(path)
         while True:
             subject, reached = slots[slot].subject, slots[slot].next
             if reached <= UNKNOWN:
@@ -179,9 +183,9 @@ def walk_cached(
                         return int(-reached)
             node = reached
             header = slots[INDEX(node)]
-            if header.next != down:
-                down = not down
-                note_change(tally, time, down, np.int64(cache.events[subject].component) if events else NONE)
+            if header.next != path.down:  # looking the component up at every event would cost a cache line
+                component = np.int64(cache.events[subject].component) if events else NONE
+                observe(tally, path, time, not path.down, component, 1.0)
             if stop[0]:
                 return STOPPED
             time += exponential(stream) * header.bound
@@ -189,5 +193,6 @@ def walk_cached(
                 break
             slot = _choose(slots, node + 1, uniform(stream))
             events += 1
-        end_history(tally, run, events, down)
+        end_path(tally, path, math.inf)
+        end_history(tally, run, events)
     return DONE

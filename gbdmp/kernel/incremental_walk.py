@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,11 @@ from gbdmp.kernel.firing import fire, is_vetoed, start
 from gbdmp.kernel.jit import entry, inline
 from gbdmp.kernel.journal import Journal, write_step
 from gbdmp.kernel.layout import DONE, INDEX, NONE, STOPPED, Array, Tables, Work
+from gbdmp.kernel.observer import begin_path, end_history, end_path, observe
 from gbdmp.kernel.prospects import outcome_is_certain
 from gbdmp.kernel.rate_tree import pick, set_rate
 from gbdmp.kernel.streams import exponential, open_stream, uniform
-from gbdmp.kernel.tally import Tally, end_history, note_change
+from gbdmp.kernel.tally import Tally
 from gbdmp.kernel.variables import is_down, state_row, take_changed
 
 
@@ -49,23 +51,24 @@ def walk_incrementally(
     tally: Tally,
     journal: Journal,
     seed: Any,
-    runs: Any,
+    first: int,
+    end: int,
     stop: Array,
 ) -> int:
-    """Add the histories runs[0] to runs[1] - 1 to the tally."""
+    """Add the histories `first` to `end` - 1 to the tally."""
+    path = tally.path[0]
     stream, horizon = work.registers[0], tally.progress[0].horizon
-    for run in range(runs[0], runs[1]):
+    for run in range(first, end):
         open_stream(stream, seed, run)
-        component, state, time, events, down = NONE, NONE, 0.0, 0, False
+        component, state, time, events = NONE, NONE, 0.0, 0
+        begin_path(path)
         status = start(tables, work)
         while True:
             if len(journal.lines):
                 write_step(journal, tables, work, time, component, np.int64(state))
             if status != DONE or stop[0]:
                 return status if status != DONE else STOPPED
-            if is_down(tables, work) != down:
-                down = not down
-                note_change(tally, time, down, component)
+            observe(tally, path, time, is_down(tables, work), component, 1.0)
             while work.changed[0]:
                 changed = take_changed(work)
                 set_rate(rates, changed, state_row(tables, work, changed).rate)
@@ -74,5 +77,6 @@ def walk_incrementally(
                 break
             status = fire(tables, work, INDEX(component), np.int32(state))
             events += 1
-        end_history(tally, run, events, down)
+        end_path(tally, path, math.inf)
+        end_history(tally, run, events)
     return DONE

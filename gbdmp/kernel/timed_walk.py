@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,11 @@ from gbdmp.kernel.incremental_walk import pick_event
 from gbdmp.kernel.jit import entry, inline
 from gbdmp.kernel.journal import Journal, write_step
 from gbdmp.kernel.layout import DONE, INDEX, NONE, STOPPED, ZERO_DELAYS, Array, Tables, Work
+from gbdmp.kernel.observer import begin_path, end_history, end_path, observe
 from gbdmp.kernel.prospects import outcome_is_certain
 from gbdmp.kernel.rate_tree import set_rate
 from gbdmp.kernel.streams import exponential, open_stream
-from gbdmp.kernel.tally import Tally, end_history, note_change
+from gbdmp.kernel.tally import Tally
 from gbdmp.kernel.variables import is_down, take_changed
 from gbdmp.model.laws import SAME_INSTANT
 
@@ -68,13 +70,16 @@ def walk_with_clocks(
     tally: Tally,
     journal: Journal,
     seed: Any,
-    runs: Any,
+    first: int,
+    end: int,
     stop: Array,
 ) -> int:
-    """Add the histories runs[0] to runs[1] - 1 to the tally."""
-    for run in range(runs[0], runs[1]):
+    """Add the histories `first` to `end` - 1 to the tally."""
+    path = tally.path[0]
+    for run in range(first, end):
         open_stream(work.registers[0], seed, run)
-        component, state, time, events, at_once, down = NONE, NONE, 0.0, 0, 0, False
+        component, state, time, events, at_once = NONE, NONE, 0.0, 0, 0
+        begin_path(path)
         status = start(tables, work)
         start_clocks(tables, work, clocks)
         while True:
@@ -82,9 +87,7 @@ def walk_with_clocks(
                 write_step(journal, tables, work, time, component, state)
             if status != DONE or stop[0]:
                 return status if status != DONE else STOPPED
-            if is_down(tables, work) != down:
-                down = not down
-                note_change(tally, time, down, component)
+            observe(tally, path, time, is_down(tables, work), component, 1.0)
             before = time
             time, component, state = next_event(tables, work, clocks, time, tally.progress[0].horizon)
             if component == NONE or outcome_is_certain(tables, work, False):
@@ -95,5 +98,6 @@ def walk_with_clocks(
             if at_once > clocks.most_at_once:
                 status = ZERO_DELAYS
             events += 1
-        end_history(tally, run, events, down)
+        end_path(tally, path, math.inf)
+        end_history(tally, run, events)
     return DONE

@@ -84,5 +84,5 @@ class Walker:
         journal = journal or new_journal(0)
         span = runs.start, runs.stop
         return int(
-            self._walk(self._tables, self._work, self._memory, tally, journal, np.uint64(seed), span, stop)
+            self._walk(self._tables, self._work, self._memory, tally, journal, np.uint64(seed), *span, stop)
         )

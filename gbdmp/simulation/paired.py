@@ -101,7 +101,7 @@ class _PairedEngine:
                 if design == 0:
                     first = tally.outcomes
                 else:
-                    _add_differences(tally.outcomes - first, sums[design], counts[design])
+                    _add_differences(tally.outcomes, first, sums[design], counts[design])
             return PairedTotals(tuple(designs), sums, counts)
 
         return run
@@ -110,12 +110,12 @@ class _PairedEngine:
         return max(engine.effort(own) for engine, own in zip(self.engines, totals.designs, strict=True))
 
 
-def _add_differences(differences: Array, sums: Array, counts: Array) -> None:
-    places = np.flatnonzero(differences)
-    values, measures = differences.ravel()[places], places % len(MEASURES)
-    for measure in range(len(MEASURES)):
+def _add_differences(outcomes: Array, of_first: Array, sums: Array, counts: Array) -> None:
+    for measure, name in enumerate(MEASURES):
+        differences = outcomes[name] - of_first[name]
+        values = differences[differences != 0]
         for side, sign in enumerate((1, -1)):
-            sizes = np.abs(values[(measures == measure) & (sign * values > 0)])
+            sizes = np.abs(values[sign * values > 0])
             counts[measure, side] = len(sizes)
             add_all(sums[measure, side], 0, sizes)
             add_all(sums[measure, side], 1, sizes * sizes)

@@ -10,7 +10,8 @@ import numpy as np
 import simpy
 
 from gbdmp.kernel.layout import NONE, Array
-from gbdmp.kernel.tally import add_history, new_tally
+from gbdmp.kernel.observer import add_history
+from gbdmp.kernel.tally import new_tally
 from gbdmp.model.conditions import Failed
 from gbdmp.model.laws import SAME_INSTANT
 from gbdmp.model.mission import Mission

@@ -15,6 +15,7 @@ from gbdmp.kernel.packing import Packing
 from gbdmp.kernel.settling import ENDLESS_MESSAGE
 from gbdmp.kernel.store import Store, new_store
 from gbdmp.kernel.tables import build_tables
+from gbdmp.kernel.tally import Tally
 from gbdmp.kernel.work import new_work
 from gbdmp.markov.exploring import unpacked
 from gbdmp.model.errors import ModelError
@@ -25,7 +26,7 @@ from gbdmp.semantics.livelock import Livelock
 from gbdmp.semantics.stepper import Stepper
 from gbdmp.simulation.rare.graph import EXIT, NODE, Graph, Levels, new_graph
 from gbdmp.simulation.rare.guide import Guide, build_guide
-from gbdmp.simulation.rare.tally import WeightedTally, new_weighted_tally
+from gbdmp.simulation.rare.tally import WeightedSums, new_weighted_tally
 from gbdmp.simulation.rare.totals import WeightedTotals
 from gbdmp.simulation.rare.walk import STACK_FULL, new_branches, walk_branching
 
@@ -118,9 +119,12 @@ class _Runner:
 
     def run(self, runs: range, stop: Array, most_events: int) -> WeightedTotals:
         engine = self._engine
-        tally = new_weighted_tally(engine.mission.times, engine.mission.horizon, engine.tables.components)
+        tally, weighted = new_weighted_tally(engine.mission, engine.tables.components)
         failed_at = None
-        while (status := self._walk(tally, runs, stop, most_events)) not in (layout.DONE, layout.STOPPED):
+        while (status := self._walk(tally, weighted, runs, stop, most_events)) not in (
+            layout.DONE,
+            layout.STOPPED,
+        ):
             if status == STACK_FULL:
                 self._branches = new_branches(4 * len(self._branches.stack), len(self._clocks.readings))
             elif status not in _FULL:
@@ -128,9 +132,9 @@ class _Runner:
             elif failed_at == tally.progress["runs"][0]:  # even in an empty graph
                 self._grow_graph()
             failed_at = tally.progress["runs"][0] if status in _FULL else None
-        return WeightedTotals.of(tally)
+        return WeightedTotals.of(tally, weighted)
 
-    def _walk(self, tally: WeightedTally, runs: range, stop: Array, most_events: int) -> int:
+    def _walk(self, tally: Tally, weighted: WeightedSums, runs: range, stop: Array, most_events: int) -> int:
         span = runs.start + int(tally.progress["runs"][0]), runs.stop, most_events
         known = self._clocks, self._levels, self._tree, self._graph
         return walk_branching(
@@ -139,8 +143,9 @@ class _Runner:
             *known,
             self._branches,
             tally,
+            weighted,
             np.uint64(self._engine.seed),
-            span,
+            *span,
             stop,
         )
 

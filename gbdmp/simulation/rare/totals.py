@@ -10,9 +10,12 @@ import numpy as np
 
 from gbdmp.kernel.exact_sum import carried, exact_value
 from gbdmp.kernel.layout import Array
+from gbdmp.kernel.tally import Tally
 from gbdmp.results.estimates import Curve, Estimate
 from gbdmp.simulation.intervals import mean_of_mostly_zeros
-from gbdmp.simulation.rare.tally import DOWNTIME, FAILURES, FIRST_CURVE, WeightedTally
+from gbdmp.simulation.rare.tally import WeightedSums
+
+DOWNTIME, FAILURES, FIRST_CURVE = range(3)
 
 _PRIOR_SPREAD = 1.0
 # The effective sample size below which a point of a curve gives no upper limit of its own.
@@ -21,7 +24,7 @@ _FEWEST_AT_A_POINT = 10
 
 @dataclass(frozen=True)
 class WeightedTotals:
-    """The fields are those of `WeightedTally`."""
+    """As `WeightedSums`, with the cells of the two means before those of the curves."""
 
     runs: int
     events: int
@@ -31,9 +34,10 @@ class WeightedTotals:
     causes: Array
 
     @classmethod
-    def of(cls, tally: WeightedTally) -> WeightedTotals:
+    def of(cls, tally: Tally, weighted: WeightedSums) -> WeightedTotals:
         runs, events, went_down = tally.progress[["runs", "events", "went_down"]].item()
-        return cls(runs, events, went_down, tally.sums, tally.nonzero, tally.causes)
+        nonzero = np.concatenate([[tally.histogram.sum()], tally.progress["with_failures"], weighted.nonzero])
+        return cls(runs, events, went_down, np.vstack([tally.sums, weighted.sums]), nonzero, weighted.causes)
 
     def __add__(self, later: WeightedTotals) -> WeightedTotals:
         return WeightedTotals(

@@ -22,16 +22,20 @@ from gbdmp.kernel.layout import (
     private,
     record,
 )
+from gbdmp.kernel.observer import begin_path, copy_path, end_path, observe
 from gbdmp.kernel.streams import exponential, open_stream, uniform
+from gbdmp.kernel.tally import PATH_FIELDS, Tally
 from gbdmp.model.laws import SAME_INSTANT
 from gbdmp.simulation.rare.graph import Graph, Levels, empty, learn
 from gbdmp.simulation.rare.hazards import fixed_delay, time_to_gain
-from gbdmp.simulation.rare.tally import WeightedTally, end_history, note_downtime, note_failure
+from gbdmp.simulation.rare.tally import WeightedSums, end_weighted_history
 from gbdmp.simulation.rare.tree_importance import TreeGuide
 
 STACK_FULL = 100
 
-BRANCH = record(time=np.float64, copies=np.int64, node=INDEX, at_once=np.int32, has_failed=np.bool_)
+BRANCH = record(time=np.float64, copies=np.int64, node=INDEX, at_once=np.int32, **PATH_FIELDS)
+# The branches on the stack, and the events in this history.
+COUNTERS = record(height=np.int64, events=np.int64)
 
 
 class Branches(NamedTuple):
@@ -39,40 +43,32 @@ class Branches(NamedTuple):
 
     stack: Array
     ages: Array  # of each branch's clocks
-    counters: Array  # branches on the stack, and events in this history
+    counters: Array
 
 
 def new_branches(capacity: int, clocks: int) -> Branches:
     return Branches(
         private(capacity, BRANCH),
         private(capacity * clocks, np.float64).reshape(capacity, clocks),
-        private(2, np.int64),
+        private(1, COUNTERS),
     )
 
 
 @inline
 def _copy(branches: Branches, source: int, copy: int) -> Record:
     old, new = branches.stack[source], branches.stack[copy]
-    new.time, new.node, new.at_once, new.has_failed, new.copies = (
-        old.time,
-        old.node,
-        old.at_once,
-        old.has_failed,
-        1,
-    )
+    new.time, new.node, new.at_once, new.copies = old.time, old.node, old.at_once, 1
+    copy_path(old, new)
     for clock in range(branches.ages.shape[1]):
         branches.ages[copy, clock] = branches.ages[source, clock]
     return new
 
 
 @inline
-def _move(
-    clocks: Clocks, graph: Graph, branches: Branches, tally: WeightedTally, place: int, out: Record
-) -> None:
+def _move(clocks: Clocks, graph: Graph, branches: Branches, tally: Tally, place: int, out: Record) -> None:
     branch, reached = branches.stack[place], graph.nodes[out.node]
-    if reached.down and not graph.nodes[branch.node].down:
-        note_failure(tally, branch.time, branch.copies * reached.weight, out.component, not branch.has_failed)
-        branch.has_failed = True
+    observe(tally, branch, branch.time, reached.down, out.component, branch.copies * reached.weight)
+    branch.weight = reached.weight  # each copy goes on as a path of its own
     branch.node = out.node
     if branches.ages.shape[1] and out.component != NONE:
         for clock in range(clocks.owners[out.component].first, clocks.owners[out.component].end):
@@ -124,12 +120,11 @@ def _race_timers(
 
 
 @inner
-def _split(
-    clocks: Clocks, graph: Graph, branches: Branches, tally: WeightedTally, first: Any, u: float
-) -> int:
+def _split(clocks: Clocks, graph: Graph, branches: Branches, tally: Tally, first: Any, u: float) -> int:
     """An event that is certain: the top branch gives way to the expected number of copies of each outcome."""
-    top = place = branches.counters[0] - 1
+    top = place = branches.counters[0].height - 1
     end = _end_of_timer(graph, graph.nodes[branches.stack[top].node], first)
+    end_path(tally, branches.stack[top], branches.stack[top].time)
     for outcome in range(first, end):
         u += graph.exits[outcome].share * graph.exits[outcome].gain
         if u >= 1:
@@ -139,14 +134,14 @@ def _split(
             branches.stack[place].copies = int(u)
             _move(clocks, graph, branches, tally, place, graph.exits[outcome])
             u, place = u - int(u), place + 1
-    branches.counters[0] = place
+    branches.counters[0].height = place
     return DONE
 
 
 @inline
-def _step(clocks: Clocks, graph: Graph, branches: Branches, tally: WeightedTally, stream: Record) -> int:
+def _step(clocks: Clocks, graph: Graph, branches: Branches, tally: Tally, stream: Record) -> int:
     """Take the top branch to its next event."""
-    top = branches.counters[0] - 1
+    top = branches.counters[0].height - 1
     branch = branches.stack[top]
     node, horizon = graph.nodes[branch.node], tally.progress[0].horizon
     if branch.node == 0:
@@ -163,14 +158,12 @@ def _step(clocks: Clocks, graph: Graph, branches: Branches, tally: WeightedTally
         branch.at_once = branch.at_once + 1 if is_fixed and delay <= SAME_INSTANT * branch.time else 0
         if branch.at_once > clocks.most_at_once:
             return ZERO_DELAYS
-    ends = chosen == NONE and branch.time + delay > horizon
-    if node.down:
-        note_downtime(tally, branch.time, math.inf if ends else branch.time + delay, node.weight)
-    if ends:
-        branches.counters[0] = top
+    if chosen == NONE and branch.time + delay > horizon:
+        end_path(tally, branch, math.inf)
+        branches.counters[0].height = top
         return DONE
     branch.time += delay
-    branches.counters[1] += 1
+    branches.counters[0].events += 1
     if chosen == NONE and passes_on:
         chosen, is_fixed, branch.time = np.int64(node.end), True, node.until
     if is_fixed:
@@ -181,12 +174,13 @@ def _step(clocks: Clocks, graph: Graph, branches: Branches, tally: WeightedTally
             chosen += 1
     out = graph.exits[INDEX(chosen)]
     if out.gain < 1 and uniform(stream) > out.gain:
-        branches.counters[0] = top
+        end_path(tally, branch, branch.time)
+        branches.counters[0].height = top
         return DONE
     if out.gain > 1 and uniform(stream) * out.gain > 1:  # an extra occurrence: this branch stays as it is
         top += 1
-        _copy(branches, top - 1, top)
-        branches.counters[0] = top + 1
+        _copy(branches, top - 1, top).weight = 0.0  # its past has been counted
+        branches.counters[0].height = top + 1
     _move(clocks, graph, branches, tally, top, out)
     return DONE
 
@@ -200,35 +194,39 @@ def walk_branching(
     tree: TreeGuide,
     graph: Graph,
     branches: Branches,
-    tally: WeightedTally,
+    tally: Tally,
+    weighted: WeightedSums,
     seed: Any,
-    runs: Any,
+    first: int,
+    end: int,
+    most_events: int,
     stop: Array,
 ) -> int:
-    """Add the histories runs[0] to runs[1] - 1, or stop after runs[2] events. A full graph is emptied."""
-    stream, counters = work.registers[0], branches.counters
-    for run in range(runs[0], runs[1]):
+    """Add the histories `first` to `end` - 1, or stop after so many events. A full graph is emptied."""
+    stream, counters = work.registers[0], branches.counters[0]
+    for run in range(first, end):
         open_stream(stream, seed, run)
         root, status = branches.stack[0], DONE
-        root.time, root.copies, root.node, root.at_once, root.has_failed = 0.0, 1, 0, 0, False
+        root.time, root.copies, root.node, root.at_once = 0.0, 1, 0, 0
+        begin_path(root)
         for clock in range(branches.ages.shape[1]):
             branches.ages[0, clock] = 0
-        counters[0], counters[1] = 1, 0
-        while counters[0] and status == DONE:
-            top = branches.stack[counters[0] - 1]
-            if stop[0] or tally.progress[0].events + counters[1] > runs[2]:
+        counters.height, counters.events = 1, 0
+        while counters.height and status == DONE:
+            top = branches.stack[counters.height - 1]
+            if stop[0] or tally.progress[0].events + counters.events > most_events:
                 status = STOPPED
-            elif counters[0] == len(branches.stack):
+            elif counters.height == len(branches.stack):
                 status = STACK_FULL
             elif top.copies > 1:
                 top.copies -= 1
-                _copy(branches, counters[0] - 1, counters[0])
-                counters[0] += 1
+                _copy(branches, counters.height - 1, counters.height)
+                counters.height += 1
             elif not graph.nodes[top.node].known:
                 status = learn(tables, work, clocks, levels, tree, graph, np.int64(top.node))
             else:
                 status = _step(clocks, graph, branches, tally, stream)
-        end_history(tally, counters[1], status == DONE)
+        end_weighted_history(tally, weighted, run, counters.events, status == DONE)
         if status != DONE:
             empty(graph)
             return status
