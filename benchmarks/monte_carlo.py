@@ -17,11 +17,11 @@ from harness import GBDMP, SCENARIOS, begin, best_of, report, weigh_command
 from scipy import sparse
 
 import gbdmp
-from gbdmp.kernel.walker import Way
-from gbdmp.markov.exploring import Explorer
+from gbdmp.analyses.markov.reachability import Explorer
+from gbdmp.analyses.simulation.kernel_engine import KernelEngine
+from gbdmp.common.progress import silent
+from gbdmp.kernel.walks.walker import Way
 from gbdmp.model.mission import define_mission, find_target
-from gbdmp.model.progress import silent
-from gbdmp.simulation.kernel_engine import KernelEngine
 
 NUCLEAR = SCENARIOS / "nuclear_cooling.yaml"
 

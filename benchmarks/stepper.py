@@ -11,8 +11,8 @@ from unittest.mock import patch
 from harness import SCENARIOS, begin, report
 
 import gbdmp
-from gbdmp.explorer.exploring import open_session, serving
-from gbdmp.report.diagrams import placing
+from gbdmp.explorer.explore import open_session, serving
+from gbdmp.views.diagrams import placing
 
 sys.path.append(str(SCENARIOS.parent))
 from tests.support.browser import chromium

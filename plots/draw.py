@@ -6,8 +6,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 import gbdmp
-from gbdmp.explorer.exploring import open_session, serving
-from gbdmp.report.figures import image_of, rendered
+from gbdmp.explorer.explore import open_session, serving
+from gbdmp.views.plots.figures import image_of, rendered
 
 HERE = Path(__file__).parent
 SCENARIOS = HERE.parent / "scenarios"

@@ -10,7 +10,7 @@ import pytest
 from scipy.linalg import expm, null_space
 
 import gbdmp
-from gbdmp.explorer.exploring import open_session
+from gbdmp.explorer.explore import open_session
 from tests.support.data import ROOT, close, scenario
 
 LESSONS = sorted((ROOT / "docs/course").glob("[0-9]*.md"))

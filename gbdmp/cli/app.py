@@ -12,10 +12,10 @@ from typing import Any, NoReturn
 import click
 
 import gbdmp
-from gbdmp.cli import exports, measures, models, reports, static, stories, studies
+from gbdmp.analyses.command_line import STOP_PARSING
+from gbdmp.cli import debugging, exports, measures, models, reports, static, studies
 from gbdmp.cli.terminal import BAD_INPUT, INTERRUPTED, complain, notices, say
-from gbdmp.model.errors import ModelError
-from gbdmp.model.invocation import STOP_PARSING
+from gbdmp.common.errors import ModelError
 
 
 class _Commands(click.Group):
@@ -59,9 +59,9 @@ for command in (
     measures.simulate,
     measures.solve,
     measures.validate,
-    stories.replay,
-    stories.explore,
-    stories.sequences,
+    debugging.replay,
+    debugging.explore,
+    debugging.sequences,
     studies.compare,
     studies.sweep,
     static.static,

@@ -8,10 +8,11 @@ from typing import Any
 import click
 
 import gbdmp
+from gbdmp.analyses.export import WRITERS
+from gbdmp.analyses.export import export as exported
 from gbdmp.cli import options
-from gbdmp.cli.handover import check_destinations, load_model
-from gbdmp.formats.export import exporting
-from gbdmp.formats.files import image_format, write_atomically
+from gbdmp.cli.input_output import check_destinations, load_model
+from gbdmp.common.files import image_format, write_atomically
 
 
 @click.command()
@@ -19,7 +20,7 @@ from gbdmp.formats.files import image_format, write_atomically
 @click.option(
     "--to",
     required=True,
-    type=click.Choice(list(exporting.WRITERS), case_sensitive=False),
+    type=click.Choice(list(WRITERS), case_sensitive=False),
     help="The language.",
 )
 @click.option("-o", "--output", type=options.FILE, metavar="FILE", help="Write here, not to standard output.")
@@ -36,7 +37,7 @@ def export(
 ) -> None:
     """Write a model as YAML, JANI, AltaRica 3.0 or Graphviz DOT."""
     check_destinations([path], output)
-    text = exporting.export(load_model(path, parameters, initial), to, target=target, horizon=horizon)
+    text = exported(load_model(path, parameters, initial), to, target=target, horizon=horizon)
     if output:
         write_atomically(output, text)
     else:

@@ -11,12 +11,12 @@ import click
 
 import gbdmp
 from gbdmp.cli import options
-from gbdmp.cli.handover import Outputs, load_model
+from gbdmp.cli.input_output import Outputs, load_model
 from gbdmp.cli.terminal import FAILED
-from gbdmp.formats.examples import headline
-from gbdmp.formats.files import make_folder
-from gbdmp.report.layout import Table
+from gbdmp.common.files import make_folder
+from gbdmp.readers.examples import headline
 from gbdmp.results.base import FORMAT
+from gbdmp.views.pages.layout import Table
 
 
 @click.command()

@@ -9,7 +9,7 @@ import click
 
 import gbdmp
 from gbdmp.cli import options
-from gbdmp.cli.handover import Outputs, check_destinations, load_model
+from gbdmp.cli.input_output import Outputs, check_destinations, load_model
 from gbdmp.cli.terminal import FAILED, progress_bar
 
 

@@ -9,7 +9,7 @@ import click
 
 import gbdmp
 from gbdmp.cli import options
-from gbdmp.cli.handover import Outputs, load_model
+from gbdmp.cli.input_output import Outputs, load_model
 
 
 @click.command()

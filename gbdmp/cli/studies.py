@@ -9,8 +9,8 @@ import click
 
 import gbdmp
 from gbdmp.cli import options
-from gbdmp.cli.handover import Outputs, load_model, warn_of
-from gbdmp.formats.loading import load_all
+from gbdmp.cli.input_output import Outputs, load_model, warn_of
+from gbdmp.readers.load import load_all
 
 _study = options.together(
     options.mission,

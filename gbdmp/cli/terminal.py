@@ -7,8 +7,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from gbdmp.model.errors import ModelError
-from gbdmp.model.progress import Progress, silent
+from gbdmp.common.errors import ModelError
+from gbdmp.common.progress import Progress, silent
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Lock
 
+from gbdmp.common.errors import ModelError
 from gbdmp.explorer import views
 from gbdmp.explorer.session import Session
 from gbdmp.explorer.timeline import Timeline
 from gbdmp.explorer.views import Json
-from gbdmp.formats.scenarios import scenario_text
-from gbdmp.model.errors import ModelError
 from gbdmp.results.cut_sequences import CutSequence
+from gbdmp.writers.scenarios import scenario_text
 
 _SECONDS_FOR_SEQUENCES = 30
 
@@ -84,7 +84,7 @@ class Commands:
 
     def sequences(self, length: int) -> Json:
         """The search takes no lock, so stepping goes on meanwhile."""
-        from gbdmp.sequences.finding import sequences  # all else does without Numba
+        from gbdmp.analyses.sequences.sequences import sequences  # all else does without Numba
 
         with self._lock:
             edition, timeline = self._session.edition, self._session.timeline

@@ -7,18 +7,18 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
-from gbdmp.formats.graphs.graph import Graph
-from gbdmp.formats.graphs.machines import machine_graph
-from gbdmp.formats.graphs.processes import process_graph
-from gbdmp.model.errors import ModelError
-from gbdmp.model.frozen import FrozenDict
+from gbdmp.common.errors import ModelError
+from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.model import Model
 from gbdmp.model.parts import MachineSwitch
-from gbdmp.report.diagrams.drawing import overview
-from gbdmp.report.diagrams.painting import paint, with_key
-from gbdmp.report.diagrams.placing import MAX_EFFORT
-from gbdmp.report.diagrams.svg import svg_of
 from gbdmp.semantics.state import switch_state_name
+from gbdmp.views.diagrams.draw import overview
+from gbdmp.views.diagrams.graphs.graph import Graph
+from gbdmp.views.diagrams.graphs.machines import machine_graph
+from gbdmp.views.diagrams.graphs.processes import process_graph
+from gbdmp.views.diagrams.painting import paint, with_key
+from gbdmp.views.diagrams.placing import MAX_EFFORT
+from gbdmp.views.diagrams.svg import svg_of
 
 _MOST_PREPARED = 100
 

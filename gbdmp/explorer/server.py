@@ -15,11 +15,11 @@ from starlette.responses import Response
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
+from gbdmp.common.errors import ModelError
 from gbdmp.explorer.commands import Commands
 from gbdmp.explorer.guard import guarded
 from gbdmp.explorer.views import Json
-from gbdmp.formats.files import MAX_BYTES
-from gbdmp.model.errors import ModelError
+from gbdmp.readers.decoding import MAX_BYTES
 
 _MEDIA_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 

@@ -8,14 +8,14 @@ from pathlib import Path
 from random import Random
 from threading import Thread
 
+from gbdmp.analyses.replay.sources import scenario_of, steps_of_events
+from gbdmp.common.errors import ModelError, Problems
 from gbdmp.explorer.pictures import Pictures
 from gbdmp.explorer.timeline import Timeline
-from gbdmp.formats.files import text_of
-from gbdmp.formats.loading import Overrides, load, scenario_on
-from gbdmp.model.errors import ModelError, Problems
 from gbdmp.model.model import Model
 from gbdmp.model.scenario import Scenario, ScenarioStep
-from gbdmp.replay.sources import scenario_of, steps_of_events
+from gbdmp.readers.decoding import text_of
+from gbdmp.readers.load import Overrides, load, scenario_on
 from gbdmp.semantics.livelock import Livelock
 
 

@@ -7,13 +7,13 @@ from contextlib import suppress
 from dataclasses import replace
 from random import Random
 
-from gbdmp.model.errors import ModelError, Problems, quoted
+from gbdmp.analyses.replay.player import Moment, Player, most_steps
+from gbdmp.analyses.replay.replay import pinned
+from gbdmp.analyses.replay.sources import scenario_of, surprises
+from gbdmp.common.errors import ModelError, Problems, quoted
 from gbdmp.model.model import Model
 from gbdmp.model.process import Outcomes, Transition, drawn_from
 from gbdmp.model.scenario import Scenario, ScenarioStep, Written
-from gbdmp.replay.playing import Moment, Player, most_steps
-from gbdmp.replay.replaying import pinned
-from gbdmp.replay.sources import scenario_of, surprises
 from gbdmp.semantics.events import shortest_text
 from gbdmp.semantics.livelock import Livelock
 from gbdmp.semantics.state import Event

@@ -6,22 +6,22 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+from gbdmp.analyses.replay.sources import events_of_steps
 from gbdmp.explorer.session import Session
 from gbdmp.explorer.timeline import Timeline
-from gbdmp.formats.graphs.machines import current_vertices
-from gbdmp.formats.graphs.processes import short_number, timing
-from gbdmp.formats.graphs.trees import switch_rule
 from gbdmp.model.conditions import atoms
 from gbdmp.model.model import Model
 from gbdmp.model.process import Outcomes
-from gbdmp.replay.sources import events_of_steps
-from gbdmp.report.diagrams.glyphs import shortened
-from gbdmp.report.numbers import with_unit
-from gbdmp.report.replay_pages import in_short, round_lines
-from gbdmp.report.sequence_pages import events_text
 from gbdmp.results.cut_sequences import Sequences
 from gbdmp.semantics.events import shortest_text, verb_of
 from gbdmp.semantics.state import Status, switch_state_name
+from gbdmp.views.diagrams.glyphs import shortened
+from gbdmp.views.diagrams.graphs.machines import current_vertices
+from gbdmp.views.diagrams.graphs.processes import short_number, timing
+from gbdmp.views.diagrams.graphs.trees import switch_rule
+from gbdmp.views.pages.numbers import with_unit
+from gbdmp.views.pages.replays import in_short, round_lines
+from gbdmp.views.pages.sequences import events_text
 
 Json = dict[str, Any]
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+from gbdmp.common.errors import suggestion
+from gbdmp.common.tokens import QUOTED_NAME, Tokens, unquoted
 from gbdmp.model.conditions import (
     COMPARISONS,
     And,
@@ -16,8 +18,6 @@ from gbdmp.model.conditions import (
     Or,
     Required,
 )
-from gbdmp.model.errors import suggestion
-from gbdmp.model.tokens import QUOTED_NAME, Tokens, unquoted
 
 _NAME = re.compile(rf"""{QUOTED_NAME}|[^\s()\[\],=!<>"'“‘]+""")
 _TOKEN = re.compile(rf"{_NAME.pattern}|[=!<>]=|\S")

@@ -10,7 +10,7 @@ from functools import reduce
 from itertools import pairwise
 from typing import Any
 
-from gbdmp.model.errors import Location, ModelError
+from gbdmp.common.errors import Location, ModelError
 from gbdmp.model.periodic_tests import periodic_test
 
 TIME = "system-mission-time"

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from gbdmp.model.arguments import real_number
+from gbdmp.common.arguments import real_number
+from gbdmp.common.errors import ModelError, Problems, listed, quoted, suggestion
+from gbdmp.common.tokens import normalised
 from gbdmp.model.condition_parser import parse_condition
 from gbdmp.model.conditions import Condition, Failed
-from gbdmp.model.errors import ModelError, Problems, listed, quoted, suggestion
 from gbdmp.model.model import Model, checked_model
-from gbdmp.model.rules import check_condition
-from gbdmp.model.tokens import normalised
+from gbdmp.model.rules.structure import check_condition
 
 DEFAULT_POINTS = 101
 MAX_POINTS = 100_001

@@ -10,9 +10,10 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
+from gbdmp.common.errors import ModelError, Problem, listed
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.common.views_door import views
 from gbdmp.model.conditions import Condition
-from gbdmp.model.errors import ModelError, Problem, listed
-from gbdmp.model.frozen import FrozenDict
 from gbdmp.model.parts import Component, Dependency, Gate, Located, Switch, Trigger
 from gbdmp.model.process import Transition
 from gbdmp.model.spares import SpareModule, spare_modules
@@ -190,9 +191,7 @@ class Model(Located):
         return f"<Model {self.name!r}: {self._size()}>"
 
     def _repr_html_(self) -> str:
-        from gbdmp.report.diagrams.drawing import diagram_of, overview
-
-        picture = diagram_of(overview(self), titled=False).to_svg()
+        picture = views.diagram_of(views.overview(self), titled=False).to_svg()
         heading = f"<p><b>{html.escape(self.name)}</b><br>{self._size()}</p>"
         return f'{heading}<div style="overflow:auto">{picture}</div>'
 

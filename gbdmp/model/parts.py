@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+from gbdmp.common.errors import Location
+from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.conditions import Condition, renamed
-from gbdmp.model.errors import Location
 from gbdmp.model.formulas import Formula
-from gbdmp.model.frozen import FrozenDict
 from gbdmp.model.process import Process
 
 

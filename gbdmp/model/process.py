@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from random import Random
 
-from gbdmp.model.errors import ModelError, quoted
-from gbdmp.model.frozen import FrozenDict
-from gbdmp.model.graphs import closure
+from gbdmp.common.errors import ModelError, quoted
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.common.graph_searches import closure
 from gbdmp.model.laws import Law
 
 # States with their probabilities, all positive, that sum to 1.

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gbdmp.model.errors import Location
-from gbdmp.model.frozen import FrozenDict
+from gbdmp.common.errors import Location
+from gbdmp.common.frozen_dict import FrozenDict
 
 
 @dataclass(frozen=True)

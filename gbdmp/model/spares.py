@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
-from gbdmp.model.graphs import closure, connected_groups
+from gbdmp.common.graph_searches import closure, connected_groups
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from typing import TYPE_CHECKING, Any
 
+from gbdmp.common.views_door import views
+
 if TYPE_CHECKING:
     from pandas import DataFrame
 
@@ -25,14 +27,10 @@ class Result:
         return {"format": FORMAT, **_plain_fields(self)}
 
     def __repr__(self) -> str:
-        from gbdmp.report.pages import page_of
-
-        return page_of(self).text()
+        return views.page_of(self).text()
 
     def _repr_html_(self) -> str:
-        from gbdmp.report.pages import page_of
-
-        return page_of(self).html()
+        return views.page_of(self).html()
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

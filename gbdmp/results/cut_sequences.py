@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gbdmp.formats.scenarios import save_scenario
-from gbdmp.model.frozen import FrozenDict
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.common.views_door import views
 from gbdmp.model.scenario import Scenario
 from gbdmp.results.base import Tabular
+from gbdmp.writers.scenarios import save_scenario
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,9 +44,7 @@ class Sequences(Tabular):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the probabilities of the likeliest sequences."""
-        from gbdmp.report.bars import draw_sequences
-
-        return draw_sequences(self, ax)
+        return views.draw_sequences(self, ax)
 
     def _columns(self) -> dict[str, Sequence[Any]]:
         return {

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from gbdmp.model.errors import ModelError, quoted, suggestion
-from gbdmp.model.frozen import FrozenDict
+from gbdmp.common.errors import ModelError, quoted, suggestion
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.common.views_door import views
 from gbdmp.results.base import Tabular
 from gbdmp.results.estimates import Curve, Estimate
 
@@ -53,9 +54,7 @@ class Measures(Tabular):
 
     def plot(self, ax: Axes | None = None, measure: str = "unavailability") -> Axes:
         """Draw the curve of unavailability or of unreliability, with its interval as a band."""
-        from gbdmp.report.plots import draw_curves
-
-        return draw_curves([self], checked_measure(measure, CURVES), ax)
+        return views.draw_curves([self], checked_measure(measure, CURVES), ax)
 
     def _columns(self) -> dict[str, Sequence[Any]]:
         columns: dict[str, Sequence[Any]] = {"time": self.times}

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gbdmp.formats.scenarios import save_scenario
-from gbdmp.model.frozen import FrozenDict
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.common.views_door import views
 from gbdmp.model.model import Model
 from gbdmp.model.scenario import Scenario
 from gbdmp.results.base import Tabular
+from gbdmp.writers.scenarios import save_scenario
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -90,15 +91,11 @@ class Replay(Tabular):
 
     def explain(self) -> str:
         """Each round of each step and, where the system is down, the chain of causes."""
-        from gbdmp.report.replay_pages import explanation_page
-
-        return explanation_page(self).text()
+        return views.explanation_page(self).text()
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw a timeline: a lane per component, with the down periods marked."""
-        from gbdmp.report.timeline import draw_timeline
-
-        return draw_timeline(self, ax)
+        return views.draw_timeline(self, ax)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a scenario file that replays the same way."""

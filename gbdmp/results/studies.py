@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from gbdmp.model.frozen import FrozenDict
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.common.views_door import views
 from gbdmp.results.base import Tabular
 from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import CURVES, MEASURES, Measures, checked_measure
@@ -33,9 +34,7 @@ class Comparison(Tabular):
 
     def plot(self, ax: Axes | None = None, measure: str = "unavailability") -> Axes:
         """Draw each design's curve of unavailability or of unreliability."""
-        from gbdmp.report.study_plots import draw_comparison
-
-        return draw_comparison(self, checked_measure(measure, CURVES), ax)
+        return views.draw_comparison(self, checked_measure(measure, CURVES), ax)
 
     def _columns(self) -> dict[str, Sequence[Any]]:
         differences = [
@@ -62,9 +61,7 @@ class Sweep(Tabular):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the measure against the first parameter varied, or the elasticities as a tornado."""
-        from gbdmp.report.study_plots import draw_sweep, draw_tornado
-
-        return draw_sweep(self, ax) if self.elasticities is None else draw_tornado(self, ax)
+        return views.draw_sweep(self, ax) if self.elasticities is None else views.draw_tornado(self, ax)
 
     def _columns(self) -> dict[str, Sequence[Any]]:
         if self.elasticities is not None:

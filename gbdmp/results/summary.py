@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gbdmp.formats.scenarios import save_scenario
-from gbdmp.model.errors import ModelError
-from gbdmp.model.frozen import FrozenDict
+from gbdmp.common.errors import ModelError
+from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.scenario import Scenario
 from gbdmp.results.base import Result
+from gbdmp.writers.scenarios import save_scenario
 
 
 @dataclass(frozen=True)

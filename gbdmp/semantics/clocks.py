@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from gbdmp.model.errors import Location, ModelError, listed
-from gbdmp.model.laws import SAME_INSTANT
+from gbdmp.common.errors import Location, ModelError, listed
+from gbdmp.model.instants import SAME_INSTANT
 from gbdmp.model.model import Model
 from gbdmp.model.process import Transition
 from gbdmp.semantics.state import Event, State

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from gbdmp.common.errors import ModelError, listed, quoted, suggestion
+from gbdmp.common.tokens import QUOTED_NAME, normalised, split_arrow, unquoted
 from gbdmp.model.conditions import spelled
-from gbdmp.model.errors import ModelError, listed, quoted, suggestion
 from gbdmp.model.model import Model
-from gbdmp.model.tokens import QUOTED_NAME, normalised, split_arrow, unquoted
 from gbdmp.semantics.state import Event, State
 from gbdmp.semantics.stepper import Stepper
 

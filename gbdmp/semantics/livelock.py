@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from gbdmp.model.errors import Location, ModelError, listed
+from gbdmp.common.errors import Location, ModelError, listed
 from gbdmp.semantics.state import Event, State, switch_state_name
 
 MOST_SHOWN = 20

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.conditions import (
     COMPARISONS,
     And,
@@ -17,7 +18,6 @@ from gbdmp.model.conditions import (
     Or,
     Required,
 )
-from gbdmp.model.frozen import FrozenDict
 
 # A machine is in a named state. A strategy's state is the units that it requires, and a dynamic
 # gate's the children that it remembers.

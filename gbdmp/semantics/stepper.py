@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 
-from gbdmp.model.frozen import FrozenDict
+from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Gate, Move
 from gbdmp.model.process import Outcomes, Transition, likeliest

@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 import gbdmp
-from gbdmp.explorer.exploring import open_browser, open_session, serving
+from gbdmp.explorer.explore import open_browser, open_session, serving
 from tests.support.data import SCENARIOS
 from tests.support.hostile import HOSTILE, NAMES, QUOTES, STATE, TAG
 

@@ -15,7 +15,7 @@ from urllib.request import url2pathname
 import pytest
 
 import gbdmp
-from gbdmp.explorer.exploring import open_session, serving
+from gbdmp.explorer.explore import open_session, serving
 from tests.support.data import SCENARIOS, scenario
 from tests.support.models import FLIPPING
 

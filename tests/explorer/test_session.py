@@ -10,15 +10,15 @@ import pytest
 from hypothesis import assume, given, settings
 
 import gbdmp
+from gbdmp.analyses.replay.player import Player
+from gbdmp.common.errors import Problems
 from gbdmp.explorer import timeline
 from gbdmp.explorer.commands import Commands
-from gbdmp.explorer.exploring import open_session
+from gbdmp.explorer.explore import open_session
 from gbdmp.explorer.timeline import Timeline
-from gbdmp.model.errors import Problems
 from gbdmp.model.scenario import ScenarioStep
-from gbdmp.replay.playing import Player
-from gbdmp.report.diagrams import placing
 from gbdmp.semantics.livelock import Livelock
+from gbdmp.views.diagrams import placing
 from tests.support.data import SCENARIOS, scenario
 from tests.support.models import FLIPPING, independent
 from tests.support.random_models import any_random_models

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import assume, given, settings
 
 import gbdmp
+from gbdmp.analyses.simulation.kernel_engine import KernelEngine
+from gbdmp.analyses.studies.verdict import disagreements
 from gbdmp.model.mission import define_mission
 from gbdmp.semantics.history import play
 from gbdmp.semantics.livelock import Livelock
-from gbdmp.simulation.kernel_engine import KernelEngine
-from gbdmp.studies.verdict import disagreements
 from tests.support.data import close
 from tests.support.random_models import any_random_models
 from tests.support.reference import stepper_chain

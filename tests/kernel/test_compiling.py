@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from gbdmp.kernel import jit
+from gbdmp.kernel.compiling import jit
 from tests.support.data import ROOT, SCENARIOS
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import gbdmp
-from gbdmp.kernel.layout import NONE
-from gbdmp.kernel.state_space import StateSpace
-from gbdmp.kernel.tables import build_tables
+from gbdmp.kernel.state_space.space import StateSpace
+from gbdmp.kernel.tables.builder import build_tables
+from gbdmp.kernel.tables.layout import NONE
 from gbdmp.model.conditions import Failed
 from tests.support.models import FLIPPING
 

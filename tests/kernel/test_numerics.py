@@ -4,9 +4,9 @@ import numpy as np
 from numba import njit
 from scipy import stats
 
-from gbdmp.kernel.exact_sum import DIGITS, add_exactly, carried, exact_value
-from gbdmp.kernel.layout import REGISTERS
-from gbdmp.kernel.streams import exponential, open_stream, uniform
+from gbdmp.kernel.containers.exact_sum import DIGITS, add_exactly, carried, exact_value
+from gbdmp.kernel.sampling.streams import exponential, open_stream, uniform
+from gbdmp.kernel.tables.layout import REGISTERS
 
 
 @njit

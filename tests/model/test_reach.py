@@ -6,7 +6,7 @@ import pytest
 
 import gbdmp
 from gbdmp.model.parts import MachineSwitch
-from gbdmp.model.reach import machine_states, possible_modes, reachable_states
+from gbdmp.model.rules.reachable_states import machine_states, possible_modes, reachable_states
 from gbdmp.semantics.livelock import Livelock
 from gbdmp.semantics.stepper import Stepper
 from tests.support.random_models import random_document

@@ -1,0 +1,37 @@
+from .analyses.export import export as export
+from .analyses.markov.chain import MarkovChain as MarkovChain
+from .analyses.markov.chain import markov_chain as markov_chain
+from .analyses.markov.solve import solve as solve
+from .analyses.replay.replay import replay as replay
+from .analyses.sequences.sequences import sequences as sequences
+from .analyses.simulation.simpy_system import SimPySystem as SimPySystem
+from .analyses.simulation.simulate import simulate as simulate
+from .analyses.static.static import static as static
+from .analyses.studies.check import check as check
+from .analyses.studies.compare import compare as compare
+from .analyses.studies.report import report as report
+from .analyses.studies.sweep import sweep as sweep
+from .analyses.studies.validate import validate as validate
+from .common.errors import ModelError as ModelError
+from .explorer.explore import explore as explore
+from .model.model import Model as Model
+from .readers.examples import examples as examples
+from .readers.load import load as load
+from .results.base import Interrupted as Interrupted
+from .results.cut_sequences import Sequences as Sequences
+from .results.estimates import Curve as Curve
+from .results.estimates import Estimate as Estimate
+from .results.measures import Simulation as Simulation
+from .results.measures import Solution as Solution
+from .results.replays import Replay as Replay
+from .results.reports import Report as Report
+from .results.static import StaticAnalysis as StaticAnalysis
+from .results.studies import Comparison as Comparison
+from .results.studies import Sweep as Sweep
+from .results.summary import Summary as Summary
+from .results.validation import Validation as Validation
+from .semantics.stepper import Stepper as Stepper
+from .views.diagrams.draw import Diagram as Diagram
+from .views.diagrams.draw import draw as draw
+
+__version__: str

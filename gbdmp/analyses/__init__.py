@@ -1,0 +1,1 @@
+"""What can be asked of a model. The module that holds a command's function bears its name."""

@@ -1,0 +1,38 @@
+"""`export`: from a model to the text of a file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from gbdmp.common.errors import ModelError, quoted, suggestion
+from gbdmp.model.model import Model, checked_model
+from gbdmp.views.diagrams.dot import dot_of
+from gbdmp.writers.altarica.model import altarica_of
+from gbdmp.writers.jani.model import jani_of
+from gbdmp.writers.native.model import is_plain, yaml_of
+
+# A writer takes the model, the target and the horizon. It honours each option, or refuses it.
+WRITERS: Mapping[str, Callable[[Model, str | None, float | None], str]] = {
+    "yaml": yaml_of,
+    "jani": jani_of,
+    "altarica": altarica_of,
+    "dot": dot_of,
+}
+
+
+def export(model: Model, to: str, *, target: str | None = None, horizon: float | None = None) -> str:
+    """The model as the text of a "yaml", "jani", "altarica" or "dot" file.
+
+    Raises `ModelError` if the language cannot say what the model means, or has no place for an option.
+    """
+    checked_model(model)
+    language = str(to).lower()
+    if language not in WRITERS:
+        raise ModelError(f"cannot export to {quoted(str(to))}{suggestion(language, WRITERS)}")
+    if language != "dot":
+        model.require_processes()
+    if language in ("jani", "altarica") and not is_plain(model):
+        raise ModelError(
+            f"the {language} export has no dynamic gates and no negation; --to yaml has", model.where
+        )
+    return WRITERS[language](model, target, horizon)

@@ -1,0 +1,127 @@
+"""Long-run measures. Each is reduced to the stationary law of an irreducible chain."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from gbdmp.analyses.markov.chain import Chain, Sparse
+from gbdmp.analyses.markov.stationary import ACCURACY, stationary_law
+from gbdmp.common.progress import Progress
+from gbdmp.kernel.tables.layout import Array
+from gbdmp.results.estimates import Estimate
+
+
+@dataclass(frozen=True)
+class LongRun:
+    """`mut` and `mdt` are None where failures may die out.
+
+    `last_share` is the share of time in the last state, if that lies in a class that keeps failing.
+    """
+
+    unavailability: float
+    mut: float | None
+    mdt: float | None
+    last_share: float = 0.0
+
+
+def long_run(chain: Chain, progress: Progress) -> LongRun:
+    classes, closed = _classes(chain.rates)
+    failure_rates = chain.failure_rates
+    sizes = np.bincount(classes)
+    down_states = np.bincount(classes, chain.down)
+    mixed = closed & (down_states > 0) & (down_states < sizes)
+    # A class that is up or down throughout needs no solving, and all such classes act as two.
+    outcomes = np.where(closed, down_states > 0, -1)
+    outcomes[mixed] = 2 + np.arange(mixed.sum())
+    chances = _absorption_chances(chain, outcomes[classes], progress)
+    up, down, frequency, last_share = chances[0], chances[1], 0.0, 0.0
+    by_class = np.argsort(classes, kind="stable")
+    ends = np.cumsum(sizes)
+    for number, chance in zip(np.flatnonzero(mixed), chances[2:], strict=True):
+        states = by_class[ends[number] - sizes[number] : ends[number]]
+        law = chance * stationary_law(chain.rates[states][:, states], progress)
+        up += law[~chain.down[states]].sum()
+        down += law[chain.down[states]].sum()
+        frequency += law @ failure_rates[states]
+        last_share += float(law[-1]) * (number == classes[-1])
+    if (closed & ~mixed).any() or frequency == 0:
+        return LongRun(min(1.0, float(down)), None, None)
+    return LongRun(min(1.0, float(down)), float(up / frequency), float(down / frequency), last_share)
+
+
+def absorbed_shares(chain: Chain, progress: Progress) -> tuple[float, float]:
+    """The chances of ending down and of ending up, where no down state leads to an up one."""
+    classes, closed = _classes(chain.rates)
+    up, down = _absorption_chances(chain, np.where(closed[classes], chain.down, -1), progress)
+    return float(down), float(up)
+
+
+def mean_time_to_failure(chain: Chain, progress: Progress) -> Estimate:
+    """Restart at every failure: the time up per failure is then the MTTF.
+
+    A partial chain restarts from its sink too, and the time up per restart is a lower bound.
+    """
+    renewed = _renewal(chain, np.where(chain.down, 0, np.where(chain.in_sink, 1, -1)), 2)
+    classes, closed = _classes(renewed)
+    if not closed[classes[0]]:
+        return Estimate.exactly(math.inf)
+    states = np.flatnonzero(classes == classes[0])
+    law = np.zeros(len(classes))
+    law[states] = stationary_law(renewed[states][:, states], progress)
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        low, value = float(law[3:].sum() / law[0]), float(law[3:].sum() / law[1])
+    if law[2] == 0:
+        return Estimate.exactly(low)
+    return Estimate(value if law[1] else math.nan, low * (1 - ACCURACY), None)
+
+
+def _classes(rates: Sparse) -> tuple[Array, Array]:
+    """The communicating class of each state, and whether each class is closed."""
+    count, classes = csgraph.connected_components(rates, connection="strong")
+    sources = np.repeat(classes, np.diff(rates.indptr))
+    closed = np.ones(count, np.bool_)
+    closed[sources[sources != classes[rates.indices]]] = False
+    return classes, closed
+
+
+def _absorption_chances(chain: Chain, outcomes: Array, progress: Progress) -> Array:
+    """The chance of ending in each outcome. A state's outcome is -1 if it is only passed through."""
+    possible = np.unique(outcomes[outcomes >= 0])
+    chances = np.zeros(max(2, possible[-1] + 1))
+    if len(possible) == 1:
+        chances[possible] = 1.0
+    else:
+        renewed = _renewal(
+            chain, np.where(outcomes < 0, -1, np.searchsorted(possible, outcomes)), len(possible)
+        )
+        visits = stationary_law(renewed, progress)[1 : len(possible) + 1]
+        chances[possible] = visits / visits.sum()
+    return chances
+
+
+def _renewal(chain: Chain, outcomes: Array, count: int) -> Sparse:
+    """The chain that begins again whenever it reaches an outcome.
+
+    State 0 draws from the initial law, and the next `count` stand for the outcomes and lead back to
+    it, all at rate 1. The other states that can be reached follow.
+    """
+    passing = np.flatnonzero(outcomes < 0)
+    size = 1 + count + len(passing)
+    places = (1 + outcomes).astype(np.int32)
+    places[passing] = np.arange(1 + count, size)
+    rows = sparse.vstack([sparse.csr_array(chain.initial[None]), chain.rates[passing]], format="csr")
+    rows = sparse.csr_array((rows.data, places[rows.indices], rows.indptr), shape=(rows.shape[0], size))
+    back = sparse.csr_array(
+        (np.ones(count), np.zeros(count, np.int32), np.arange(count + 1)), shape=(count, size)
+    )
+    renewed = sparse.vstack([rows[:1], back, rows[1:]], format="csr")
+    renewed.sum_duplicates()
+    kept = np.union1d(
+        csgraph.breadth_first_order(renewed, 0, return_predecessors=False), np.arange(count + 1)
+    )
+    return renewed if len(kept) == size else renewed[kept][:, kept]

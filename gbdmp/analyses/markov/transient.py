@@ -1,0 +1,85 @@
+"""The measures over a mission, each by the cheaper of the two transient methods."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from gbdmp.analyses.markov.chain import Chain
+from gbdmp.analyses.markov.rewards import Expected, RewardChain
+from gbdmp.analyses.markov.squaring import by_squaring, seconds_to_square
+from gbdmp.analyses.markov.uniformisation import by_uniformisation, seconds_to_uniformise
+from gbdmp.common.errors import ModelError
+from gbdmp.common.progress import Progress
+from gbdmp.kernel.tables.layout import Array
+
+DEFAULT_MAX_SECONDS = 3600.0
+
+_QUICK_SECONDS = 0.1
+_NOTABLE_SECONDS = 60
+# How long to look for a short cut before turning to the other method, or refusing.
+_TRIAL_SECONDS = 2.0
+
+_log = logging.getLogger("gbdmp")
+
+
+class _NoShortCut(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Transient:
+    """Solves for these times, the horizon last, unless that would take over `max_seconds`."""
+
+    times: Array
+    max_seconds: float
+    progress: Progress
+
+    def availability(self, chain: Chain) -> Expected:
+        """The rewards are: being down in an explored state, the rate of going down, and being in the sink."""
+        rewards = np.array([chain.down & ~chain.in_sink, chain.failure_rates, chain.in_sink])
+        return self.expected(RewardChain(chain.rates, chain.initial, rewards))
+
+    def unreliability(self, chain: Chain) -> Array:
+        """The chances of having been down, and of having reached the sink before that."""
+        up = np.flatnonzero(~chain.down)
+        exits = sparse.hstack([chain.rates[up][:, up], sparse.csr_array(chain.failure_rates[up, None])])
+        rates = sparse.vstack([exits, sparse.csr_array((1, len(up) + 1))], format="csr")
+        initial = np.append(chain.initial[up], chain.initial[chain.down].sum())
+        rewards = np.array(
+            [np.arange(len(up) + 1) == len(up), np.append(chain.in_sink[up], False)], np.float64
+        )
+        return self.expected(RewardChain(rates, initial, rewards)).values
+
+    def expected(self, chain: RewardChain) -> Expected:
+        sparse_cost, dense_cost = (
+            seconds_to_uniformise(chain, self.times),
+            seconds_to_square(chain, self.times),
+        )
+        cost = min(sparse_cost, dense_cost)
+        if _NOTABLE_SECONDS < cost <= self.max_seconds:
+            _log.info(f"Solving this chain may take {_duration(cost)}.")
+        affordable = sparse_cost <= max(_QUICK_SECONDS, min(dense_cost, self.max_seconds))
+
+        def give_up(seconds: float) -> None:
+            if not affordable and seconds >= min(_TRIAL_SECONDS, dense_cost / 10):
+                raise _NoShortCut
+
+        try:
+            return by_uniformisation(chain, self.times, self.progress, give_up)
+        except _NoShortCut:
+            if dense_cost <= self.max_seconds:
+                return by_squaring(chain, self.times, self.progress)
+        raise ModelError(
+            f"solving would take {_duration(cost)}: the chain has {len(chain.initial):,} states, and the "
+            f"horizon is {chain.pace * self.times[-1]:.1e} times its shortest stay. Shorten the horizon, "
+            f"slow the fastest transitions, or allow more than {self.max_seconds:g} s with --max-seconds"
+        )
+
+
+def _duration(seconds: float) -> str:
+    unit, length = ("hours", 3600) if seconds > 7200 else ("minutes", 60) if seconds > 120 else ("seconds", 1)
+    return f"about {float(f'{seconds / length:.2g}'):,g} {unit}"

@@ -1,0 +1,219 @@
+"""Why a condition holds: the chain of causes from the target down to components and switches."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+from gbdmp.common.errors import listed
+from gbdmp.model.conditions import And, Atom, Condition, Constant, Failed, InState, Not, Or, Required
+from gbdmp.model.model import Model
+from gbdmp.model.parts import Gate, MachineSwitch, Move, StrategySwitch
+from gbdmp.results.replays import Cause
+from gbdmp.semantics.state import Event, Status, switch_state_name
+from gbdmp.semantics.stepper import Round
+
+
+@dataclass
+class Chronicle:
+    """For each component and switch, the words that say when and how it last changed."""
+
+    model: Model
+    failure: dict[str, str] = field(default_factory=dict)
+    state: dict[str, str] = field(default_factory=dict)
+
+    def after(self, step: int, event: Event | None, before: Status, rounds: list[Round]) -> Chronicle:
+        later = Chronicle(self.model, dict(self.failure), dict(self.state))
+        later._note(step, event, before, rounds)
+        return later
+
+    def _note(self, step: int, event: Event | None, before: Status, rounds: list[Round]) -> None:
+        since = f"since step {step}" if event else "from the start"
+        if event:
+            self.state[event.component] = f"{since} ({event.source} -> {event.target})"
+        for each in rounds:
+            for name in each.status.components:
+                if each.status.failed[name] != before.failed[name]:
+                    self.failure[name] = self.state[name]
+            for name, state in each.status.switches.items():
+                if state != before.switches[name]:
+                    self.state[name] = since
+            for provoked in each.provoked:
+                name = provoked.component
+                forced = (
+                    each.status.modes[name] == self.model.components[name].process.mode_of[provoked.source]
+                )
+                forcing = (d for d in self.model.dependencies.values() if name in d.dependents)
+                how = (
+                    f"forced by {next(d.name for d in forcing if each.status.holds(d.trigger))}"
+                    if forced
+                    else "provoked"
+                )
+                self.state[name] = f"{since} ({provoked.source} -> {provoked.target}, {how})"
+            before = each.status
+
+
+def deciding_atoms(condition: Condition, status: Status) -> list[Atom]:
+    """The tests that give a condition its present value, true or false."""
+    match condition:
+        case Constant():
+            return []
+        case Not(term):
+            return deciding_atoms(term, status)
+        case And(terms) | Or(terms):
+            value = status.holds(condition)
+            atoms = (
+                atom for term in terms if status.holds(term) == value for atom in deciding_atoms(term, status)
+            )
+            return list(dict.fromkeys(atoms))
+        case _:
+            return [condition]
+
+
+def facts_behind(condition: Condition, status: Status) -> list[str]:
+    return list(dict.fromkeys(_fact(atom, status) for atom in deciding_atoms(condition, status)))
+
+
+def _fact(atom: Atom, status: Status) -> str:
+    name = atom.name
+    if isinstance(atom, Failed):
+        return f"{name} is {'failed' if status.failed[name] else 'not failed'}"
+    if isinstance(atom, Required):
+        return f"{name} is {'required' if status.required[name] else 'not required'}"
+    if isinstance(atom, InState):
+        return f"{name} is in {status.components.get(name) or status.switches[name]}"
+    return f"{name} is in mode {status.modes[name]}"
+
+
+@dataclass(frozen=True)
+class _Line:
+    """A cause, with a way to find its own causes when they are wanted."""
+
+    kind: str
+    name: str
+    text: str
+    below: Callable[[], list[_Line]] | None = None
+
+
+def causes_of(model: Model, condition: Condition, status: Status, chronicle: Chronicle) -> tuple[Cause, ...]:
+    """The tree of causes, depth first. A cause that was already explained is only named."""
+    causes, explained = [], set()
+    pending = [(0, line) for line in reversed(_Explainer(model, status, chronicle).facts(condition))]
+    while pending:
+        depth, line = pending.pop()
+        again = line.text in explained and line.below is not None
+        causes.append(Cause(depth, line.kind, line.name, line.text + " (see above)" * again))
+        if line.below and not again:
+            explained.add(line.text)
+            pending += [(depth + 1, below) for below in reversed(line.below())]
+    return tuple(causes)
+
+
+def _special_rule(gate: Gate, lost: list[str]) -> str:
+    if gate.kind == "pand":
+        return f"{listed(gate.children)} were lost in that order"
+    if gate.kind == "por":
+        return f"{lost[0]} was lost first of {listed(gate.children)}"
+    if gate.kind == "spare":
+        return f"none of {listed(gate.children)} is left to it"
+    span = f"{gate.threshold} to {gate.ceiling}" if gate.threshold < gate.ceiling else gate.threshold
+    return f"it fails with {span} of {listed(gate.children)} lost, and has {len(lost)}"
+
+
+@dataclass(frozen=True)
+class _Explainer:
+    model: Model
+    status: Status
+    chronicle: Chronicle
+
+    def facts(self, condition: Condition) -> list[_Line]:
+        lines = map(self._line_of, deciding_atoms(condition, self.status))
+        return list({line.text: line for line in lines}.values())
+
+    def _line_of(self, atom: Atom) -> _Line:
+        name, text = atom.name, _fact(atom, self.status)
+        if isinstance(atom, Failed) and self.status.failed[name]:
+            return self._failed(name)
+        if isinstance(atom, Required) and not self.status.required[name]:
+            return self._not_required(name)
+        record = self.chronicle.failure if isinstance(atom, Failed) else self.chronicle.state
+        if isinstance(atom, Failed | InState) and name in record:
+            text = f"{name} works again" if isinstance(atom, Failed) else text
+            text += f", {record[name]}"
+        return _Line("fact", name, text)
+
+    def _failed(self, node: str) -> _Line:
+        if node in self.model.components:
+            return _Line(
+                "failed", node, f"{node} is failed, {self.chronicle.failure.get(node, 'from the start')}"
+            )
+        gate = self.model.gates[node]
+        lost = [c for c in gate.children if self.status.failed[c] or not self.status.required[c]]
+        taken = [c for c in gate.children if c not in lost and gate.kind == "spare"]
+        if gate.kind != "count" or gate.at_most is not None or not gate.threshold:
+            rule = _special_rule(gate, lost)
+        elif len(gate.children) == 1:
+            rule = f"it needs {lost[0]} to work"
+        elif gate.threshold == 1:
+            rule = (
+                f"it needs {'both' if len(gate.children) == 2 else 'all'} of {listed(gate.children)} to work"
+            )
+        else:
+            rule = f"it needs {len(gate.children) - gate.threshold + 1} of {listed(gate.children)} to work"
+
+        def below() -> list[_Line]:
+            lines = [self._failed(c) if self.status.failed[c] else self._not_required(c) for c in lost]
+            return lines + list(map(self._taken, taken))
+
+        return _Line("failed", node, f"{node} is failed: {rule}", below)
+
+    def _taken(self, spare: str) -> _Line:
+        holder = next(gate for gate in self.model.rivals[spare] if spare in self.status.switches[gate])
+        return _Line("fact", spare, f"{spare} is sound, but taken by {holder}")
+
+    def _not_required(self, node: str) -> _Line:
+        switch = self.model.switches[self.model.driver[node]]
+        health = "failed and" if self.status.failed[node] else "sound but"
+        state = switch_state_name(self.status.switches[switch.name])
+        since = self.chronicle.state.get(switch.name, "from the start")
+        if isinstance(switch, MachineSwitch):
+            stands, below = f"is in {state}", partial(self._machine_holds_back, switch, node)
+        else:
+            stands, below = f"requires {state}", partial(self._strategy_holds_back, switch)
+        text = f"{node} is {health} not required: switch {switch.name} {stands}, {since}"
+        return _Line("not_required", node, text, below)
+
+    def _strategy_holds_back(self, switch: StrategySwitch) -> list[_Line]:
+        name, controller = switch.name, switch.controller
+        if controller is not None and self.status.failed[controller]:
+            text = f"{name} is frozen, because its controller {controller} is failed"
+            return [_Line("switch", name, text, lambda: [self._failed(controller)])]
+        working = sum(not self.status.failed[unit] for unit in switch.units)
+        if working < switch.need:
+            return [
+                _Line("switch", name, f"{name} switches only when {switch.need} units work, and {working} do")
+            ]
+        return [_Line("switch", name, f"{name} has the {switch.need} that it needs without it")]
+
+    def _machine_holds_back(self, switch: MachineSwitch, node: str) -> list[_Line]:
+        """The transition that comes nearest to requiring the node, and what stops it."""
+        name, output = switch.name, switch.outputs.index(node)
+        moves = list(self._moves_from_here(switch))
+        helpful = [move for move in moves if switch.machine.states[move.target][output]]
+        if not helpful:
+            return [
+                _Line("switch", name, f"{name} has no transition from there to a state that requires {node}")
+            ]
+        best = min(helpful, key=self._distance)
+        text = f"{name} would require it in {best.target}, on `{best.guard}`, but"
+        if self.status.holds(best.guard):
+            first = next(move for move in moves if self.status.holds(move.guard))
+            return [_Line("switch", name, f"{text} `{first}` comes first", partial(self.facts, first.guard))]
+        return [_Line("switch", name, f"{text} that does not hold", partial(self.facts, best.guard))]
+
+    def _moves_from_here(self, switch: MachineSwitch) -> Iterator[Move]:
+        return (move for move in switch.moves if move.source in (None, self.status.switches[switch.name]))
+
+    def _distance(self, move: Move) -> int:
+        return 0 if self.status.holds(move.guard) else len(deciding_atoms(move.guard, self.status)) or 1000

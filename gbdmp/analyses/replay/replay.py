@@ -1,0 +1,104 @@
+"""`replay`."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from gbdmp.analyses.replay.player import Player, check_length
+from gbdmp.analyses.replay.sources import scenario_of, steps_of_events, steps_of_history
+from gbdmp.common.arguments import real_number, whole_number
+from gbdmp.common.errors import ModelError, Problems
+from gbdmp.model.conditions import Not
+from gbdmp.model.mission import Target, define_mission
+from gbdmp.model.model import Model
+from gbdmp.model.scenario import Scenario, Written
+from gbdmp.readers.load import Overrides, Source, load_scenario
+from gbdmp.results.replays import Replay, Step
+
+
+def replay(
+    source: Model | Source,
+    *,
+    events: str | Iterable[str] | None = None,
+    seed: int | None = None,
+    run: int | None = None,
+    target: str | None = None,
+    horizon: float | None = None,
+    parameters: Overrides | None = None,
+    initial: Mapping[str, str] | None = None,
+) -> Replay:
+    """Play a scenario step by step, and explain each step.
+
+    `source` is a scenario, as a file or a dict, with `parameters` and `initial` as for `load`. Or it
+    is a model, with either `events`, such as "fail A, repair A", or the `seed` and `run` of a history
+    that `simulate` drew. An expectation that fails makes `passed` false; an impossible event raises.
+    """
+    problems = Problems()
+    simulated = seed is not None or run is not None
+    if not isinstance(source, Model):
+        if events is not None or simulated:
+            raise ModelError("events, seed and run go with a model from gbdmp.load(), not with a scenario")
+        scenario, model = load_scenario(source, parameters, initial, problems)
+    elif parameters or initial:
+        raise ModelError("a model's parameters and initial states are set by gbdmp.load()")
+    elif simulated == (events is not None):
+        raise ModelError("to replay a model, give either --events, or --seed and --run")
+    elif events is not None:
+        scenario, model = scenario_of(source, steps_of_events(source, events)), source
+    else:
+        scenario, model = _simulated(source, seed or 0, run or 0, target, horizon), source
+    if target is not None:
+        scenario = replace(scenario, target=Written(target))
+    if horizon is not None:
+        scenario = replace(scenario, horizon=real_number("the horizon", horizon, above=0))
+    return _played(model, scenario, problems)
+
+
+def _simulated(model: Model, seed: int, run: int, target: str | None, horizon: float | None) -> Scenario:
+    from gbdmp.analyses.simulation.kernel_engine import KernelEngine  # other replays do without Numba
+
+    mission = define_mission(model, target, horizon)
+    seed, run = whole_number("the seed", seed, 0, 2**64 - 1), whole_number("the run", run, 0)
+    history = KernelEngine.build(model, mission, seed).history(run)
+    check_length(model, len(history))
+    scenario = scenario_of(model, steps_of_history(model, history))
+    return replace(scenario, horizon=mission.horizon, description=f"History {run} of seed {seed}")
+
+
+def _played(model: Model, scenario: Scenario, problems: Problems) -> Replay:
+    began = time.perf_counter()
+    check_length(model, len(scenario.steps))
+    for step in scenario.steps:
+        if step.event and step.at and scenario.horizon and step.at > scenario.horizon:
+            problems.error(
+                f"the time {step.at:g} lies beyond the horizon, {scenario.horizon:g}", step.event.where
+            )
+    player = Player(model, scenario, problems)
+    steps = tuple(player.play())
+    return Replay(
+        model=model.name,
+        seconds=time.perf_counter() - began,
+        description=scenario.description,
+        target=player.target.name,
+        time_unit=model.time_unit,
+        horizon=scenario.horizon,
+        passed=all(check.holds for step in steps for check in step.expectations),
+        steps=steps,
+        warnings=tuple(map(str, (*problems.warnings, *model.warnings))),
+        _model=model,
+        _scenario=pinned(scenario, steps, player.target),
+    )
+
+
+def pinned(scenario: Scenario, steps: Sequence[Step], target: Target) -> Scenario:
+    """A scenario that expects nothing is given what happened to expect, so that it can serve as a test."""
+    if any(step.expect for step in scenario.steps):
+        return scenario
+    written = list(scenario.steps)
+    for number, step in enumerate(steps):
+        if number == len(steps) - 1 or step.down != (number > 0 and steps[number - 1].down):
+            expected = target.condition if step.down else Not(target.condition)
+            written[number] = replace(written[number], expect=(Written(str(expected)),))
+    return replace(scenario, steps=tuple(written))

@@ -1,0 +1,86 @@
+"""Down states that another setting of the switches would have up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations, islice, product
+
+import numpy as np
+
+from gbdmp.analyses.markov.reachability import Explorer
+from gbdmp.kernel.tables.layout import REQUIRED, Array
+from gbdmp.model.conditions import Condition, InMode, atoms
+from gbdmp.model.model import Model
+from gbdmp.model.parts import MachineSwitch, Switch
+from gbdmp.semantics.state import SwitchState
+
+# States tested, each counted by the words of its key; a call into the kernel costs about 200.
+_BUDGET = 20_000_000
+_CALL = 200
+
+
+@dataclass(frozen=True)
+class Stranding:
+    state: int
+    setting: dict[str, SwitchState]
+
+
+def find_strandings(explorer: Explorer, target: Condition) -> tuple[list[Stranding], bool]:
+    """The nearest state that each smallest set of switches could bring up, and whether all were tried.
+
+    The components stay as they are: the provoked events of the other setting are not played.
+    """
+    space, switches = explorer.space, _switches_that_matter(explorer.model, target)
+    states = np.flatnonzero(space.down)
+    found: list[Stranding] = []
+    budget = _BUDGET
+    for size in range(1, len(switches) + 1):
+        rescued = np.zeros(len(states), np.bool_)
+        for group in combinations(switches, size) if len(states) else ():
+            nearest = None
+            for setting in _settings(group):
+                budget -= len(states) * space.keys.shape[1] + _CALL
+                if budget < 0:
+                    return found + ([nearest] if nearest else []), False
+                up = ~explorer.holds(explorer.tables, _with_setting(explorer, space.keys[states], setting))
+                rescued |= up
+                if up.any() and (nearest is None or states[up.argmax()] < nearest.state):
+                    nearest = Stranding(int(states[up.argmax()]), setting)
+            found += [nearest] if nearest else []
+        states = states[~rescued]
+    return found, True
+
+
+def _switches_that_matter(model: Model, target: Condition) -> list[Switch]:
+    if any(isinstance(atom, InMode) for atom in atoms(target)):
+        return list(model.switches.values())
+    read = {atom.name for atom in atoms(target)}
+    for name in reversed(model.order):
+        if name in read and name in model.gates:
+            read.update(model.gates[name].children)
+    return [switch for name, switch in model.switches.items() if not read.isdisjoint((name, *switch.outputs))]
+
+
+def _settings(group: tuple[Switch, ...]) -> Iterator[dict[str, SwitchState]]:
+    def states(switch: Switch) -> Iterator[SwitchState]:
+        if isinstance(switch, MachineSwitch):
+            return iter(switch.machine.states)
+        return islice(combinations(switch.units, switch.need), _BUDGET // _CALL + 1)
+
+    for chosen in product(*map(states, group)):
+        yield {switch.name: state for switch, state in zip(group, chosen, strict=True)}
+
+
+def _with_setting(explorer: Explorer, keys: Array, setting: dict[str, SwitchState]) -> Array:
+    packing = explorer.packing
+    for name, state in setting.items():
+        if isinstance(state, str):
+            values = {packing.field(name): packing.state_names[name].index(state)}
+        else:
+            values = {
+                packing.field(u, REQUIRED): int(u in state) for u in explorer.model.switches[name].outputs
+            }
+        for (word, shift, mask), value in values.items():
+            keys[:, word] = keys[:, word] & ~np.uint64(mask << shift) | np.uint64(value << shift)
+    return keys

@@ -1,0 +1,145 @@
+"""The kinds of outage of a system: its main cut sets, grouped by what each does to a history that has it."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import cache, reduce
+from typing import NamedTuple
+
+from gbdmp.analyses.simulation.approximation.component_outages import CERTAIN, Outage, outages_of
+from gbdmp.analyses.simulation.approximation.static_tree import InStates, Node, NotRequired, Vote, static_tree
+from gbdmp.common.graph_searches import closure
+from gbdmp.model.mission import Mission
+from gbdmp.model.model import Model
+from gbdmp.semantics import switching
+
+# Each node keeps its largest kinds: fewer in a large tree, so that the products stay about this many.
+_PRODUCTS = 400_000
+_MOST_KINDS, _FEWEST_KINDS = 16, 2
+
+
+class Kind(NamedTuple):
+    """`components` are those of its largest cut set."""
+
+    outage: Outage
+    components: tuple[str, ...]
+
+
+class _Term(NamedTuple):
+    """Outages that reach the top by several ways are kept apart by number, so as to count once."""
+
+    shared: frozenset[int]
+    rest: Outage
+    whole: Outage
+    components: tuple[str, ...]
+
+
+_ALWAYS = _Term(frozenset(), CERTAIN, CERTAIN, ())
+
+
+def kinds_of_outage(model: Model, mission: Mission) -> list[Kind]:
+    tree = static_tree(model, mission.target.condition)
+    terms = _Propagation(model, mission.horizon, tree).terms_of_top() if tree else []
+    return [Kind(term.whole, term.components) for term in terms if term.whole.chance < 1 or term.components]
+
+
+class _Propagation:
+    def __init__(self, model: Model, horizon: float, tree: list[Node]) -> None:
+        self._model, self._tree = model, tree
+        self._may_wait = _nodes_that_may_wait(model)
+        self._outages_of = cache(lambda process, states, waits: outages_of(process, states, waits, horizon))
+        self._shared_outages: list[Outage] = []
+        votes = [node for node in tree if isinstance(node, Vote)]
+        steps = sum(len(v.children) * min(v.threshold, len(v.children) - v.threshold + 1) for v in votes)
+        self._most = max(_FEWEST_KINDS, min(_MOST_KINDS, math.isqrt(_PRODUCTS // (1 + steps))))
+
+    def terms_of_top(self) -> list[_Term]:
+        ways_up = Counter({len(self._tree) - 1: 1})
+        for place, node in reversed(list(enumerate(self._tree))):
+            for child in node.children if isinstance(node, Vote) else ():
+                ways_up[child] += min(2, ways_up[place])
+        terms: list[list[_Term]] = []
+        for place, node in enumerate(self._tree):
+            if isinstance(node, Vote):
+                terms.append(self._voted(node.threshold, [terms[child] for child in node.children]))
+            elif isinstance(node, NotRequired):
+                switch = self._model.switches[self._model.driver[node.node]]
+                terms.append(
+                    [_ALWAYS] * (not switching.outputs(switch, switching.initial_state(switch))[node.node])
+                )
+            else:
+                terms.append(list(self._leaf(node, ways_up[place] > 1)))
+        return terms[-1]
+
+    def _leaf(self, leaf: InStates, is_shared: bool) -> Iterator[_Term]:
+        name = leaf.component
+        process = self._model.components[name].process
+        own = self._outages_of(process, leaf.states, name in self._may_wait)
+        for term in self._largest(_Term(frozenset(), outage, outage, (name,)) for outage in own):
+            if is_shared:
+                self._shared_outages.append(term.whole)
+            yield (
+                term._replace(shared=frozenset([len(self._shared_outages) - 1]), rest=CERTAIN)
+                if is_shared
+                else term
+            )
+
+    def _voted(self, threshold: int, children: list[list[_Term]]) -> list[_Term]:
+        """`at_least[n]` holds the ways in which n of the children so far are down."""
+        at_least: list[list[_Term]] = [[_ALWAYS], *([] for _ in range(threshold))]
+        for done, child in enumerate(children, 1):
+            up = max(0.0, 1 - sum(term.whole.share for term in child))
+            for lost in range(min(done, threshold), max(0, threshold - len(children) + done - 1), -1):
+                joined = [self._both(one, other) for one in at_least[lost - 1] for other in child]
+                # An `or` keeps all its ways: a rare one is no less likely for a common one beside it.
+                kept = [_scaled(term, up if threshold > 1 else 1.0) for term in at_least[lost]]
+                at_least[lost] = self._largest([*kept, *joined])
+        return at_least[threshold]
+
+    def _both(self, one: _Term, other: _Term) -> _Term:
+        if _ALWAYS in (one, other):
+            return other if one is _ALWAYS else one
+        shared = one.shared | other.shared
+        parts = [part for part in (one.rest, other.rest) if part is not CERTAIN]
+        rest = reduce(Outage.along_with, parts) if parts else CERTAIN
+        parts = [rest] * bool(parts) + [self._shared_outages[number] for number in sorted(shared)]
+        components = tuple(dict.fromkeys(one.components + other.components))
+        return _Term(shared, rest, reduce(Outage.along_with, parts), components)
+
+    def _largest(self, terms: Iterable[_Term]) -> list[_Term]:
+        """Merges those of like size, and keeps the largest by share and by count."""
+        merged: dict[object, _Term] = {}
+        for term in sorted(terms, key=lambda term: -term.whole.share):
+            if not (term.whole.share > 0 and term.whole.chance > 0):
+                continue
+            key = term.shared, term.rest is CERTAIN or _size_class(term.rest)
+            if (first := merged.setdefault(key, term)) is not term and term.rest is not CERTAIN:
+                merged[key] = first._replace(
+                    rest=first.rest.or_else(term.rest), whole=first.whole.or_else(term.whole)
+                )
+        by_share = sorted(merged.values(), key=lambda term: -term.whole.share)
+        by_count = sorted(by_share[self._most :], key=lambda term: -term.whole.number)
+        return by_share[: self._most] + by_count[: self._most // 2]
+
+
+def _scaled(term: _Term, factor: float) -> _Term:
+    if term.rest is CERTAIN:
+        return term
+    return term._replace(rest=term.rest.times(factor), whole=term.whole.times(factor))
+
+
+def _size_class(outage: Outage) -> tuple[int, int]:
+    """What it does to a history that has it, to a factor of 4."""
+    return math.frexp(outage.share / outage.chance)[1] // 2, math.frexp(outage.number / outage.chance)[1] // 2
+
+
+def _nodes_that_may_wait(model: Model) -> dict[str, None]:
+    below_gates = (
+        child
+        for gate in model.gates.values()
+        for place, (child, factor) in enumerate(gate.children.items())
+        if not factor or (gate.kind == "spare" and place)
+    )
+    return closure((*model.driver, *model.trigger_origin, *below_gates), model.children)

@@ -1,0 +1,115 @@
+"""Histories from the compiled kernel."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NoReturn
+
+import numpy as np
+
+from gbdmp.analyses.simulation.totals import Totals
+from gbdmp.common.errors import ModelError
+from gbdmp.kernel.stepping.settling import ENDLESS_MESSAGE
+from gbdmp.kernel.tables.builder import build_tables
+from gbdmp.kernel.tables.layout import DONE, LIVELOCK, NONE, STOPPED, ZERO_DELAYS, Array
+from gbdmp.kernel.walks.journal import new_journal
+from gbdmp.kernel.walks.tally import Tally, new_tally
+from gbdmp.kernel.walks.walker import Stepping, Walker, Way, choose_way
+from gbdmp.model.mission import Mission
+from gbdmp.model.model import Model
+from gbdmp.semantics.clocks import zero_delay_error
+from gbdmp.semantics.history import Occurrence, play, raise_livelock
+
+CACHE_BYTES = 256 * 2**20
+MAX_RECORDED = 10_000_000
+_EVENTS_OF_A_LOOP = 100
+
+# Events that take one core a few seconds.
+_BUDGETS = {"cached": 2e8, "incremental": 2e7, "timed": 2e7}
+
+
+@dataclass(frozen=True)
+class KernelEngine:
+    model: Model
+    mission: Mission
+    seed: int
+    stepping: Stepping = field(repr=False)
+
+    @classmethod
+    def build(
+        cls, model: Model, mission: Mission, seed: int, cache_bytes: int = CACHE_BYTES, way: Way | None = None
+    ) -> KernelEngine:
+        tables = build_tables(model, mission.target.condition)
+        return cls(model, mission, seed, Stepping(model, tables, way or choose_way(model), cache_bytes))
+
+    def new_runner(self) -> Callable[[range, Array], Totals | None]:
+        walker = Walker(self.stepping)
+
+        def run(runs: range, stop: Array) -> Totals | None:
+            tally = self.fill_tally(walker, runs, stop)
+            return Totals.of(tally) if tally else None
+
+        return run
+
+    def fill_tally(self, walker: Walker, runs: range, stop: Array, paired: bool = False) -> Tally | None:
+        """None if it was stopped."""
+        tally = self._new_tally(paired * len(runs))
+        status = walker.walk(tally, self.seed, runs, stop)
+        if status not in (DONE, STOPPED):
+            self._raise_fault(status, runs.start + int(tally.progress["runs"][0]))
+        return tally if status == DONE else None
+
+    def _raise_fault(self, status: int, run: int) -> NoReturn:
+        if status == LIVELOCK:
+            raise_livelock(self.model, self.history(run))
+        if status == ZERO_DELAYS:
+            latest = deque(play(self.model, self.history(run)), _EVENTS_OF_A_LOOP)
+            raise zero_delay_error(latest[-1].time or 0.0, [str(p.event) for p in latest], self.model.where)
+        raise ModelError(ENDLESS_MESSAGE, self.model.where)
+
+    def effort(self, totals: Totals) -> float:
+        return (totals.events + totals.runs * self._start_cost) / _BUDGETS[self.stepping.way]
+
+    def history(self, run: int) -> list[Occurrence]:
+        """One history again, as the start and then each event, with the outcomes that were drawn."""
+        capacity = 1024
+        while True:
+            journal = new_journal(capacity)
+            Walker(self.stepping).walk(
+                self._new_tally(), self.seed, range(run, run + 1), np.zeros(1, bool), journal
+            )
+            length = int(journal.length[0])
+            if length <= capacity:
+                return list(self._occurrences(deque(journal.lines[:length].tolist())))
+            if length > MAX_RECORDED:
+                raise ModelError(
+                    f"history {run} has more than the limit of {MAX_RECORDED:,} events to record"
+                )
+            capacity = length
+
+    def _occurrences(self, lines: deque[tuple[float, int, int]]) -> Iterator[Occurrence]:
+        components = list(self.model.components.values())
+
+        def draws() -> tuple[int, ...]:
+            drawn = []
+            while lines and lines[0][1] == NONE:
+                drawn.append(lines.popleft()[2])
+            return tuple(drawn)
+
+        yield Occurrence(0.0, None, None, draws())
+        while lines:
+            time, number, state = lines.popleft()
+            yield Occurrence(time, components[number].name, components[number].process.states[state], draws())
+
+    @cached_property
+    def _start_cost(self) -> float:
+        """In events. A start that may be random visits every element, and any other only the key."""
+        processes = {id(c.process): c.process for c in self.model.components.values()}.values()
+        may_be_random = any(len(law) > 1 for process in processes for law in process.initial.values())
+        return 1 + len(self.model.order) / (10 if may_be_random or self.stepping.way == "timed" else 2000)
+
+    def _new_tally(self, paired_runs: int = 0) -> Tally:
+        return new_tally(self.mission.times, self.mission.horizon, len(self.model.components), paired_runs)

@@ -1,0 +1,135 @@
+"""Several designs simulated on the same random numbers, and their differences from the first."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gbdmp.analyses.simulation.batches import Outcome, run_batches
+from gbdmp.analyses.simulation.executors import BatchRunner
+from gbdmp.analyses.simulation.intervals import mean_of_mostly_zeros, proportions
+from gbdmp.analyses.simulation.kernel_engine import KernelEngine
+from gbdmp.analyses.simulation.sampler import Sampler
+from gbdmp.analyses.simulation.stopping import Limits, StoppingRule
+from gbdmp.analyses.simulation.totals import Totals
+from gbdmp.common.progress import Progress
+from gbdmp.kernel.compiling.jit import stopwatch
+from gbdmp.kernel.containers.exact_sum import DIGITS, add_all, carried, exact_value
+from gbdmp.kernel.tables.layout import Array
+from gbdmp.kernel.walks.walker import Walker
+from gbdmp.results.estimates import Estimate
+from gbdmp.results.measures import MEASURES
+
+_PRIOR_SPREAD = 1.0
+
+
+@dataclass(frozen=True)
+class PairedTotals:
+    """For each design and measure, the histories that did worse than the first design's, and better.
+
+    `sums` is indexed by design, measure, side, and power; `counts` by the first three.
+    """
+
+    designs: tuple[Totals, ...]
+    sums: Array
+    counts: Array
+
+    @property
+    def runs(self) -> int:
+        return self.designs[0].runs
+
+    def __add__(self, later: PairedTotals) -> PairedTotals:
+        designs = tuple(a + b for a, b in zip(self.designs, later.designs, strict=True))
+        return PairedTotals(designs, carried(self.sums + later.sums), self.counts + later.counts)
+
+    def estimate(self, measure: str, risk: float) -> Estimate:
+        """That of the design which is least precisely known."""
+        return max((totals.estimate(measure, risk) for totals in self.designs), key=lambda e: e.precision)
+
+    def difference(self, design: int, measure: str, risk: float) -> Estimate:
+        """The excess less the shortfall, each with an interval that holds when it is seldom seen.
+
+        No history counts in both, so the two are correlated negatively, by a known amount.
+        """
+        sides = [self._side(design, measure, side, risk) for side in (0, 1)]
+        (more, more_moment), (less, less_moment) = sides
+        spreads = (more_moment - more.value**2) * (less_moment - less.value**2)
+        opposed = min(1.0, more.value * less.value / math.sqrt(spreads)) if spreads > 0 else 0.0
+
+        def reach(up: Estimate, down: Estimate) -> float | None:
+            if up.high is None:
+                return None
+            a, b = up.high - up.value, down.value - (down.low or 0.0)
+            return math.sqrt(a * a + b * b + 2 * opposed * a * b)
+
+        value, below, above = more.value - less.value, reach(less, more), reach(more, less)
+        if below is None or above is None:
+            # A count that was never seen to differ has no limit of its own, so judge it by one more.
+            unseen = float(proportions(np.zeros(1), self.runs, risk).high[0])
+            below = math.hypot(unseen, more.value - (more.low or 0.0)) if below is None else below
+            above = math.hypot(unseen, less.value - (less.low or 0.0)) if above is None else above
+        return Estimate(value, value - below, value + above)
+
+    def _side(self, design: int, measure: str, side: int, risk: float) -> tuple[Estimate, float]:
+        """With its second moment."""
+        cell = design, MEASURES.index(measure), side
+        total, squares = (float(exact_value(digits)) for digits in self.sums[cell])
+        if measure in ("unavailability", "unreliability"):
+            return proportions(self.counts[cell][None], self.runs, risk)[0], squares / self.runs
+        mean = mean_of_mostly_zeros(total, squares, int(self.counts[cell]), self.runs, risk, _PRIOR_SPREAD)
+        return mean, squares / self.runs
+
+
+@dataclass(frozen=True)
+class _PairedEngine:
+    engines: tuple[KernelEngine, ...]
+
+    def new_runner(self) -> BatchRunner:
+        walkers = [Walker(engine.stepping) for engine in self.engines]
+
+        def run(runs: range, stop: Array) -> PairedTotals | None:
+            sums = np.zeros((len(walkers), len(MEASURES), 2, 2, DIGITS), np.int64)
+            counts = np.zeros(sums.shape[:3], np.int64)
+            designs: list[Totals] = []
+            for design, (engine, walker) in enumerate(zip(self.engines, walkers, strict=True)):
+                if (tally := engine.fill_tally(walker, runs, stop, paired=True)) is None:
+                    return None
+                designs.append(Totals.of(tally))
+                if design == 0:
+                    first = tally.outcomes
+                else:
+                    _add_differences(tally.outcomes, first, sums[design], counts[design])
+            return PairedTotals(tuple(designs), sums, counts)
+
+        return run
+
+    def effort(self, totals: PairedTotals) -> float:
+        return max(engine.effort(own) for engine, own in zip(self.engines, totals.designs, strict=True))
+
+
+def _add_differences(outcomes: Array, of_first: Array, sums: Array, counts: Array) -> None:
+    for measure, name in enumerate(MEASURES):
+        differences = outcomes[name] - of_first[name]
+        values = differences[differences != 0]
+        for side, sign in enumerate((1, -1)):
+            sizes = np.abs(values[sign * values > 0])
+            counts[measure, side] = len(sizes)
+            add_all(sums[measure, side], 0, sizes)
+            add_all(sums[measure, side], 1, sizes * sizes)
+
+
+def run_paired(samplers: Sequence[Sampler], limits: Limits, progress: Progress) -> Outcome:
+    """The same number of histories of each. A precision must be reached by all of them."""
+    sampling = samplers[0].sampling
+    with sampling.executors() as new_executor, stopwatch() as clock:
+        engine = _PairedEngine(tuple(sampler.kernel_engine(len(samplers)) for sampler in samplers))
+
+        def in_doubt(totals: PairedTotals) -> bool:
+            designs = zip(samplers, totals.designs, strict=True)
+            return any(sampler.is_in_doubt(own, limits.measure) for sampler, own in designs)
+
+        rule = StoppingRule(limits, sampling.risk, engine.effort, lambda: False, in_doubt)
+        return run_batches(new_executor(engine), rule, progress, clock)

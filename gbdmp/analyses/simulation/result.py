@@ -1,0 +1,121 @@
+"""From a simulation's totals to its result, with the cautions that its reader needs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from gbdmp.analyses.command_line import command_line
+from gbdmp.analyses.simulation.batches import Outcome
+from gbdmp.analyses.simulation.sampler import PLAIN, RARE, Sampler
+from gbdmp.analyses.simulation.seldom_seen import Doubt
+from gbdmp.analyses.simulation.stopping import DEFAULT_PRECISION, Limits
+from gbdmp.common.errors import listed
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.results.measures import CURVES, MEASURES, Simulation
+
+FEW_FAILURES = 50
+FEW_EFFECTIVE_SAMPLES = 100
+
+
+def simulation_of(sampler: Sampler, outcome: Outcome, limits: Limits) -> Simulation:
+    model, mission, sampling, totals = sampler.model, sampler.mission, sampler.sampling, outcome.totals
+    failed_runs = totals.failed_runs if sampling.method == PLAIN else None
+    causes = sorted(zip(model.components, totals.cause_weights(), strict=True), key=lambda cause: -cause[1])
+    all_causes = sum(weight for _, weight in causes)
+    measures: dict[str, Any] = {
+        m: totals.curve(m, sampling.risk) if m in CURVES else totals.estimate(m, sampling.risk)
+        for m in MEASURES
+    }
+    cautions = [_on_a_doubt(doubt, sampler, totals.runs) for doubt in sampler.doubts(totals)[:1]]
+    if outcome.guide and outcome.stopped_by != "impossible":
+        from gbdmp.analyses.simulation.rare.checking import held_against_guide
+
+        measures, cautions = held_against_guide(totals, outcome.guide, mission, sampling.risk)
+    return Simulation(
+        model=model.name,
+        seconds=outcome.seconds,
+        target=mission.target.name,
+        method=sampling.method,
+        time_unit=model.time_unit,
+        horizon=mission.horizon,
+        times=mission.times,
+        parameters=model.parameters,
+        **measures,
+        notes=(
+            *_on_the_sample(sampler, outcome, limits),
+            *cautions,
+            *_on_the_precision(sampler, outcome, limits),
+            *mission.notes,
+        ),
+        runs=totals.runs,
+        events=totals.events,
+        seed=sampling.seed,
+        confidence=sampling.confidence,
+        stopped_by=outcome.stopped_by,
+        runs_down=totals.went_down,
+        failed_runs=failed_runs,
+        replay_command=_replay_command(sampler, failed_runs[0]) if failed_runs else None,
+        downtime_quantiles=None if sampling.method == RARE else totals.downtime_quantiles(mission.horizon),
+        causes=FrozenDict((name, weight / all_causes) for name, weight in causes if weight),
+        effective_sample_size=totals.effective_size(limits.measure) if sampling.method == RARE else None,
+    )
+
+
+def _replay_command(sampler: Sampler, run: int) -> str | None:
+    model, horizon = sampler.model, sampler.mission.horizon
+    options = {"--horizon": None if horizon == model.horizon else repr(horizon).removesuffix(".0")}
+    options |= {"--seed": str(sampler.sampling.seed), "--run": str(run)}
+    return command_line("replay", model, sampler.mission.target.asked, options)
+
+
+def _on_the_sample(sampler: Sampler, outcome: Outcome, limits: Limits) -> Iterator[str]:
+    totals = outcome.totals
+    if outcome.stopped_by == "interrupt":
+        yield f"Interrupted. --runs {totals.runs} gives this result again."
+    if outcome.stopped_by == "impossible":
+        what = "change from up to down" if totals.went_down else "be down: the target can never hold"
+        yield f"The system cannot {what}."
+    elif sampler.sampling.method == RARE:
+        # A measure that was never seen has an upper limit from the others, or none.
+        sizes = {m: totals.effective_size(m) for m in MEASURES}
+        needed = limits.measure, "mean_unavailability", "unreliability"
+        size, measure = min(
+            (size, m) for m, size in sizes.items() if m in needed or (size and m == "failures")
+        )
+        if size < FEW_EFFECTIVE_SAMPLES:
+            yield (
+                f"WARNING: the intervals cannot be trusted. The effective sample size of {measure} is "
+                f"{size:.0f}, and {FEW_EFFECTIVE_SAMPLES} are needed. Try more runs."
+            )
+    elif totals.went_down < FEW_FAILURES:
+        seen = f"Only {totals.went_down} of the histories" if totals.went_down else "No history"
+        solve = "" if sampler.model.first_timed_transition else ", or `gbdmp solve`"
+        yield f"{seen} went down. Try more runs, or --rare{solve}."
+
+
+def _on_a_doubt(doubt: Doubt, sampler: Sampler, runs: int) -> str:
+    one_in = float(f"{1 / doubt.chance:.1g}")
+    solve = "" if sampler.model.first_timed_transition else ", or `gbdmp solve`"
+    return (
+        f"WARNING: {doubt.measure} may be too low, by more than its interval. An outage by "
+        f"{listed(doubt.components)} is due in roughly one history of {one_in:,.0f}, so this sample of "
+        f"{runs:,} has seldom or never met it. It could add about {doubt.missing:.0e}. Try --rare{solve}."
+    )
+
+
+def _on_the_precision(sampler: Sampler, outcome: Outcome, limits: Limits) -> Iterator[str]:
+    totals = outcome.totals
+    wanted = DEFAULT_PRECISION if limits.are_default else limits.precision
+    reached = totals.estimate(limits.measure, sampler.sampling.risk)
+    if wanted is not None and reached.value > 0 and reached.precision > wanted:
+        needed = float(f"{totals.runs * (reached.precision / wanted) ** 2:.1g}")
+        rare = "; --rare far fewer" * (
+            sampler.sampling.method != RARE and 1000 * totals.went_down < totals.runs
+        )
+        yield (
+            f"{limits.measure} is known to ±{float(f'{100 * reached.precision:.2g}'):g}%, short of "
+            f"{100 * wanted:g}%. --precision {wanted:g} alone would take about {needed:,.0f} runs{rare}."
+        )
+    elif limits.precision is not None and outcome.stopped_by == "budget":
+        yield f"{limits.measure} is still 0, so no precision could be reached. --runs goes on regardless."

@@ -1,0 +1,169 @@
+"""A simulation's settings, checked, and the running of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+from pathlib import Path
+from typing import Any
+
+from gbdmp.analyses.simulation.approximation.outages import Kind, kinds_of_outage
+from gbdmp.analyses.simulation.batches import Outcome, run_batches
+from gbdmp.analyses.simulation.checkpoints import Checkpoint
+from gbdmp.analyses.simulation.executors import Engine, Executor, Threads, available_cores
+from gbdmp.analyses.simulation.kernel_engine import CACHE_BYTES, KernelEngine
+from gbdmp.analyses.simulation.seldom_seen import Doubt, doubts
+from gbdmp.analyses.simulation.stopping import Limits, StoppingRule
+from gbdmp.analyses.simulation.totals import Totals
+from gbdmp.common.arguments import real_number, whole_number
+from gbdmp.common.errors import ModelError
+from gbdmp.common.progress import Progress, silent
+from gbdmp.kernel.compiling.jit import stopwatch
+from gbdmp.model.fingerprint import digest_of, fingerprint
+from gbdmp.model.mission import Mission
+from gbdmp.model.model import Model
+from gbdmp.model.possibility import never_holds
+
+MAX_WORKERS = 1024
+PLAIN, RARE, SIMPY = "monte-carlo", "importance-sampling", "simpy"
+
+_PILOT_RUNS = 20
+_CACHE_BYTES_ON_A_CLUSTER = CACHE_BYTES // 2
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How to draw histories, whatever the model. `max_states` is the budget of the guiding chain."""
+
+    seed: int = 0
+    confidence: float = 0.95
+    workers: int = 1
+    method: str = PLAIN
+    scheduler: Any = None
+    max_states: int | None = None
+
+    @classmethod
+    def checked(
+        cls, seed: int, confidence: float, workers: int | None, method: str = PLAIN, scheduler: Any = None
+    ) -> Sampling:
+        if scheduler is not None and workers is not None:
+            raise ModelError("--workers counts threads here, and has no use with --scheduler")
+        if workers is None:
+            workers = 1 if method == SIMPY else available_cores()  # Python runs one thread at a time
+        return cls(
+            whole_number("the seed", seed, 0, 2**64 - 1),
+            real_number("the confidence", confidence, above=0, below=1),
+            whole_number("workers", workers, 1, MAX_WORKERS),
+            method,
+            scheduler,
+        )
+
+    @property
+    def risk(self) -> float:
+        return 1 - self.confidence
+
+    @property
+    def cache_bytes(self) -> int:
+        return CACHE_BYTES // self.workers if self.scheduler is None else _CACHE_BYTES_ON_A_CLUSTER
+
+    @contextmanager
+    def executors(self) -> Iterator[Callable[[Engine], Executor]]:
+        if self.scheduler is None:
+            yield lambda engine: Threads(engine, self.workers)
+            return
+        from gbdmp.analyses.simulation.cluster import Cluster, cluster_faults, connected
+
+        with connected(self.scheduler) as client, cluster_faults():
+            yield lambda engine: Cluster(engine, client)
+
+
+@dataclass(frozen=True)
+class Sampler:
+    model: Model
+    mission: Mission
+    sampling: Sampling
+
+    def run(
+        self, limits: Limits, progress: Progress = silent, checkpoint_path: Path | None = None
+    ) -> Outcome:
+        make_engine, kind = self._engine_and_totals()
+        checkpoint = Checkpoint(checkpoint_path, self._identity()) if checkpoint_path else None
+        totals = checkpoint.resume(kind) if checkpoint else None
+        if totals and limits.runs and totals.runs > limits.runs:
+            raise ModelError(
+                f"{checkpoint_path} already holds {totals.runs:,} runs, which is more than --runs"
+            )
+        with self.sampling.executors() as new_executor, stopwatch() as clock:
+            engine = make_engine(progress)
+            impossible = cache(lambda: self.is_impossible(limits.measure))
+            in_doubt = partial(self.is_in_doubt, measure=limits.measure)
+            rule = StoppingRule(limits, self.sampling.risk, engine.effort, impossible, in_doubt)
+
+            def keep(totals: Any) -> None:
+                if checkpoint:
+                    checkpoint.save_if_due(totals, clock())
+
+            outcome = run_batches(new_executor(engine), rule, progress, clock, totals, keep)
+        outcome = replace(outcome, guide=getattr(engine, "guide", None))
+        if checkpoint:
+            checkpoint.save(outcome.totals, outcome.seconds)
+            return replace(outcome, seconds=checkpoint.earlier_seconds + outcome.seconds)
+        return outcome
+
+    def runs_per_budget(self) -> float:
+        """How many plain histories the default budget pays for, going by the first few."""
+        totals = self.run(Limits(runs=_PILOT_RUNS)).totals
+        return float(max(_PILOT_RUNS, totals.runs / self.kernel_engine().effort(totals)))
+
+    def kernel_engine(self, shared_by: int = 1) -> KernelEngine:
+        return KernelEngine.build(
+            self.model, self.mission, self.sampling.seed, self.sampling.cache_bytes // shared_by
+        )
+
+    def is_impossible(self, measure: str) -> bool:
+        if never_holds(self.model, self.mission.target.condition):
+            return True
+        from gbdmp.analyses.markov.chain import proves_zero  # only here is SciPy's sparse algebra needed
+
+        return proves_zero(self.model, self.mission.target.condition, measure)
+
+    def doubts(self, totals: Any) -> list[Doubt]:
+        """Steered histories are held against their guide instead."""
+        if self.sampling.method == RARE or not totals.went_down:
+            return []
+        return list(doubts(self._kinds_of_outage, totals, self.sampling.risk))
+
+    def is_in_doubt(self, totals: Any, measure: str) -> bool:
+        return any(doubt.measure == measure for doubt in self.doubts(totals))
+
+    @cached_property
+    def _kinds_of_outage(self) -> list[Kind]:
+        return kinds_of_outage(self.model, self.mission)
+
+    def _engine_and_totals(self) -> tuple[Callable[[Progress], Engine], type[Any]]:
+        """Imports what the method needs, before the clock starts."""
+        model, mission, sampling = self.model, self.mission, self.sampling
+        if sampling.method == SIMPY:
+            from gbdmp.analyses.simulation.simpy_engine import SimPyEngine
+
+            return lambda progress: SimPyEngine(model, mission, sampling.seed), Totals
+        if sampling.method == RARE:
+            from gbdmp.analyses.simulation.rare.engine import RareEngine
+            from gbdmp.analyses.simulation.rare.totals import WeightedTotals
+
+            settings = sampling.seed, sampling.cache_bytes, sampling.max_states
+            return lambda progress: RareEngine.build(model, mission, *settings, progress), WeightedTotals
+        return lambda progress: self.kernel_engine(), Totals
+
+    def _identity(self) -> dict[str, Any]:
+        return {
+            "model": fingerprint(self.model),
+            "seed": self.sampling.seed,
+            "target": str(self.mission.target.condition),
+            "horizon": self.mission.horizon,
+            "set of times": digest_of(self.mission.times),
+            "method": self.sampling.method,
+            "--max-states": self.sampling.max_states,
+        }

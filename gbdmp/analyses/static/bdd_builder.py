@@ -1,0 +1,123 @@
+"""From a fault tree to its decision diagram.
+
+No one order of the events suits all trees, so several race, each within a budget that grows.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+from gbdmp.analyses.static import bdd_nodes
+from gbdmp.analyses.static.bdd_nodes import AND, FALSE, OR, TRUE, UNLESS
+from gbdmp.analyses.static.bdd_table import Diagram, TooLarge, Workshop
+from gbdmp.analyses.static.trees import Tree, simplified
+from gbdmp.common.progress import Progress
+from gbdmp.model.parts import Gate
+
+_FIRST_BUDGET, _LAST_RACE = 2**18, 2**22
+
+
+@dataclass(frozen=True)
+class Built:
+    """Event i of `events` has level 2i."""
+
+    events: tuple[str, ...]
+    function: Diagram
+
+
+def build(tree: Tree, max_nodes: int, progress: Progress, fixed: Mapping[str, bool] | None = None) -> Built:
+    """`fixed` events are taken as given, and stay in `events`."""
+    events, tree = tree.events, simplified(tree, fixed or {})
+    racers = [
+        _Builder(tree, tuple(dict.fromkeys([*order, *events])), progress)
+        for order in dict.fromkeys(_orders(tree))
+    ]
+    budget = _FIRST_BUDGET
+    while budget <= min(_LAST_RACE, max_nodes // 2 // len(racers)):
+        for racer in racers:
+            with suppress(TooLarge):
+                return racer.finish(budget)
+        racers.sort(key=lambda racer: -racer.done)
+        budget *= 4
+    racers = racers[:2]
+    with suppress(TooLarge):
+        return racers.pop(0).finish(max_nodes)
+    if not racers:
+        raise TooLarge
+    return racers[0].finish(max_nodes)
+
+
+def _orders(tree: Tree) -> Generator[tuple[str, ...], None, None]:
+    """Depth first, which keeps each module's events together. They differ in which child comes first."""
+    weights: dict[str, float] = {}
+    for name, gate in tree.gates.items():
+        weights[name] = min(1e300, sum(weights.get(child, 1) for child in gate.children))
+    uses = tree.uses
+    keys: list[Callable[[str], object]] = [
+        lambda node: (node in weights or uses[node] > 1, -weights.get(node, 1)),
+        lambda node: node in weights,
+        lambda node: weights.get(node, 1),
+        lambda node: node not in weights,
+    ]
+    for key in keys:
+        seen: dict[str, None] = {}
+        pending = [tree.top]
+        while pending:
+            if (node := pending.pop()) not in seen:
+                seen[node] = None
+                pending += sorted(tree.gates[node].children, key=key)[::-1] if node in tree.gates else []  # type: ignore[arg-type]
+        yield tuple(node for node in seen if node not in tree.gates)
+
+
+class _Builder:
+    """Gate by gate. It can be given more room after it ran out, and goes on from that gate."""
+
+    def __init__(self, tree: Tree, events: tuple[str, ...], progress: Progress) -> None:
+        self.done = 0
+        self._tree, self._events, self._progress = tree, events, progress
+        self._levels = {event: 2 * place for place, event in enumerate(events)}
+        self._gates = list(tree.gates.values())
+        self._uses = tree.uses
+        self._shop = Workshop(len(events), _FIRST_BUDGET)
+
+    def finish(self, max_nodes: int) -> Built:
+        shop = self._shop
+        shop.max_nodes = max_nodes
+        for gate in self._gates[self.done :]:
+            self._progress("Building the decision diagram", self.done / len(self._gates))
+            shop.roots[gate.name] = self._function_of(gate)
+            self._uses.subtract(gate.children.keys())
+            for child in gate.children:
+                if not self._uses[child]:
+                    del shop.roots[child]
+            self.done += 1
+        self._load(self._tree.top)
+        return Built(self._events, shop.extract(shop.roots[self._tree.top]))
+
+    def _load(self, node: str) -> None:
+        shop = self._shop
+        if node not in shop.roots:
+            shop.roots[node] = shop.attempt(lambda: bdd_nodes.variable(shop.table, self._levels[node]))
+
+    def _function_of(self, gate: Gate) -> int:
+        shop, roots = self._shop, self._shop.roots
+        for child in gate.children:
+            self._load(child)
+        # From the bottom up, each operand is laid on top of what is there.
+        children = sorted(gate.children, key=lambda child: -shop.table.nodes["level"][roots[child]])
+        highest = gate.threshold if gate.at_most is None else gate.at_most + 1
+        roots |= {("at least", count): FALSE if count else TRUE for count in range(highest + 1)}
+        for place, child in enumerate(children, 1):
+            needed = (gate.threshold or highest) - (len(children) - place)
+            for count in range(min(place, highest), max(1, needed) - 1, -1):
+                roots["term",] = shop.apply(AND, child, ("at least", count - 1))
+                roots["at least", count] = shop.apply(OR, ("term",), ("at least", count))
+        result = roots["at least", gate.threshold]
+        if gate.at_most is not None:
+            result = shop.apply(UNLESS, ("at least", gate.threshold), ("at least", highest))
+        for count in range(highest + 1):
+            del roots["at least", count]
+        roots.pop(("term",), None)
+        return result

@@ -1,0 +1,99 @@
+"""Each component on its own, and always active: its unavailability, and how often it fails and recovers."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gbdmp.common.errors import ModelError, quoted
+from gbdmp.common.progress import silent
+from gbdmp.kernel.tables.layout import Array
+from gbdmp.model.laws import Law
+from gbdmp.model.parts import Component
+from gbdmp.model.process import Process
+
+
+class Behaviour(NamedTuple):
+    """Over the times. The rates are at the last, given that it is up or down then; None if unknown."""
+
+    down: Array
+    up: Array
+    failure_rate: float | None
+    repair_rate: float | None
+
+
+def behaviour_of(component: Component, times: Array) -> Behaviour:
+    process = component.process
+    if component.formula:
+        down = np.array([component.formula.probability_at(time, component.where) for time in times.tolist()])
+        return Behaviour(down, 1 - down, None, None)
+    states = process.modes[1]
+    transitions = [transition for state in states for transition in process.exits[state]]
+    start = np.array([dict(process.initial[1]).get(state, 0.0) for state in states])
+    failed = np.array([state in process.failed for state in states])
+    if timed := [transition for transition in transitions if transition.law]:
+        life = timed[0]
+        if (
+            len(transitions) > 1
+            or life.law is None
+            or start[states.index(life.source)] < 1
+            or life.target not in process.failed
+            or life.source in process.failed
+        ):
+            message = f"{quoted(component.name)} has a law and other transitions, and so no formula"
+            raise ModelError(f"{message}; use `gbdmp simulate`", component.where)
+        return _life(life.law, times)
+    if len(states) == 2 and failed.sum() == 1:
+        failure, repair = [
+            sum(t.rate for t in transitions if t.source != t.target and (t.source in process.failed) == was)
+            for was in (False, True)
+        ]
+        return _two_states(failure, repair, float(start @ failed), float(start @ ~failed), times)
+    return _chain(process, start, failed, times)
+
+
+def _two_states(failure: float, repair: float, down: float, up: float, times: Array) -> Behaviour:
+    """`down` and `up` are the chances at time 0."""
+    total = failure + repair
+    kept, moved = np.exp(-total * times), -np.expm1(-total * times) / (total or 1.0)
+    return Behaviour(down * kept + failure * moved, up * kept + repair * moved, failure, repair)
+
+
+def _life(law: Law, times: Array) -> Behaviour:
+    from scipy import stats  # slow to import, and seldom needed
+
+    first, last = law.parameters[0], law.parameters[-1]
+    if law.name == "fixed" or (law.name, first) == ("uniform", last) or last == 0:
+        down = (times >= (np.exp(first) if law.name == "lognormal" else first)).astype(np.float64)
+        return Behaviour(down, 1 - down, None, 0.0)
+    if law.name in ("weibull", "gamma"):
+        life = (stats.gamma if law.name == "gamma" else stats.weibull_min)(first, scale=last)
+    else:
+        life = (
+            stats.uniform(first, last - first)
+            if law.name == "uniform"
+            else stats.lognorm(last, scale=np.exp(first))
+        )
+    up = life.sf(times)
+    return Behaviour(life.cdf(times), up, float(life.pdf(times[-1]) / up[-1]) if up[-1] else 0.0, 0.0)
+
+
+def _chain(process: Process, start: Array, failed: Array, times: Array) -> Behaviour:
+    from scipy import sparse
+
+    from gbdmp.analyses.markov.rewards import RewardChain
+    from gbdmp.analyses.markov.transient import DEFAULT_MAX_SECONDS, Transient
+
+    places = {state: place for place, state in enumerate(process.modes[1])}
+    rates = sparse.dok_array((len(places),) * 2)
+    for transition in process.transitions:
+        if transition.source in places and transition.source != transition.target:
+            rates[places[transition.source], places[transition.target]] = transition.rate
+    rates = rates.tocsr()
+    rewards = np.array(
+        [failed, ~failed, ~failed * (rates @ (1.0 * failed)), failed * (rates @ (1.0 * ~failed))]
+    )
+    values = Transient(times, DEFAULT_MAX_SECONDS, silent).expected(RewardChain(rates, start, rewards)).values
+    down, up, failing, recovering = values[-1]
+    return Behaviour(values[:, 0], values[:, 1], float(failing / (up or 1)), float(recovering / (down or 1)))

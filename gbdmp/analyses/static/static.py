@@ -1,0 +1,144 @@
+"""`static`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from gbdmp.analyses.static.bdd_table import BYTES_PER_NODE, TooLarge
+from gbdmp.analyses.static.matrices import analyse_matrix
+from gbdmp.analyses.static.tree_analysis import TreeStudy
+from gbdmp.analyses.static.trees import Tree
+from gbdmp.common.arguments import real_number, whole_number
+from gbdmp.common.errors import ModelError, quoted, suggestion
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.common.progress import Progress, silent
+from gbdmp.kernel.compiling.jit import stopwatch
+from gbdmp.model.conditions import And, Condition, Constant, Failed, Not, Or
+from gbdmp.model.mission import define_mission
+from gbdmp.model.model import Model
+from gbdmp.model.parts import Dependency, Gate
+from gbdmp.results.static import StaticAnalysis
+
+DEFAULT_LIMIT, MAX_LIMIT = 100, 1_000_000
+MAX_PIVOTS = 8
+
+
+def static(
+    model: Model,
+    *,
+    target: str | None = None,
+    horizon: float | None = None,
+    times: Iterable[float] | None = None,
+    cut_sets: bool = False,
+    path_sets: bool = False,
+    max_order: int | None = None,
+    limit: int | None = None,
+    importance: bool = False,
+    frequency: bool = False,
+    pivots: Iterable[str] = (),
+    max_memory: float = 3.5,
+    progress: Progress = silent,
+) -> StaticAnalysis:
+    """Analyse a model as a Boolean function of independent components, exactly, at the horizon.
+
+    `max_order` keeps the sets up to that order, and says what the cut sets beyond it amount to;
+    `pivots` decompose that estimate. `limit` (100) caps the sets listed. `max_memory` is in GB.
+    """
+    mission = define_mission(model, target, horizon, times, static=True)
+    tree, pivots = (
+        _tree_of(model, mission.target.condition),
+        tuple(dict.fromkeys([pivots] if isinstance(pivots, str) else pivots)),
+    )
+    order = None if max_order is None else whole_number("--max-order", max_order, 0)
+    cut_sets = cut_sets or frequency or bool(pivots) or (not path_sets and (order, limit) != (None, None))
+    most = DEFAULT_LIMIT if limit is None else whole_number("--limit", limit, 0, MAX_LIMIT)
+    gigabytes = real_number("--max-memory", max_memory, above=0, below=90)
+    _check_pivots(model, tree, pivots, order)
+    notes = list(mission.notes)
+    if (
+        model.switches
+        or model.triggers
+        or any(f != 1 for g in tree.gates.values() for f in g.children.values())
+    ):
+        notes.append(
+            "WARNING: switches, triggers and modes are ignored: everything is taken as required and active."
+        )
+    try:
+        with stopwatch() as clock:
+            max_nodes = int(gigabytes * 1e9 / BYTES_PER_NODE)
+            study = TreeStudy(model, tree, np.array([*mission.times, mission.horizon]), max_nodes, progress)
+            cuts, listing = study.family(False, order, most) if cut_sets else (None, [])
+            is_matrix = model.is_matrix and tree.top == model.top
+            return StaticAnalysis(
+                model=model.name,
+                target=mission.target.name,
+                time_unit=model.time_unit,
+                horizon=mission.horizon,
+                coherent=tree.is_coherent,
+                events=len(study.events),
+                probability=study.probability,
+                times=mission.times,
+                probabilities=tuple(study.curve()),
+                cut_sets=cuts,
+                path_sets=study.family(True, order, most)[0] if path_sets else None,
+                approximations=study.approximations() if cut_sets else None,
+                importance=study.importance() if importance else None,
+                frequency=study.frequency(listing) if frequency else None,
+                truncation=study.truncation(order, pivots) if cut_sets and order is not None else None,
+                matrix=analyse_matrix(
+                    model, dict(zip(study.events, study.conditionals[2].tolist(), strict=True))
+                )
+                if is_matrix
+                else None,
+                notes=(*notes, *study.notes),
+                seconds=clock(),
+            )
+    except TooLarge:
+        raise ModelError(
+            f"the decision diagram outgrew the budget of {gigabytes:g} GB. Raise --max-memory, ask for less, "
+            "or estimate the probability with `gbdmp simulate`",
+            model.where,
+        ) from None
+
+
+def _tree_of(model: Model, condition: Condition) -> Tree:
+    gates_with_order = (gate for gate in model.gates.values() if gate.kind != "count")
+    parts: list[Dependency | Gate] = [*model.dependencies.values(), *gates_with_order]
+    for part in parts:
+        raise ModelError(
+            f"{quoted(part.name)} is dynamic, and a static tree has no order; use `gbdmp solve`", part.where
+        )
+    gates = {name: model.gates[name] for name in model.order if name in model.gates}
+
+    def node_of(term: Condition) -> str:
+        if isinstance(term, Failed):
+            return term.name
+        if not isinstance(term, Constant | Not | And | Or):
+            raise ModelError(f"a static tree knows only failed(name), and not {term}")
+        terms = () if isinstance(term, Constant) else (term.term,) if isinstance(term, Not) else term.terms
+        children = FrozenDict((node_of(each), 1) for each in terms)
+        threshold = (
+            int(not term.value)
+            if isinstance(term, Constant)
+            else {Not: 0, Or: 1, And: len(children)}[type(term)]
+        )
+        name = f"\n{len(gates)}"  # no name of the user's has a line break
+        gates[name] = Gate(name, threshold, children, at_most=0 if isinstance(term, Not) else None)
+        return name
+
+    return Tree.below(node_of(condition), gates)
+
+
+def _check_pivots(model: Model, tree: Tree, pivots: tuple[str, ...], order: int | None) -> None:
+    if pivots and (order is None or len(pivots) > MAX_PIVOTS or not tree.is_coherent):
+        raise ModelError(
+            f"--pivot needs --max-order and a tree without negation, and takes {MAX_PIVOTS} events at most"
+        )
+    below = tree.events
+    for pivot in pivots:
+        if pivot not in below:
+            raise ModelError(
+                f"the pivot {quoted(pivot)} is not an event of this tree{suggestion(pivot, sorted(below))}"
+            )

@@ -1,0 +1,240 @@
+"""One tree's diagram with its events' data, and each analysis of them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property, partial
+from itertools import islice, product
+
+import numpy as np
+
+from gbdmp.analyses.static import bdd_nodes, bdd_passes, cut_sets, truncation
+from gbdmp.analyses.static.bdd_builder import build
+from gbdmp.analyses.static.bdd_table import Diagram, TooLarge, Workshop
+from gbdmp.analyses.static.events import Behaviour, behaviour_of
+from gbdmp.analyses.static.trees import Tree
+from gbdmp.common.errors import ModelError, listed
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.common.progress import Progress
+from gbdmp.kernel.tables.layout import Array
+from gbdmp.model.model import Model
+from gbdmp.results.static import Approximations, Frequency, Importance, SetFamily, Truncation
+
+Listing = list[tuple[tuple[int, ...], float]]
+
+# Fussell-Vesely takes a pass over the cut sets' diagram for each event, and builds a function in each.
+_MOST_COVER_NODES = 2**23
+
+
+class TreeStudy:
+    def __init__(self, model: Model, tree: Tree, times: Array, max_nodes: int, progress: Progress) -> None:
+        self._model, self._tree, self._max_nodes, self._progress = model, tree, max_nodes, progress
+        self.notes: list[str] = []
+        known: dict[object, Behaviour] = {}
+        behaviours = {}
+        for name in tree.events:
+            key = id(model.components[name].process), model.components[name].formula
+            behaviours[name] = known[key] = known.get(key) or behaviour_of(model.components[name], times)
+        built = build(tree, max_nodes, progress)
+        self.events, self.function = built.events, built.function
+        self._behaviours = [behaviours[name] for name in self.events]
+        by_level = np.array([side for each in self._behaviours for side in (each.down, each.up)]).reshape(
+            -1, len(times)
+        )
+        self._over_time = np.ascontiguousarray(by_level.T)
+        self.chances: Array = self._over_time[-1]
+        self.probability = bdd_passes.probability(self.function, self.chances)
+
+    def curve(self) -> list[float]:
+        """At each time but the last, which is the horizon."""
+        return [
+            self.probability
+            if np.array_equal(chances, self.chances)
+            else bdd_passes.probability(self.function, chances)
+            for chances in self._over_time[:-1]
+        ]
+
+    @cached_property
+    def cut_sets(self) -> Diagram:
+        return self._minimal(self.function, dual=False)
+
+    @cached_property
+    def cut_set_counts(self) -> dict[int, int]:
+        return bdd_passes.counts_by_order(self.cut_sets, len(self.events))
+
+    def family(self, paths: bool, max_order: int | None, limit: int) -> tuple[SetFamily, Listing]:
+        whole = self._minimal(self.function, dual=True) if paths else self.cut_sets
+        counts = bdd_passes.counts_by_order(whole, len(self.events)) if paths else self.cut_set_counts
+        chances = self.chances.reshape(-1, 2)[:, :: -1 if paths else 1].flatten()
+        listing = list(islice(cut_sets.likeliest_sets(self._up_to(whole, max_order), chances), limit))
+        places = {name: place for place, name in enumerate(self._model.components)}
+        listing = [
+            (tuple(sorted(levels, key=lambda level: places[self.events[level // 2]])), p)
+            for levels, p in listing
+        ]
+        listing.sort(
+            key=lambda found: (
+                -float(f"{found[1]:.12g}"),
+                len(found[0]),
+                [places[self.events[v // 2]] for v in found[0]],
+            )
+        )
+        kept = {order: count for order, count in counts.items() if max_order is None or order <= max_order}
+        sets = tuple(
+            tuple("not " * (level % 2) + self.events[level // 2] for level in levels) for levels, _ in listing
+        )
+        return SetFamily(
+            sum(kept.values()), sum(counts.values()), FrozenDict(kept), sets, tuple(p for _, p in listing)
+        ), listing
+
+    def approximations(self) -> Approximations:
+        first = bdd_passes.sum_of_products(self.cut_sets, self.chances)
+        few = sum(self.cut_set_counts.values()) <= cut_sets.MOST_PAIRED
+        return Approximations(
+            rare_event=first,
+            min_cut_upper_bound=cut_sets.min_cut_upper_bound(self.cut_sets, self.chances)
+            if self._tree.is_coherent
+            else None,
+            second_order=first - cut_sets.sum_over_pairs(self.cut_sets, self.chances) if few else None,
+        )
+
+    @cached_property
+    def conditionals(self) -> tuple[Array, Array, Array]:
+        return bdd_passes.conditionals(self.function, self.chances)
+
+    def importance(self) -> FrozenDict[str, Importance]:
+        top, measures = self.probability, {}
+        rows = zip(
+            self.events,
+            self.chances[::2].tolist(),
+            *(c.tolist() for c in self.conditionals),
+            self._through(),
+            strict=True,
+        )
+        for name, p, without, given, birnbaum, through in rows:
+            relative = [
+                None if value is None or not top else value / top
+                for value in (p * birnbaum, p * given, through, given)
+            ]
+            measures[name] = Importance(
+                p, birnbaum, *relative, top / without if without else math.inf if top else None
+            )  # type: ignore[call-arg]
+        return FrozenDict(
+            sorted(measures.items(), key=lambda item: (-abs(item[1].criticality or 0), item[0]))
+        )
+
+    def frequency(self, listing: Listing) -> Frequency:
+        unknown = [
+            name
+            for name, each in zip(self.events, self._behaviours, strict=True)
+            if each.failure_rate is None
+        ]
+        if unknown:
+            raise ModelError(f"--frequency needs failure rates, and these have none: {listed(unknown)}")
+        # By level, the rate of coming to hold: failing for an event, and recovering for its negation.
+        rates = np.array(
+            [rate for each in self._behaviours for rate in (each.failure_rate, each.repair_rate)], np.float64
+        )
+        intensities = rates * self.chances.reshape(-1, 2)[:, ::-1].ravel()
+        critical = (
+            self._critical_both_ways()
+            if not self._tree.is_coherent
+            else np.column_stack([self.conditionals[2], 0 * self.conditionals[2]]).ravel()
+        )
+        system, up = (
+            float(intensities @ critical),
+            bdd_passes.probability(self.function, self.chances, of=False),
+        )
+
+        def of_set(levels: tuple[int, ...]) -> float:
+            total = 0.0
+            for last in levels:
+                given, rest = self.chances.copy(), [level for level in levels if level != last]
+                holding = np.array([*rest, last ^ 1])
+                given[holding], given[holding ^ 1] = 1, 0
+                total += (
+                    intensities[last]
+                    * self.chances[rest].prod()
+                    * bdd_passes.probability(self.function, given, of=False)
+                )
+            return float(total)
+
+        times = (up / system, self.probability / system, 1 / system) if system else (None, None, None)
+        return Frequency(system, tuple(of_set(levels) for levels, _ in listing), *times)
+
+    def truncation(self, order: int, pivots: Sequence[str]) -> Truncation:
+        kept, down = self._up_to(self.cut_sets, order), self.chances[::2]
+        sums = (
+            bdd_passes.sum_of_products(kept, self.chances),
+            cut_sets.chance_beyond(self.function, kept, self.chances, self._max_nodes),
+        )
+        if not self._tree.is_coherent:
+            self.notes.append("The truncation bounds assume a coherent tree, and are left out.")
+            return Truncation(order, *sums, None, None, None)
+        bounds = (
+            truncation.hughes_bound(down, order),
+            truncation.improved_bound(down, order, self.cut_set_counts),
+        )
+        return Truncation(
+            order, *sums, *bounds, min(bounds[1], self._decomposed(order, pivots)) if pivots else None
+        )
+
+    def _decomposed(self, order: int, pivots: Sequence[str]) -> float:
+        """Over the states of the pivots. Each that has failed uses up one of the order."""
+        levels, total = 2 * np.array([self.events.index(pivot) for pivot in pivots]), 0.0
+        others = np.delete(self.chances[::2], levels // 2)
+        for states in product((False, True), repeat=len(pivots)):
+            function = build(
+                self._tree, self._max_nodes, self._progress, dict(zip(pivots, states, strict=True))
+            ).function
+            counts = bdd_passes.counts_by_order(self._minimal(function, dual=False), len(self.events))
+            bound = truncation.improved_bound(others, order - sum(states), counts)
+            total += self.chances[levels + 1 - np.array(states)].prod() * bound
+        return float(total)
+
+    def _minimal(self, function: Diagram, dual: bool) -> Diagram:
+        self._progress("Finding the minimal sets", None)
+        return cut_sets.minimal_sets(
+            function, len(self.events), self._tree.is_coherent, dual, self._max_nodes
+        )
+
+    def _up_to(self, family: Diagram, order: int | None) -> Diagram:
+        whole = order is None or order >= len(self.events)
+        return (
+            family if whole else cut_sets.up_to_order(family, order or 0, len(self.events), self._max_nodes)
+        )
+
+    def _through(self) -> Sequence[float | None]:
+        found: list[float] = []
+        try:
+            for chance in cut_sets.chances_of_sets_with_each(
+                self.cut_sets, self.chances, min(self._max_nodes, _MOST_COVER_NODES)
+            ):
+                found.append(chance)
+                self._progress("Fussell-Vesely", len(found) / len(self.events))
+        except TooLarge:
+            self.notes.append(
+                "Fussell-Vesely needs too large a diagram for some events, and is left out for them."
+            )
+        return [*found, *[None] * (len(self.events) - len(found))]
+
+    def _critical_both_ways(self) -> Array:
+        """By level, the chance that the system goes down if that literal comes to hold."""
+        table, critical = self.function.nodes, np.zeros(len(self.chances))
+        shop, flows = (
+            Workshop(len(self.events), self._max_nodes, self.function),
+            bdd_passes.reach(self.function, self.chances),
+        )
+
+        def unless(a: int, b: int) -> int:
+            return bdd_nodes.apply(shop.table, bdd_nodes.UNLESS, a, b)
+
+        turns = [(number, side) for number in range(2, len(table)) for side in (0, 1)]
+        for number, side in turns:  # the function keeps its numbers, since it lies first in the table
+            operands = table[number].item()[1:3][:: 1 if side else -1]
+            shop.roots[number, side] = shop.attempt(partial(unless, *operands))
+        values = bdd_passes.probabilities(Diagram(shop.table.nodes[: shop.table.size[0]]), self.chances)
+        for number, side in turns:
+            critical[table["level"][number] + side] += flows[number] * values[shop.roots[number, side]]
+        return critical

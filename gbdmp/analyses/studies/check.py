@@ -1,0 +1,56 @@
+"""`check`."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable
+
+from gbdmp.common.errors import ModelError
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.common.progress import Progress, silent
+from gbdmp.model.mission import find_target
+from gbdmp.model.model import Model
+from gbdmp.results.summary import Summary
+
+
+def check(
+    model: Model,
+    *,
+    target: str | None = None,
+    explore: bool = False,
+    never: Iterable[str] = (),
+    max_states: int | None = None,
+    progress: Progress = silent,
+) -> Summary:
+    """Summarise a model, which `load` has already validated.
+
+    `explore` also searches up to `max_states` reachable states for faults in the strategies. The
+    conditions in `never` must hold in none of them, and imply `explore`.
+    """
+    began = time.perf_counter()
+    invariants = [never] if isinstance(never, str) else list(never)
+    exploration = seconds = None
+    if explore or invariants:
+        from gbdmp.analyses.replay.inspection import inspect
+        from gbdmp.kernel.compiling.jit import stopwatch  # a plain check does without Numba
+
+        with stopwatch() as clock:
+            exploration, seconds = inspect(model, target, invariants, max_states, progress), clock()
+    elif max_states is not None:
+        raise ModelError("--max-states is the budget of --explore, and has no use without it")
+    return Summary(
+        model=model.name,
+        description=model.description,
+        components=len(model.components),
+        gates=len(model.gates),
+        switches=len(model.switches),
+        triggers=len(model.triggers),
+        target=model.top if target is None else find_target(model, target).name,
+        targets=FrozenDict((name, str(condition)) for name, condition in model.targets.items()),
+        horizon=model.horizon,
+        time_unit=model.time_unit,
+        parameters=model.parameters,
+        warnings=tuple(map(str, model.warnings)),
+        exploration=exploration,
+        seconds=seconds or time.perf_counter() - began,
+    )

@@ -1,0 +1,118 @@
+"""`compare`."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from gbdmp.analyses.simulation.paired import PairedTotals, run_paired
+from gbdmp.analyses.simulation.result import simulation_of
+from gbdmp.analyses.studies.designs import Study
+from gbdmp.common.errors import ModelError, listed
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.common.progress import Progress, silent
+from gbdmp.kernel.compiling.jit import stopwatch
+from gbdmp.model.model import Model
+from gbdmp.results.base import Interrupted
+from gbdmp.results.estimates import Estimate
+from gbdmp.results.measures import MEASURES, Measures, Solution
+from gbdmp.results.studies import Comparison, Difference
+
+# Exact solutions that are closer than this may differ by rounding alone.
+_NUMERICAL_ERROR = 1e-7
+
+
+def compare(
+    models: Iterable[Model] | Mapping[str, Model], *, progress: Progress = silent, **settings: Any
+) -> Comparison:
+    """Put designs side by side, with their differences from the first. A mapping gives them their labels.
+
+    `settings` are those of `simulate` and `solve`, and `method`: "auto" solves each design where that
+    meets the precision and simulates it otherwise; "solve", "simulate" and "rare" force the choice.
+    """
+    study = Study.checked(**settings)
+    designs = list(models.values() if isinstance(models, Mapping) else models)
+    if len(designs) < 2:
+        raise ModelError("a comparison needs two models or more")
+    for what, values in (
+        ("horizons", {f"{study.mission(model).horizon:.12g}" for model in designs}),
+        ("time units", {model.time_unit for model in designs} - {""}),
+    ):
+        if len(values) > 1:
+            advice = "; give --horizon" * (what == "horizons")
+            raise ModelError(f"the models have different {what} ({listed(sorted(values))}){advice}")
+    with stopwatch() as clock:
+        results, differences = evaluate_together(study, designs, progress)
+        comparison = Comparison(
+            model=designs[0].name,
+            seconds=clock(),
+            measure=study.limits.measure,
+            designs=tuple(map(str, models)) if isinstance(models, Mapping) else _labels(designs),
+            results=tuple(results),
+            differences=tuple(differences),
+        )
+    if any(getattr(result, "stopped_by", None) == "interrupt" for result in results):
+        raise Interrupted(comparison)
+    return comparison
+
+
+def evaluate_together(
+    study: Study, models: Sequence[Model], progress: Progress
+) -> tuple[list[Measures], list[FrozenDict[str, Difference] | None]]:
+    """Each design's result and its differences from the first. Simulated ones share random numbers."""
+    try:
+        found: list[Measures | None] = [
+            study.evaluate(model, progress) if study.method == "rare" else study.solution(model, progress)
+            for model in models
+        ]
+    except Interrupted:
+        raise KeyboardInterrupt from None  # the bounds of one design are no comparison
+    simulated = [number for number, result in enumerate(found) if result is None]
+    paired: PairedTotals | None = None
+    if simulated:
+        samplers = [study.sampler(models[number]) for number in simulated]
+        outcome = run_paired(samplers, study.limits, progress)
+        paired = outcome.totals
+        for number, sampler, totals in zip(simulated, samplers, outcome.totals.designs, strict=True):
+            found[number] = simulation_of(sampler, replace(outcome, totals=totals), study.limits)
+    results = [result for result in found if result]
+
+    def difference(number: int, measure: str) -> Difference:
+        if paired and simulated[0] == 0 and number in simulated:
+            return _judged(paired.difference(simulated.index(number), measure, study.sampling.risk), 0.0)
+        return _unpaired(results[number], results[0], measure)
+
+    return results, [
+        None,
+        *(FrozenDict((m, difference(n, m)) for m in MEASURES) for n in range(1, len(results))),
+    ]
+
+
+def _unpaired(design: Measures, first: Measures, measure: str) -> Difference:
+    """The limits are subtracted crosswise, which holds however the two results depend on each other."""
+    a, b = design.estimate(measure), first.estimate(measure)
+    low = None if b.high is None else (a.low or 0.0) - b.high
+    high = None if a.high is None else a.high - (b.low or 0.0)
+    solved = isinstance(design, Solution) or isinstance(first, Solution)
+    size = max((each.low or 0.0) if math.isnan(each.value) else each.value for each in (a, b))
+    return _judged(Estimate(a.value - b.value, low, high), solved * _NUMERICAL_ERROR * size)
+
+
+def _judged(estimate: Estimate, noise: float) -> Difference:
+    low, high = estimate.low, estimate.high
+    significant = (low is not None and low > noise) or (high is not None and high < -noise)
+    return Difference(estimate.value, low, high, significant)
+
+
+def _labels(models: Sequence[Model]) -> tuple[str, ...]:
+    """Their names or, where those repeat, their files; failing that, numbers."""
+    for labels in (
+        [m.name for m in models],
+        [m.origin.paths[0].stem if len(m.origin.paths) == 1 else m.name for m in models],
+    ):
+        if max(Counter(labels).values()) == 1:
+            return tuple(labels)
+    return tuple(f"{number}. {model.name}" for number, model in enumerate(models, 1))

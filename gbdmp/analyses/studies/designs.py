@@ -1,0 +1,105 @@
+"""How one design of a study is evaluated: solved where that is precise enough, and simulated otherwise."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gbdmp.analyses.markov.solve import EXACT_STATES, solve
+from gbdmp.analyses.simulation.result import simulation_of
+from gbdmp.analyses.simulation.sampler import PLAIN, RARE, Sampler, Sampling
+from gbdmp.analyses.simulation.stopping import DEFAULT_PRECISION, Limits
+from gbdmp.common.arguments import checked_max_states
+from gbdmp.common.errors import ModelError, quoted, suggestion
+from gbdmp.common.progress import Progress, silent
+from gbdmp.model.mission import Mission, checked_times, define_mission
+from gbdmp.model.model import Model
+from gbdmp.results.measures import Measures, Solution, checked_measure
+from gbdmp.semantics.livelock import Livelock
+
+METHODS = ("auto", "solve", "simulate", "rare")
+
+# Past this, simulating is likely to be the quicker way.
+_MOST_SECONDS_TO_SOLVE = 60
+
+
+@dataclass(frozen=True)
+class Study:
+    target: str | None
+    horizon: float | None
+    times: tuple[float, ...] | None
+    method: str
+    limits: Limits
+    sampling: Sampling
+    max_states: int | None
+
+    @classmethod
+    def checked(
+        cls,
+        *,
+        target: str | None = None,
+        horizon: float | None = None,
+        times: Iterable[float] | None = None,
+        method: str = "auto",
+        runs: int | None = None,
+        precision: float | None = None,
+        measure: str | None = None,
+        max_seconds: float | None = None,
+        seed: int = 0,
+        confidence: float = 0.95,
+        workers: int | None = None,
+        max_states: int | None = None,
+        scheduler: Any = None,
+    ) -> Study:
+        if method not in METHODS:
+            raise ModelError(f"unknown method {quoted(str(method))}{suggestion(str(method), METHODS)}")
+        if method == "solve" and runs is not None:
+            raise ModelError("--runs has no use with --method solve")
+        if method == "simulate" and max_states is not None:
+            raise ModelError("--max-states has no use with --method simulate")
+        states = None if max_states is None else checked_max_states(max_states)
+        # In a study the measure is also the one shown, so it needs no precision.
+        limits = replace(Limits.checked(runs, precision, max_seconds, None), measure=checked_measure(measure))
+        sampling = Sampling.checked(seed, confidence, workers, RARE if method == "rare" else PLAIN, scheduler)
+        sampling = replace(sampling, max_states=states) if method == "rare" else sampling
+        return cls(
+            target, horizon, None if times is None else checked_times(times), method, limits, sampling, states
+        )
+
+    def mission(self, model: Model) -> Mission:
+        return define_mission(model, self.target, self.horizon, self.times)
+
+    def sampler(self, model: Model) -> Sampler:
+        return Sampler(model, self.mission(model), self.sampling)
+
+    def evaluate(self, model: Model, progress: Progress = silent) -> Measures:
+        """After Ctrl-C, nothing of this design is kept."""
+        if solution := self.solution(model, progress):
+            return solution
+        sampler = self.sampler(model)
+        outcome = sampler.run(self.limits, progress)
+        if outcome.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        return simulation_of(sampler, outcome, self.limits)
+
+    def solution(self, model: Model, progress: Progress) -> Solution | None:
+        """None if the design is to be simulated."""
+        self.mission(model)
+        settings: dict[str, Any] = {"target": self.target, "horizon": self.horizon, "times": self.times}
+        settings |= {"measure": self.limits.measure, "precision": self.limits.precision, "progress": progress}
+        if self.method == "solve":
+            return solve(model, max_states=self.max_states, max_seconds=self.limits.max_seconds, **settings)
+        if self.method != "auto":
+            return None
+        settings["precision"] = self.limits.precision or DEFAULT_PRECISION
+        try:
+            seconds = self.limits.max_seconds or _MOST_SECONDS_TO_SOLVE
+            solution = solve(
+                model, max_states=self.max_states or EXACT_STATES, max_seconds=seconds, **settings
+            )
+        except Livelock:
+            raise
+        except ModelError:  # its laws, its size or its stiffness
+            return None
+        return solution if solution.precision_met else None

@@ -1,0 +1,121 @@
+"""`sweep`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from gbdmp.analyses.studies.designs import Study
+from gbdmp.analyses.studies.grids import MAX_POINTS, values_of
+from gbdmp.analyses.studies.sensitivity import elasticity
+from gbdmp.common.arguments import real_number
+from gbdmp.common.errors import ModelError, quoted, suggestion
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.common.progress import Progress, silent
+from gbdmp.kernel.compiling.jit import stopwatch
+from gbdmp.model.model import Model
+from gbdmp.readers.load import with_parameters
+from gbdmp.results.base import Interrupted
+from gbdmp.results.estimates import Estimate
+from gbdmp.results.measures import Measures
+from gbdmp.results.studies import Sweep
+
+
+def sweep(
+    model: Model,
+    vary: Mapping[str, str | Iterable[float]] | None = None,
+    *,
+    sensitivity: bool = False,
+    progress: Progress = silent,
+    **settings: Any,
+) -> Sweep:
+    """Evaluate a model over the grid of parameter values in `vary`, as `compare` does its designs.
+
+    Values are numbers, or text as for `--vary`: "a,b,c", "low:high:count" or "low:high:count:log".
+    `sensitivity` gives instead the elasticity of the measure to every parameter. With a `scheduler`,
+    the points are spread over the cluster. Ctrl-C raises `Interrupted` with the points so far.
+    """
+    study = Study.checked(**settings)
+    study.mission(model)
+    if bool(vary) == sensitivity:
+        raise ModelError("give either --vary or --sensitivity")
+    if not model.parameters:
+        raise ModelError("the model has no parameters to vary", model.where)
+    axes = {name: _axis(model, name, values) for name, values in (vary or {}).items()}
+    if math.prod(map(len, axes.values())) > MAX_POINTS:
+        raise ModelError(f"the grid has more than the limit of {MAX_POINTS:,} points")
+    points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    for point in points:  # a bad point is refused before any work is done
+        study.mission(with_parameters(model, point))
+    results: list[Measures] = []
+    elasticities: dict[str, Estimate | None] = {}
+
+    def so_far() -> Sweep:
+        ranked = sorted(elasticities.items(), key=lambda item: -abs(item[1].value) if item[1] else 1)
+        return Sweep(
+            model=model.name,
+            seconds=clock(),
+            measure=study.limits.measure,
+            varied=tuple(axes),
+            results=tuple(results),
+            elasticities=FrozenDict(ranked) if sensitivity else None,
+        )
+
+    with stopwatch() as clock:
+        try:
+            for result in _evaluated(study, model, points, progress):
+                results.append(result)
+            for number, name in enumerate(model.parameters if sensitivity else ()):
+                part = _part_of(progress, name, number, len(model.parameters))
+                elasticities[name] = elasticity(study, model, name, results[0], part)
+        except KeyboardInterrupt:
+            if not results:
+                raise KeyboardInterrupt from None
+            raise Interrupted(so_far()) from None
+        return so_far()
+
+
+def _axis(model: Model, name: str, values: str | Iterable[float]) -> list[float]:
+    if name not in model.parameters:
+        raise ModelError(f"unknown parameter {quoted(str(name))}{suggestion(str(name), model.parameters)}")
+    if isinstance(values, str):
+        return values_of(values, model.parameters)
+    numbers = [
+        real_number(f"a value of {name}", value)
+        for value in np.ravel(list(values) if isinstance(values, Iterable) else values).tolist()
+    ]
+    if not numbers:
+        raise ModelError(f"{name} has no values to take")
+    return numbers
+
+
+def _evaluated(
+    study: Study, model: Model, points: Sequence[Mapping[str, float]], progress: Progress
+) -> Iterator[Measures]:
+    scheduler = study.sampling.scheduler
+    if scheduler is None or len(points) == 1:
+        for number, point in enumerate(points):
+            part = _part_of(progress, f"Point {number + 1} of {len(points)}", number, len(points))
+            yield _evaluate_point(study, model, point, part)
+        return
+    from gbdmp.analyses.simulation.cluster import mapped
+
+    on_a_worker = replace(study, sampling=replace(study.sampling, scheduler=None, workers=1))
+    for number, result in enumerate(mapped(scheduler, _evaluate_point, (on_a_worker, model), points), 1):
+        progress(f"{number} of {len(points)} points", number / len(points))
+        yield result
+
+
+def _evaluate_point(
+    study: Study, model: Model, point: Mapping[str, float], progress: Progress = silent
+) -> Measures:
+    return study.evaluate(with_parameters(model, point), progress)
+
+
+def _part_of(progress: Progress, name: str, done: int, parts: int) -> Progress:
+    return lambda activity, share: progress(f"{name}: {activity}", done / parts)

@@ -1,0 +1,94 @@
+"""`validate`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+from gbdmp.analyses.markov.solve import solve
+from gbdmp.analyses.simulation.result import FEW_FAILURES, simulation_of
+from gbdmp.analyses.simulation.sampler import Sampler, Sampling
+from gbdmp.analyses.simulation.stopping import Limits
+from gbdmp.analyses.studies.verdict import disagreements
+from gbdmp.common.progress import Progress, silent
+from gbdmp.model.mission import define_mission
+from gbdmp.model.model import Model
+from gbdmp.results.base import Interrupted
+from gbdmp.results.measures import Solution
+from gbdmp.results.validation import Validation
+
+# By default, run until about so many histories have gone down, within so many of simulate's budgets.
+_WANTED_FAILURES = 200_000
+_FEWEST_WANTED_FAILURES = 1000
+_MOST_BUDGETS = 10
+_BOUNDS_PRECISION = 0.01
+
+
+def validate(
+    model: Model,
+    *,
+    target: str | None = None,
+    horizon: float | None = None,
+    times: Iterable[float] | None = None,
+    runs: int | None = None,
+    precision: float | None = None,
+    measure: str | None = None,
+    max_seconds: float | None = None,
+    seed: int = 0,
+    confidence: float = 0.95,
+    workers: int | None = None,
+    max_states: int | None = None,
+    progress: Progress = silent,
+) -> Validation:
+    """Solve and simulate a model, and say whether the two agree.
+
+    The limits are those of `simulate`. When both sides are right, the verdict is False at most
+    once in 1,000 times. It is None when too few histories went down to tell.
+    """
+    mission = define_mission(model, target, horizon, times)
+    limits = Limits.checked(runs, precision, max_seconds, measure)
+    sampler = Sampler(model, mission, Sampling.checked(seed, confidence, workers))
+    # Bounds need only be well within the simulation's own intervals.
+    solution = solve(
+        model,
+        target=target,
+        horizon=mission.horizon,
+        times=mission.times,
+        precision=min(_BOUNDS_PRECISION, limits.precision or 1.0),
+        max_states=max_states,
+        progress=progress,
+    )
+    if limits.are_default and measure is None:
+        limits = replace(limits, runs=_enough_runs(sampler, solution))
+    result = compare_with(solution, sampler, limits, progress)
+    if result.simulation.stopped_by == "interrupt":
+        raise Interrupted(result)
+    return result
+
+
+def compare_with(
+    solution: Solution, sampler: Sampler, limits: Limits, progress: Progress = silent
+) -> Validation:
+    outcome = sampler.run(limits, progress)
+    missed = disagreements(outcome.totals, solution, sampler.model)
+    too_few = outcome.totals.went_down < FEW_FAILURES
+    return Validation(
+        model=solution.model,
+        seconds=solution.seconds + outcome.seconds,
+        agrees=False if missed else None if too_few else True,
+        disagreements=missed,
+        simulation=simulation_of(sampler, outcome, limits),
+        solution=solution,
+    )
+
+
+def _enough_runs(sampler: Sampler, solution: Solution) -> int:
+    """Fixed in advance, from the solution and the cost of a few histories, so that it biases nothing."""
+    affordable = sampler.runs_per_budget()
+    estimates = solution.unreliability[-1], solution.mean_unavailability
+    chance = max((each.low or 0.0) if math.isnan(each.value) else each.value for each in estimates)
+    if chance == 0:
+        return round(min(1000, affordable))
+    runs = max(min(_WANTED_FAILURES / chance, affordable), _FEWEST_WANTED_FAILURES / chance)
+    return int(float(f"{min(runs, _MOST_BUDGETS * affordable):.2g}"))

@@ -1,0 +1,80 @@
+"""A command's way in and way out: loading the model, and handing over the result."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import click
+
+from gbdmp.cli.terminal import INTERRUPTED, progress_bar, say
+from gbdmp.common.errors import Location, ModelError
+from gbdmp.common.files import check_writable, image_format, write_atomically
+from gbdmp.common.progress import Progress
+from gbdmp.model.model import Model
+from gbdmp.readers.load import load
+from gbdmp.results.base import Interrupted, Result
+from gbdmp.views.spreadsheet import csv_of
+
+R = TypeVar("R", bound=Result)
+
+# A model may be several Open-PSA files.
+Paths = Path | tuple[Path, ...]
+
+
+def load_model(path: Paths, parameters: Mapping[str, str], initial: Mapping[str, str] | None = None) -> Model:
+    return warn_of(load(path, parameters, initial=initial))
+
+
+def warn_of(model: Model) -> Model:
+    for warning in model.warnings:
+        say(f"{warning.where}: warning: {warning.message}")
+    return model
+
+
+def check_destinations(sources: Sequence[Paths], *destinations: Path | None) -> None:
+    taken = [path.resolve() for each in sources for path in ([each] if isinstance(each, Path) else each)]
+    for path in filter(None, destinations):
+        check_writable(path)
+        if path.resolve() in taken:
+            raise ModelError("this command already reads or writes this file", Location(str(path)))
+        taken.append(path.resolve())
+
+
+@dataclass(frozen=True)
+class Outputs:
+    as_json: bool
+    csv: Path | None = None
+    plot: Path | None = None
+
+    @classmethod
+    def taken_from(cls, options: dict[str, Any], *sources: Paths) -> Outputs:
+        """Removes the output options from `options`, and checks them before any work is done."""
+        outputs = cls(options.pop("as_json"), options.pop("csv", None), options.pop("plot", None))
+        check_destinations(list(sources), outputs.csv, outputs.plot)
+        if outputs.plot:
+            image_format(outputs.plot)
+        return outputs
+
+    def deliver(self, analysis: Callable[[Progress], R], text: Callable[[Any], str] = repr) -> R:
+        """Run an analysis and hand over its result; after Ctrl-C, the result so far."""
+        try:
+            with progress_bar() as progress:
+                result = analysis(progress)
+        except Interrupted as interrupted:
+            self.show(interrupted.result, text)
+            raise click.exceptions.Exit(INTERRUPTED) from None
+        self.show(result, text)
+        return result
+
+    def show(self, result: Result, text: Callable[[Any], str] = repr) -> None:
+        click.echo(json.dumps(result.to_dict(), allow_nan=False) if self.as_json else text(result))
+        if self.csv:
+            write_atomically(self.csv, csv_of(cast(Any, result)))
+        if self.plot:
+            from gbdmp.views.plots.figures import image_of
+
+            write_atomically(self.plot, image_of(result, image_format(self.plot)))

@@ -1,1 +1,0 @@
-"""A model written out: in our own format, or in the language of another tool."""

@@ -1,0 +1,1 @@
+"""How Numba compiles the kernel, and where the machine code is kept."""

@@ -1,0 +1,1 @@
+"""Lists, heaps, trees, hash tables and exact sums, in arrays that Python has made."""

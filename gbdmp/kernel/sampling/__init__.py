@@ -1,0 +1,1 @@
+"""Random numbers, and draws from the laws."""

@@ -1,0 +1,1 @@
+"""Every outcome instead of one: the stable states and the edges between them."""

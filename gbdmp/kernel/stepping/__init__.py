@@ -1,0 +1,1 @@
+"""The twin of semantics/: events and settling, visiting only what has changed."""

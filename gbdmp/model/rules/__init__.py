@@ -1,0 +1,1 @@
+"""The rules of well-formedness, and the warnings about a model that keeps them."""

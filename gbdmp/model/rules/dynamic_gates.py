@@ -1,0 +1,157 @@
+"""The rules of well-formedness for dynamic gates, and the warning that an order of events is arbitrary."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+
+from gbdmp.common.errors import Problems, listed, quoted
+from gbdmp.common.graph_searches import closure
+from gbdmp.model.conditions import atoms
+from gbdmp.model.model import Model
+from gbdmp.model.parts import Component, Gate
+from gbdmp.model.process import Process
+from gbdmp.model.spares import SpareModule
+
+
+def check_dynamic_gates(model: Model, problems: Problems) -> None:
+    if not model.is_dynamic:
+        return
+    _check_primaries(model, problems)
+    _check_overlaps(model, problems)
+    _check_modules(model, problems)
+    for gate in model.gates.values():
+        if gate.is_restriction:
+            _check_restriction(model, gate, problems)
+    for dependency in model.dependencies.values():
+        for component in _components(model, dependency.dependents):
+            if reason := _why_not_forced(component.process):
+                problems.error(f"{quoted(component.name)} cannot be a dependent: {reason}", dependency.where)
+    _warn_of_arbitrary_order(model, problems)
+
+
+def observed_modules(model: Model) -> list[SpareModule]:
+    """Those whose insides matter elsewhere, and not only through their own head."""
+    watched = {atom.name for dependency in model.dependencies.values() for atom in atoms(dependency.trigger)}
+    watched |= {
+        *model.trigger_origin.values(),
+        *(node for switch in model.switches.values() for node in switch.inputs),
+    }
+    watched |= {child for gate in model.gates.values() if gate.is_restriction for child in gate.children}
+    watched |= {gate for rivals in model.rivals.values() for gate in rivals}
+    return [
+        module
+        for module in model.spare_modules
+        if module.nodes != module.body or not watched.isdisjoint(closure(module.heads, model.children))
+    ]
+
+
+def _components(model: Model, names: Iterable[str]) -> list[Component]:
+    return [model.components[name] for name in names if name in model.components]
+
+
+def _check_primaries(model: Model, problems: Problems) -> None:
+    owners: dict[str, str] = {}
+    for gate in model.gates.values():
+        primary = next(iter(gate.children), "")
+        if gate.kind == "spare" and owners.setdefault(primary, gate.name) != gate.name:
+            message = (
+                f"the spare gates {quoted(owners[primary])} and {quoted(gate.name)} have the same primary"
+            )
+            problems.error(f"{message}, {quoted(primary)}; only spares can be shared", gate.where)
+
+
+def _check_overlaps(model: Model, problems: Problems) -> None:
+    """Among the modules that feed the top; `_check_modules` does the others."""
+    plain = {name: children for name, children in model.children.items() if model.gates[name].kind != "spare"}
+    dormant = {node for module in model.spare_modules for node in module.nodes}
+    owners: dict[str, str] = {}
+    for gate in model.gates.values():
+        for head in gate.children if gate.kind == "spare" else ():
+            for node in () if head in dormant or owners.get(head) == head else closure([head], plain):
+                if owners.setdefault(node, head) != head:
+                    message = f"the spare modules of {quoted(owners[node])} and {quoted(head)} overlap"
+                    problems.error(f"{message}: they share {quoted(node)}", gate.where)
+                    break
+
+
+def _check_modules(model: Model, problems: Problems) -> None:
+    dormant = {node for module in model.spare_modules for node in module.nodes}
+    observed = {module.heads for module in observed_modules(model)}
+    for module in model.spare_modules:
+        head = module.heads[0]
+        holders = [model.gates[gate] for gate, _ in model.parents[head] if model.gates[gate].kind == "spare"]
+        beside = [node for node in sorted(module.nodes - module.body) if _depends_on_mode(model, node)]
+        if len(module.heads) > 1:
+            message = (
+                f"the spare modules of {listed(map(quoted, module.heads))} overlap: they share an element"
+            )
+        elif head in model.never_active:
+            problems.warn(
+                f"plain gates join the spare module of {quoted(head)} to its own spare gate. As in Storm, "
+                f"none of it is ever activated: {listed(sorted(module.nodes))}",
+                holders[0].where,
+            )
+            continue
+        elif beside:
+            message = (
+                f"a plain gate joins {listed(map(quoted, beside))} to the spare {quoted(head)}, "
+                "so it is unclear whether that is dormant too"
+            )
+        elif (
+            module.heads in observed and head in model.gates and any(gate.name in dormant for gate in holders)
+        ):
+            message = f"the module of {quoted(head)} is a spare within a spare, and its insides act elsewhere"
+        else:
+            continue
+        problems.error(message, holders[0].where)
+
+
+def _depends_on_mode(model: Model, node: str) -> bool:
+    if node not in model.components:
+        return node in model.gates and model.gates[node].kind == "spare"
+    process = model.components[node].process
+    timings = {
+        tuple((t.rate, t.law) for s in states for t in process.exits[s]) for states in process.modes.values()
+    }
+    return len(timings) > 1
+
+
+def _check_restriction(model: Model, gate: Gate, problems: Problems) -> None:
+    about = f"the {gate.kind} gate {quoted(gate.name)}"
+    for component in _components(
+        model, model.parents if model.switches else closure(gate.children, model.children)
+    ):
+        if any(transition.law for transition in component.process.transitions):
+            message = (
+                f"{about} could block {quoted(component.name)}, which has no meaning for a law with a clock"
+            )
+            problems.error(message, gate.where)
+    for node in closure(list(gate.children)[:-1], model.children) if gate.kind == "seq" else ():
+        recovers = node in model.components and not model.components[node].process.fails_for_good
+        if recovers or (node in model.driver and node not in gate.children):
+            message = f"{quoted(node)} can recover, which would break the order of {about}"
+            problems.error(f"{message}; only its last child may be repaired", gate.where)
+
+
+def _why_not_forced(process: Process) -> str | None:
+    if any(process.failed.isdisjoint(states) for states in process.modes.values()):
+        return "it needs a failed state in every mode"
+    return "a change of mode can undo its failure" if process.healing_transfers else None
+
+
+def _warn_of_arbitrary_order(model: Model, problems: Problems) -> None:
+    forced = dict.fromkeys(name for each in model.dependencies.values() for name in each.dependents)
+    contests = [[gate.name] for gate in model.gates.values() if gate.kind in ("pand", "por", "mutex")]
+    for gates in (*contests * (len(forced) > 1), *dict.fromkeys(model.rivals.values())):
+        below = [closure([gate], model.children) for gate in gates]
+        tied = [name for name in forced if any(name in nodes for nodes in below)]
+        shared = Counter(node for nodes in below for node in nodes if node not in model.rivals)
+        at_once = any(count > 1 and len(model.parents.get(node, ())) > 1 for node, count in shared.items())
+        if len(tied) > 1 or at_once:
+            what = f"{listed(tied)} may fail" if len(tied) > 1 else "they may claim a spare"
+            problems.warn(
+                f"for {listed(map(quoted, gates))}, order can matter: {what} at the same instant, "
+                "and are then taken as declared. Another order may give another result",
+                model.gates[gates[0]].where,
+            )

@@ -1,0 +1,163 @@
+"""The rules of well-formedness that tie a model's parts together.
+
+A reader leaves out the parts that it found broken, so these rules pass over names that are missing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from graphlib import CycleError
+from itertools import pairwise
+
+from gbdmp.common.errors import Location, Problems, listed, quoted, suggestion
+from gbdmp.common.graph_searches import closure
+from gbdmp.model.conditions import Condition, InState, atoms
+from gbdmp.model.model import Model
+from gbdmp.model.parts import MachineSwitch, StrategySwitch
+from gbdmp.model.rules.dynamic_gates import check_dynamic_gates
+
+MAX_MODE = 1_000_000
+
+
+def check_structure(model: Model, problems: Problems) -> None:
+    _check_drivers(model, problems)
+    _check_triggers(model, problems)
+    _check_guards(model, problems)
+    _check_negations(model, problems)
+    _warn_of_healing_transfers(model, problems)
+    try:
+        order = model.order
+    except CycleError as error:
+        _report_cycle(model, error.args[1][::-1], problems)
+    else:
+        _check_modes(model, order, problems)
+        check_dynamic_gates(model, problems)
+
+
+def check_condition(
+    condition: Condition,
+    model: Model,
+    problems: Problems,
+    where: Location | None,
+    broken: Collection[str] = (),
+) -> None:
+    """Check that a condition speaks of the model's own names and states."""
+    for atom in atoms(condition):
+        name = atom.name
+        if name in broken:
+            continue
+        if name not in model.parents and name not in model.switches:
+            hint = suggestion(name, [*model.parents, *model.switches])
+            problems.error(f"unknown name {quoted(name)}{hint}", where)
+        elif isinstance(atom, InState):
+            _check_states(atom, model, problems, where)
+        elif name in model.switches:
+            problems.error(f"{atom} needs a component or a gate, but {quoted(name)} is a switch", where)
+
+
+def _check_states(
+    atom: InState, model: Model, problems: Problems, where: Location | None, context: str = ""
+) -> None:
+    name, switch = quoted(atom.name), model.switches.get(atom.name)
+    states: Collection[str]
+    if atom.name in model.components:
+        states = model.components[atom.name].process.mode_of
+    elif isinstance(switch, MachineSwitch):
+        states = switch.machine.states
+    else:
+        kind, instead = ("strategy", "required(unit)") if switch else ("gate", "failed(gate)")
+        problems.error(f"{context}the {kind} {name} has no named states; test {instead} instead", where)
+        return
+    for state in atom.states:
+        if state not in states:
+            problems.error(f"{context}{name} has no state {quoted(state)}{suggestion(state, states)}", where)
+
+
+def _check_guards(model: Model, problems: Problems) -> None:
+    for switch in model.switches.values():
+        if isinstance(switch, StrategySwitch):
+            continue
+        for move in switch.moves:
+            for atom in atoms(move.guard):
+                if isinstance(atom, InState) and atom.name in model.parents:
+                    _check_states(atom, model, problems, move.where, f"in switch {quoted(switch.name)}: ")
+
+
+def _check_drivers(model: Model, problems: Problems) -> None:
+    drivers: dict[str, str] = {}
+    for switch in model.switches.values():
+        for node in switch.outputs:
+            if drivers.setdefault(node, switch.name) != switch.name:
+                problems.error(
+                    f"{quoted(node)} is driven by both {quoted(drivers[node])} and {quoted(switch.name)}; "
+                    "at most one switch may drive a node",
+                    switch.where,
+                )
+
+
+def _check_triggers(model: Model, problems: Problems) -> None:
+    origins: dict[str, str] = {}
+    for trigger in model.triggers:
+        if trigger.destination in origins:
+            problems.error(
+                f"a trigger from {quoted(origins[trigger.destination])} already points at "
+                f"{quoted(trigger.destination)}; join the origins under one gate",
+                trigger.where,
+            )
+        origins[trigger.destination] = trigger.origin
+
+
+def _check_negations(model: Model, problems: Problems) -> None:
+    """A node that is not required counts as lost, and to negate that means nothing."""
+    negating = [gate for gate in model.gates.values() if gate.at_most is not None] if model.driver else []
+    for node in closure((child for gate in negating for child in gate.children), model.children):
+        if node in model.driver:
+            message = f"a gate with negation lies above {quoted(node)}, which this switch drives"
+            problems.error(message, model.switches[model.driver[node]].where)
+
+
+def _report_cycle(model: Model, cycle: list[str], problems: Problems) -> None:
+    """`cycle` lists gates and switches, each reading the next, and ends where it began."""
+    steps = []
+    for reader, read in pairwise(cycle):
+        if reader in model.switches:
+            steps.append(f"switch {reader} reads {read}")
+        elif read in model.switches:
+            child = next(c for c in model.gates[reader].children if model.driver.get(c) == read)
+            steps.append(f"{reader} has the child {child} which {read} drives")
+        else:
+            steps.append(f"{reader} has the child {read}")
+    first = model.gates.get(cycle[0]) or model.switches[cycle[0]]
+    problems.error(f"{quoted(first.name)} depends on itself: {listed(steps, 30)}", first.where)
+
+
+def _check_modes(model: Model, order: tuple[str, ...], problems: Problems) -> None:
+    highest: dict[str, int] = {}
+    for node in reversed(order):
+        if node in model.switches:
+            continue
+        asked = ((highest[gate] * (1 if f is None else f), gate) for gate, f in model.activators[node])
+        mode, parent = max(asked, default=(1, node))
+        highest[node] = mode
+        component = model.components.get(node)
+        if component is None and mode > MAX_MODE:
+            message = f"the factors above {quoted(node)} multiply to more than the limit of {MAX_MODE:,}"
+            problems.error(message, model.gates[node].where)
+            return
+        if component and component.process.switched and mode not in component.process.modes:
+            problems.error(
+                f"gate {quoted(parent)} can ask {quoted(node)} for mode {mode}, "
+                f"but its highest mode is {max(component.process.modes)}",
+                component.where,
+            )
+
+
+def _warn_of_healing_transfers(model: Model, problems: Problems) -> None:
+    first_user = {id(c.process): c for c in reversed(model.components.values())}
+    for component in reversed(first_user.values()):
+        if healing := component.process.healing_transfers:
+            problems.warn(
+                f"a change of mode takes {quoted(component.name)} from a failed state to a working one "
+                f"({listed(healing)}); if that is meant, beware that it allows livelocks",
+                component.where,
+            )

@@ -1,0 +1,175 @@
+"""`load`: from a file or a dict to a validated model."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from gbdmp.common.errors import ModelError, Problem, Problems
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.model.formulas import Formula
+from gbdmp.model.model import Model, Origin
+from gbdmp.model.scenario import Scenario
+from gbdmp.readers.decoding import read_text
+from gbdmp.readers.galileo.translation import translate_galileo
+from gbdmp.readers.initial import starting_from
+from gbdmp.readers.located_tree import Node, plain_data, tree_of
+from gbdmp.readers.matrix.translation import translate_matrix
+from gbdmp.readers.native.document import read_model
+from gbdmp.readers.openpsa.translation import translate_openpsa
+from gbdmp.readers.scenarios import is_scenario, model_file, read_scenario
+from gbdmp.readers.yaml_tree import parse_yaml
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
+Overrides = Mapping[str, float | str]
+
+_PARSERS = {".dft": translate_galileo, ".csv": translate_matrix}
+
+
+def load(
+    source: Source | Sequence[Source],
+    parameters: Overrides | None = None,
+    *,
+    initial: Mapping[str, str] | None = None,
+) -> Model:
+    """Read a model from a YAML, JSON, Galileo or CSV file, from Open-PSA files, or from a dict.
+
+    `parameters` overrides the model's own, with numbers or expressions. `initial` gives components
+    other states to start in. Raises `ModelError`, with every problem that can be found.
+    """
+    return _load_model(source, tree_of(parameters, "--set"), tree_of(initial, "--initial"))
+
+
+def load_all(sources: Sequence[Source], parameters: Overrides, initial: Mapping[str, str]) -> list[Model]:
+    """Each override goes to the models that have its name. One that none has is an error of the first."""
+    models = [load(source) for source in sources]
+    unknown = {
+        *(parameters.keys() - {name for model in models for name in model.parameters}),
+        *(initial.keys() - {name for model in models for name in model.components}),
+    }
+    return [
+        load(
+            source,
+            {
+                name: value
+                for name, value in parameters.items()
+                if name in model.parameters or name in unknown
+            },
+            initial={
+                name: state for name, state in initial.items() if name in model.components or name in unknown
+            },
+        )
+        for source, model in zip(sources, models, strict=True)
+    ]
+
+
+def with_parameters(model: Model, parameters: Overrides) -> Model:
+    """The model as its file was when it was loaded, with further overrides."""
+    if not parameters:
+        return model
+    origin = model.origin
+    try:
+        changed = load(origin.document, {**origin.overrides, **parameters}, initial=origin.initial)
+    except ModelError as error:
+        values = ", ".join(f"{name}={value}" for name, value in parameters.items())
+        raise ModelError(
+            Problem(f"with {values}: {problem}", model.where) for problem in error.problems
+        ) from None
+    origin = replace(origin, overrides=changed.origin.overrides)
+    return replace(changed, name=model.name, where=model.where, origin=origin)
+
+
+def load_scenario(
+    source: Source, parameters: Overrides | None, initial: Mapping[str, str] | None, problems: Problems
+) -> tuple[Scenario, Model]:
+    """Read a scenario and its model. `parameters` and `initial` override the scenario's own."""
+    root, path = _read_tree(source, "scenario", problems)
+    folder = path.parent if path else Path()
+    return _with_model(root, lambda named: model_file(folder, named), parameters, initial, problems)
+
+
+def scenario_on(
+    paths: Sequence[Path],
+    text: str,
+    source: str,
+    parameters: Overrides,
+    initial: Mapping[str, str],
+    problems: Problems,
+) -> tuple[Scenario, Model]:
+    """Read a scenario's text for the model in `paths`. The file that it names is never opened."""
+
+    def these_files(named: Node) -> Sequence[Path]:
+        if PureWindowsPath(named.name()).name != paths[0].name:
+            problems.warn(f"this scenario was written for {named.name()}", named.where)
+        return paths
+
+    return _with_model(parse_yaml(text, source, problems), these_files, parameters, initial, problems)
+
+
+def holds_a_scenario(path: Path) -> bool:
+    return path.suffix.lower() not in (".xml", *_PARSERS) and is_scenario(_read_tree(path, "", Problems())[0])
+
+
+def _with_model(
+    root: Node,
+    find: Callable[[Node], Path | Sequence[Path]],
+    parameters: Overrides | None,
+    initial: Mapping[str, str] | None,
+    problems: Problems,
+) -> tuple[Scenario, Model]:
+    def load_its_model(named: Node, own_set: Node, own_initial: Node) -> Model:
+        overrides = own_set.entries() | tree_of(parameters, "--set").entries()
+        states = own_initial.entries() | tree_of(initial, "--initial").entries()
+        return _load_model(find(named), Node(overrides, own_set.where), Node(states, own_initial.where))
+
+    return read_scenario(root, load_its_model, problems)
+
+
+def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Node) -> Model:
+    problems, formulas = Problems(), dict[str, Formula]()
+    sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
+    paths = [Path(each) for each in sources if isinstance(each, str | os.PathLike)]
+    suffixes = {path.suffix.lower() for path in paths}
+    if suffixes == {".xml"} and len(paths) == len(sources):
+        root, formulas = translate_openpsa(paths, problems)
+    elif len(sources) == 1:
+        root = _read_tree(sources[0], "model", problems)[0]
+    else:
+        raise ModelError("a model is one file, or several Open-PSA .xml files")
+    if is_scenario(root):
+        raise root.error("this is a scenario and not a model; `gbdmp replay` plays it as it stands")
+    model = read_model(
+        root,
+        paths[0].stem if paths else "model",
+        overrides,
+        problems,
+        translated=not suffixes.isdisjoint((".xml", *_PARSERS)),
+        restarted=initial.entries("a mapping of components to states"),
+    )
+    components = FrozenDict(
+        (n, replace(c, formula=formulas[n]) if n in formulas else c) for n, c in model.components.items()
+    )
+    absolute = paths[0].resolve() if len(paths) == 1 else None
+    return replace(
+        starting_from(replace(model, components=components), initial),
+        origin=Origin(tuple(paths), absolute, _texts(overrides), _texts(initial), plain_data(root)),
+        horizon_is_assumed=suffixes in ({".dft"}, {".xml"}),
+        is_matrix=suffixes == {".csv"},
+    )
+
+
+def _texts(mapping: Node) -> FrozenDict[str, str]:
+    return FrozenDict((name, value.text()) for name, (_, value) in mapping.entries().items())
+
+
+def _read_tree(source: Source, what: str, problems: Problems) -> tuple[Node, Path | None]:
+    if isinstance(source, Mapping):
+        return tree_of(source, what), None
+    if not isinstance(source, str | os.PathLike):
+        raise ModelError(f"expected a path or a dict, not {type(source).__name__}")
+    path = Path(source)
+    parse = _PARSERS.get(path.suffix.lower(), parse_yaml)
+    return parse(read_text(path, problems), str(path), problems), path

@@ -1,0 +1,1 @@
+"""Condition matrices in CSV, translated into a document of our own format."""

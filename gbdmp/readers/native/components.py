@@ -1,0 +1,102 @@
+"""The `components` section."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+
+from gbdmp.common.errors import Problems, quoted
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.model.process import Process, Transition, complete_transfers
+from gbdmp.readers.located_tree import Node
+from gbdmp.readers.native.laws import check_clocks, read_timed
+from gbdmp.readers.native.numbers import Scope
+from gbdmp.readers.native.processes import ProcessTemplate, find_template, started
+
+STANDARD_MODES: FrozenDict[int, tuple[str, ...]] = FrozenDict({0: ("S", "F1"), 1: ("W", "F2")})
+
+# The keys that can time each transition of the standard component.
+STANDARD_TRANSITIONS = (
+    ("W", "F2", ("failure_rate", "mttf", "time_to_failure")),
+    ("F2", "W", ("repair_rate", "mttr", "time_to_repair")),
+    ("S", "F1", ("standby_failure_rate", "standby_time_to_failure")),
+    ("F1", "S", ("standby_repair_rate", "standby_time_to_repair")),
+)
+# The two failure laws could have taken two of these names.
+_REPAIR_CLOCKS = ("repair", "repair_2", "repair_3")
+_STANDARD_KEYS = (
+    *(key for _, _, keys in STANDARD_TRANSITIONS for key in keys),
+    "demand_failure",
+    "probability",
+)
+_KEYS = (*_STANDARD_KEYS, "process", "parameters", "initial")
+
+
+def read_process_of(
+    name: str, node: Node, templates: Mapping[str, ProcessTemplate | None], scope: Scope, problems: Problems
+) -> Process:
+    """The process of one component."""
+    if node.value == "":
+        raise node.error(f"component {quoted(name)} has no data; write {{}} for one that never fails")
+    fields = node.fields(f"component {quoted(name)}", _KEYS, problems)
+    if "process" in fields:
+        for key in _STANDARD_KEYS:
+            if key in fields:
+                problems.error(f"a component that names a process takes no {key!r}", fields[key].where)
+        process = find_template(fields["process"], templates).instance(fields.get("parameters"))
+    else:
+        if "parameters" in fields:
+            problems.error("'parameters' needs a 'process' to pass them to", fields["parameters"].where)
+        process = _read_standard(fields, scope, problems)
+    return started(process, fields["initial"], scope) if "initial" in fields else process
+
+
+def _read_standard(fields: dict[str, Node], scope: Scope, problems: Problems) -> Process:
+    written: list[tuple[Transition, Node]] = []
+    for source, target, keys in STANDARD_TRANSITIONS:
+        with problems.caught():
+            given = [key for key in keys if key in fields]
+            if len(given) > 1:
+                raise fields[given[1]].error(f"give either {given[0]!r} or {given[1]!r}, not both")
+            written += [
+                (_transition(source, target, k, fields[k], scope, problems), fields[k]) for k in given
+            ]
+    check_clocks(written)
+    transitions = {transition.source: transition for transition, _ in written}
+    if "F2" in transitions and "F1" not in transitions:
+        if (repair := transitions["F2"]).law and repair.clock is None:
+            taken = {transition.clock for transition in transitions.values()}
+            transitions["F2"] = replace(repair, clock=next(c for c in _REPAIR_CLOCKS if c not in taken))
+        transitions["F1"] = replace(transitions["F2"], source="F1", target="S")
+    demand_failure = scope.probability(fields["demand_failure"]) if "demand_failure" in fields else 0.0
+    at_start = scope.probability(fields["probability"]) if "probability" in fields else 0.0
+    if "probability" in fields and "initial" in fields:
+        raise fields["initial"].error("give either 'probability' or 'initial', not both")
+    return _standard_process(
+        tuple(t for t in transitions.values() if t.rate or t.law), demand_failure, at_start
+    )
+
+
+def _transition(
+    source: str, target: str, key: str, node: Node, scope: Scope, problems: Problems
+) -> Transition:
+    if "time_to" in key:
+        return read_timed(source, target, node, scope, problems)
+    rate = scope.rate(node) if key.endswith("rate") else 1 / scope.positive(node, "a mean time")
+    return Transition(source, target, rate)
+
+
+@lru_cache(maxsize=1024)
+def _standard_process(transitions: tuple[Transition, ...], demand_failure: float, at_start: float) -> Process:
+    """Cached, so that a large model shares one process among its equal components."""
+    return Process(
+        STANDARD_MODES,
+        frozenset({"F1", "F2"}),
+        transitions,
+        complete_transfers(STANDARD_MODES, {("S", "F2"): demand_failure}),
+        FrozenDict(
+            (mode, tuple((state, p) for state, p in ((failed, at_start), (sound, 1 - at_start)) if p))
+            for mode, (sound, failed) in STANDARD_MODES.items()
+        ),
+    )

@@ -1,0 +1,116 @@
+"""The `gates` section."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Any
+
+from gbdmp.common.errors import Problems, already_reported, quoted
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.model.parts import Gate
+from gbdmp.model.rules.structure import MAX_MODE
+from gbdmp.readers.located_tree import Node
+from gbdmp.readers.native.numbers import Scope
+
+NODE = "component or gate"
+MAX_REMEMBERED = 30
+_LISTS = ("and", "or", "of", "nand", "nor", "xor", "not", "pand", "por", "spare", "seq", "mutex")
+_KEYS = (*_LISTS, "at_least", "at_most", "constant", "exclusive", "fdep")
+_FORMS = [{key} for key in _LISTS if key != "of"] + [
+    {"at_least", "of"},
+    {"at_most", "of"},
+    {"at_least", "at_most", "of"},
+    {"constant"},
+    {"pand", "exclusive"},
+    {"por", "exclusive"},
+]
+
+
+def keyed_by(node: Node, *keys: str) -> bool:
+    return isinstance(node.value, dict) and any(key.lower() in keys for key in node.value)
+
+
+def read_gate(key: Node, node: Node, nodes: Collection[str], scope: Scope, problems: Problems) -> Gate:
+    about = f"gate {quoted(key.name())}"
+    fields = node.fields(about, _KEYS, problems)
+    if set(fields) not in _FORMS:
+        if len(fields) < len(node.entries()):
+            raise already_reported()
+        raise node.error(
+            f"{about} is one of {{and: [...]}}, {{or: [...]}}, {{at_least: k, of: [...]}}, and the like"
+        )
+    if "constant" in fields:
+        return Gate(key.name(), int(not _is_true(fields["constant"])), FrozenDict(), where=key.where)
+    word: Any = next(word for word in _LISTS if word in fields)
+    listing = (
+        Node([fields[word]], node.where)
+        if word == "not" and isinstance(fields[word].value, str)
+        else fields[word]
+    )
+    if word not in ("and", "or", "of"):
+        listing.items(f"a list, since a {word} gate has no mode factors")
+    children = FrozenDict(_children(listing, nodes, scope, problems))
+    if not children:
+        raise listing.error(f"{about} has no children")
+    count = len(children)
+    if (word, count) != ("not", 1) and (word, count) != ("xor", 2) and word in ("not", "xor"):
+        raise listing.error(f"{about} cannot have {count} children: 'not' takes one, and 'xor' two")
+    spans = {
+        "and": (count, None),
+        "or": (1, None),
+        "not": (0, 0),
+        "nor": (0, 0),
+        "nand": (0, count - 1),
+        "xor": (1, 1),
+    }
+    if word in spans:
+        return Gate(key.name(), spans[word][0], children, at_most=spans[word][1], where=key.where)
+    if word == "of":
+        lowest = int("at_most" not in fields)
+        least = (
+            scope.whole(fields["at_least"], f"'at_least' of {about}", lowest, count)
+            if "at_least" in fields
+            else 0
+        )
+        most = (
+            scope.whole(fields["at_most"], f"'at_most' of {about}", least, count)
+            if "at_most" in fields
+            else count
+        )
+        return Gate(key.name(), least, children, at_most=most if most < count else None, where=key.where)
+    exclusive = "exclusive" in fields and _is_true(fields["exclusive"])
+    gate = Gate(
+        key.name(),
+        {"por": 1, "mutex": 2}.get(word, len(children)),
+        children,
+        word,
+        exclusive,
+        where=key.where,
+    )
+    if gate.has_memory and len(children) > MAX_REMEMBERED:
+        raise listing.error(f"a {word} gate has more than the limit of {MAX_REMEMBERED} children")
+    return gate
+
+
+def _is_true(node: Node) -> bool:
+    return node.known(node.name().lower(), "value", ("true", "false")) == "true"
+
+
+def _children(listing: Node, nodes: Collection[str], scope: Scope, problems: Problems) -> dict[str, int]:
+    if isinstance(listing.value, dict):
+        items = {name: key for name, (key, _) in listing.value.items()}
+        factors = {n: scope.whole(v, "a mode factor", 0, MAX_MODE) for n, (_, v) in listing.value.items()}
+    else:
+        items = listing.distinct_names()
+        factors = dict.fromkeys(items, 1)
+    check_nodes(items.values(), nodes, problems)
+    return factors
+
+
+def check_nodes(items: Collection[Node], nodes: Collection[str], problems: Problems) -> tuple[str, ...]:
+    """The names in `items`, each of which must be a node."""
+    for item in items:
+        if item.name() not in nodes:
+            with problems.caught():
+                item.one_of(NODE, nodes)
+    return tuple(item.name() for item in items)

@@ -1,0 +1,12 @@
+from .diagrams.draw import diagram_of as diagram_of
+from .diagrams.draw import overview as overview
+from .pages.dispatch import page_of as page_of
+from .pages.replays import explanation_page as explanation_page
+from .plots.bars import draw_sequences as draw_sequences
+from .plots.curves import draw_curves as draw_curves
+from .plots.static import draw_static as draw_static
+from .plots.studies import draw_comparison as draw_comparison
+from .plots.studies import draw_sweep as draw_sweep
+from .plots.studies import draw_tornado as draw_tornado
+from .plots.timeline import draw_timeline as draw_timeline
+from .report.page import html_of as html_of

@@ -1,0 +1,76 @@
+"""The switched Markov process of a component."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from gbdmp.common.errors import ModelError, listed, quoted, suggestion
+from gbdmp.model.laws import LAWS
+from gbdmp.model.model import Model
+from gbdmp.model.process import Process, Transition
+from gbdmp.views.diagrams.graphs.graph import Graph, Link, Vertex
+
+
+def process_graph(model: Model, name: str) -> Graph:
+    """`name` is that of a component, or of a process that its components share."""
+    process = _find(model, name)
+    return Graph(
+        "process",
+        f"{name} ({process.name})" if process.name not in ("", name) else name,
+        tuple(_states(process)),
+        (
+            *(Link(t.source, t.target, "transition", timing(t, 4)) for t in process.transitions),
+            *_transfers(process),
+        ),
+    )
+
+
+def timing(transition: Transition, digits: int) -> str:
+    """A transition's rate, or its law."""
+    if transition.law is None:
+        return short_number(transition.rate, digits)
+    named = zip(LAWS[transition.law.name], transition.law.parameters, strict=True)
+    return f"{transition.law.name}({', '.join(f'{key} {short_number(x, digits)}' for key, x in named)})"
+
+
+def short_number(value: float, digits: int) -> str:
+    if 0 < abs(value) < 0.01:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        return f"{float(mantissa):.{digits}g}e{int(exponent)}"
+    return f"{float(f'{value:.{digits}g}'):.12g}"
+
+
+def _find(model: Model, name: str) -> Process:
+    if name in model.components:
+        users = [model.components[name]]
+    else:
+        users = [c for c in model.components.values() if name and c.process.name == name]
+    if not users:
+        known = [*(c.process.name for c in model.components.values() if c.process.name), *model.components]
+        raise ModelError(f"{quoted(name)} is no component, nor the process of one{suggestion(name, known)}")
+    if users[0].formula:
+        raise ModelError(f"{quoted(name)} has a formula for its probability, and no process", users[0].where)
+    if len({(user.process.transitions, user.process.transfers) for user in users}) > 1:
+        names = listed(user.name for user in users)
+        raise ModelError(
+            f"the components of process {quoted(name)} differ in their data; name one of {names}"
+        )
+    return users[0].process
+
+
+def _states(process: Process) -> Iterator[Vertex]:
+    for mode, states in process.modes.items():
+        group = f"mode {mode}{', inactive' * (mode == 0)}" * process.switched
+        for state in states:
+            yield Vertex(state, "state", "failed" if state in process.failed else "sound", group=group)
+
+
+def _transfers(process: Process) -> Iterator[Link]:
+    """One link stands for two that are certain and opposite."""
+    chances = {(a, b): chance for (a, _), law in process.transfers.items() for b, chance in law}
+    for (source, target), chance in chances.items():
+        if chance != 1 or chances.get((target, source)) != 1:
+            label = "" if chance == 1 else short_number(chance, 6)
+            yield Link(source, target, "transfer", label)
+        elif process.mode_of[source] < process.mode_of[target]:
+            yield Link(source, target, "transfer", both_ways=True)

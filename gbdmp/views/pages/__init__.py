@@ -1,0 +1,1 @@
+"""Results as pages of tables and notes, for the terminal and for notebooks."""

@@ -1,0 +1,129 @@
+"""The pages of `replay`: a table of steps, and the same steps explained."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator, Mapping
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from gbdmp.common.errors import listed
+from gbdmp.views.pages.layout import Page, Table
+from gbdmp.views.pages.numbers import counted, with_unit
+
+if TYPE_CHECKING:
+    from gbdmp.results.replays import Replay, RoundChanges, Step
+
+_DEEPEST_INDENT = 30
+_MOST_NAMES = 40
+
+
+def replay_page(replay: Replay) -> Page:
+    first = replay.steps[0]
+    moving = {name for step in replay.steps for name, x in _parts(step).items() if x != _parts(first)[name]}
+    start = [f"{name} {x}" for name, x in _parts(first).items() if name in moving or len(_parts(first)) <= 12]
+    changes = [listed(start, _MOST_NAMES), *(_changes(*pair) for pair in pairwise(replay.steps))]
+    rows = [
+        [str(number), _time(step), step.event or "start", changed, "DOWN" if step.down else "up"]
+        for number, (step, changed) in enumerate(zip(replay.steps, changes, strict=True))
+    ]
+    header = [
+        "step",
+        with_unit("time", replay.time_unit and f"({replay.time_unit})"),
+        "event",
+        "then",
+        "system",
+    ]
+    if all(step.time is None for step in replay.steps[1:]):
+        header, *rows = ([row[0], *row[2:]] for row in (header, *rows))
+    return _page(replay, [Table(rows, header)])
+
+
+def explanation_page(replay: Replay) -> Page:
+    previous = (None, *replay.steps)
+    return _page(
+        replay, ["\n".join(_explained(replay, n, step, previous[n])) for n, step in enumerate(replay.steps)]
+    )
+
+
+def verdict(replay: Replay) -> str:
+    checks = [check for step in replay.steps for check in step.expectations]
+    if replay.passed:
+        return f"Passed: {counted(len(checks), 'expectation')} held." if checks else ""
+    broken = sum(not check.holds for check in checks)
+    return f"FAILED: {broken} of {counted(len(checks), 'expectation')} did not hold."
+
+
+def failures(replay: Replay) -> Iterator[str]:
+    for number, step in enumerate(replay.steps):
+        for check in step.expectations:
+            if not check.holds:
+                place = f"{check.where}: " if check.where else ""
+                yield f"{place}at step {number}, expected `{check.condition}`, but {check.found}"
+
+
+def _page(replay: Replay, blocks: list[str | Table]) -> Page:
+    subtitle = f"{replay.description}\nTarget {replay.target}.".strip()
+    return Page(replay.model, subtitle, [*blocks, "\n".join(failures(replay)), verdict(replay)])
+
+
+def _parts(step: Step) -> Mapping[str, str]:
+    return {**step.switches, **step.states}
+
+
+def _time(step: Step) -> str:
+    return "" if step.time is None else f"{step.time:.6g}"
+
+
+def _changes(before: Step, after: Step) -> str:
+    """Every switch and component that moved, beyond the event itself."""
+    was = _parts(before)
+    moved = [(name, x) for name, x in _parts(after).items() if x != was[name]]
+    return listed(
+        (f"{name} {x}" for name, x in moved if after.event != f"{name}: {was[name]} -> {x}"), _MOST_NAMES
+    )
+
+
+def _explained(replay: Replay, number: int, step: Step, previous: Step | None) -> Iterator[str]:
+    when = f" at {with_unit(_time(step), replay.time_unit)}" if previous and step.time is not None else ""
+    yield f"Step {number}{when}: {step.event or 'start'}"
+    for count, changes in enumerate(step.rounds, 1):
+        for line, text in enumerate(round_lines(changes, replay._model.gates)):
+            yield f"  {f'round {count}' if line == 0 else '':<9}{text}"
+    if not step.down:
+        yield "  The system is up."
+    elif previous and previous.down and previous.causes == step.causes:
+        yield "  The system is still DOWN, for the same causes."
+    else:
+        yield "  The system is DOWN" + (", because:" if step.causes else ".")
+        yield from (f"    {'  ' * min(cause.depth, _DEEPEST_INDENT)}{cause.text}" for cause in step.causes)
+        yield from (f"  {line}" for line in in_short(step))
+
+
+def in_short(step: Step) -> Iterator[str]:
+    def names(kind: str) -> dict[str, None]:
+        return dict.fromkeys(cause.name for cause in step.causes if cause.kind == kind)
+
+    if failed := [name for name in names("failed") if name in step.states]:
+        yield f"Failed components: {listed(failed, _MOST_NAMES)}."
+    if idle := [name for name in names("not_required") if name not in step.failed]:
+        switches = listed(names("switch"), _MOST_NAMES)
+        yield f"Sound but not required: {listed(idle, _MOST_NAMES)}, by {switches}."
+
+
+def round_lines(changes: RoundChanges, gates: Container[str]) -> Iterator[str]:
+    def named(label: str, values: Mapping[str, bool], wanted: bool) -> list[str]:
+        names = [name for name, value in values.items() if value == wanted]
+        return [f"{label}: {listed(names, _MOST_NAMES)}"] if names else []
+
+    yield from named("now failed", changes.failed, True) + named("no longer failed", changes.failed, False)
+    for move in changes.moves:
+        if move.switch in gates:
+            yield f"gate {move.switch} {move.reason}"
+        else:
+            yield f"switch {move.switch}: {move.source} -> {move.target}, on `{move.reason}`"
+    yield from named("now required", changes.required, True) + named(
+        "no longer required", changes.required, False
+    )
+    if changes.modes:
+        yield "new modes: " + listed((f"{name} {mode}" for name, mode in changes.modes.items()), _MOST_NAMES)
+    yield from (f"provoked: {event}" for event in changes.provoked)

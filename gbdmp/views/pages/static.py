@@ -1,0 +1,101 @@
+"""The page of `static`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple
+
+from gbdmp.results.static import MatrixAnalysis, SetFamily, StaticAnalysis
+from gbdmp.views.pages.layout import Page, Table
+from gbdmp.views.pages.numbers import counted, number, plain, with_unit
+
+_MOST_TIMES_SHOWN = 12
+_IMPORTANCE = (
+    "event",
+    "probability",
+    "Birnbaum",
+    "criticality",
+    "diagnostic",
+    "Fussell-Vesely",
+    "RAW",
+    "RRW",
+)
+
+
+def static_page(result: StaticAnalysis) -> Page:
+    blocks: list[str | Table] = [Table([(label, _shown(value, 6)) for label, value in _headlines(result)])]
+    if result.cut_sets:
+        frequencies = result.frequency.cut_sets if result.frequency else None
+        blocks += family_blocks(result.cut_sets, cut_kind(result), frequencies)
+    if result.path_sets:
+        blocks += family_blocks(result.path_sets, "minimal path set", None)
+    if result.importance:
+        blocks.append(
+            Table([(n, *map(_shown, astuple(row))) for n, row in result.importance.items()], _IMPORTANCE)
+        )
+    if result.matrix:
+        blocks += _matrix(result.matrix)
+    horizon = with_unit(plain(result.horizon), result.time_unit)
+    subtitle = (
+        f"Target {result.target} at {horizon}: {counted(result.events, 'event')}, in {result.seconds:.2f} s."
+    )
+    return Page(result.model, subtitle, [*blocks, *result.notes])
+
+
+def cut_kind(result: StaticAnalysis) -> str:
+    return "minimal cut set" if result.coherent else "prime implicant"
+
+
+def _shown(value: float | None, digits: int = 4) -> str:
+    return "-" if value is None else number(value, digits)
+
+
+def _headlines(result: StaticAnalysis) -> Iterator[tuple[str, float | None]]:
+    yield "probability, exact", result.probability
+    if len(result.times) <= _MOST_TIMES_SHOWN:
+        yield from ((f"  at {plain(t)}", p) for t, p in zip(result.times, result.probabilities, strict=True))
+    if result.approximations:
+        labels = ("rare-event sum", "min-cut upper bound", "second-order lower bound")
+        yield from zip(labels, astuple(result.approximations), strict=True)
+    if frequency := result.frequency:
+        yield "failure frequency", frequency.system
+        yield from (
+            ("mean up time", frequency.mut),
+            ("mean down time", frequency.mdt),
+            ("MTBF", frequency.mtbf),
+        )
+    if cut := result.truncation:
+        yield f"sum of the cut sets up to order {cut.max_order}", cut.kept
+        yield from (
+            ("neglected, exact", cut.neglected),
+            ("  Hughes's bound", cut.hughes),
+            ("  improved", cut.improved),
+        )
+        yield from [("  about the pivots", cut.decomposed)] * (cut.decomposed is not None)
+
+
+def family_blocks(family: SetFamily, kind: str, frequencies: Sequence[float] | None) -> list[str | Table]:
+    orders = ", ".join(f"{count:,} of order {order}" for order, count in family.by_order.items())
+    summary = counted(family.count, kind) + f" of {family.total:,}" * (family.count < family.total)
+    more = f" The {len(family.sets):,} likeliest follow (--limit)." * (0 < len(family.sets) < family.count)
+    columns = [family.probabilities, *([] if frequencies is None else [frequencies])]
+    rows = [
+        (*map(_shown, values), ", ".join(names) or "(empty)")
+        for names, *values in zip(family.sets, *columns, strict=True)
+    ]
+    return [
+        f"{summary}{': ' * bool(orders)}{orders}.{more}",
+        Table(rows, (*("probability", "frequency")[: len(columns)], kind)),
+    ]
+
+
+def _matrix(matrix: MatrixAnalysis) -> list[str | Table]:
+    blocks = list(matrix.sensitivities)
+    rows = [(name, *(str(row.get(block, "-")) for block in blocks)) for name, row in matrix.rows.items()]
+    facts = [
+        ("absorbed rows", ", ".join(matrix.absorbed) or "none"),
+        ("single failures", ", ".join(matrix.single_failures) or "none"),
+        ("double failures", ", ".join(map(" + ".join, matrix.double_failures)) or "none"),
+    ]
+    sensitivities = [(block, _shown(value)) for block, value in matrix.sensitivities.items()]
+    return [Table(rows, ("condition", *blocks)), Table(facts), Table(sensitivities, ("block", "sensitivity"))]

@@ -1,0 +1,159 @@
+"""The model itself, as tables and small diagrams."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+
+from gbdmp.common.errors import ModelError
+from gbdmp.model.model import Model
+from gbdmp.model.parts import Gate, MachineSwitch, Switch
+from gbdmp.model.process import Outcomes, Process, Transition
+from gbdmp.readers.native.components import STANDARD_MODES
+from gbdmp.semantics.stepper import Stepper
+from gbdmp.views.diagrams.draw import OVERVIEW_EFFORT, diagram_of
+from gbdmp.views.diagrams.graphs.graph import Graph
+from gbdmp.views.diagrams.graphs.machines import machine_graph
+from gbdmp.views.diagrams.graphs.processes import process_graph, short_number, timing
+from gbdmp.views.diagrams.graphs.trees import gate_rule, switch_rule
+from gbdmp.views.diagrams.placing import effort
+from gbdmp.views.pages.layout import Table
+from gbdmp.views.report.markup import Markup, block, tag
+
+_DIGITS = 10
+_MOST_DIAGRAMS = 16
+_STANDARD_COLUMNS = {"W": "failure", "F2": "repair", "S": "standby failure", "F1": "standby repair"}
+
+
+def data_of(model: Model) -> Iterator[Markup]:
+    parameters = [(name, short_number(value, _DIGITS)) for name, value in model.parameters.items()]
+    yield block(f"The unit of time, for rates too, is {model.time_unit}." * bool(model.time_unit))
+    yield from _titled("Parameters", Table(parameters, ("parameter", "value")))
+    yield from _titled("Components", _components(model))
+    yield from _processes(model)
+    yield from _titled("Gates", Table(list(map(_gate, model.gates.values())), ("gate", "kind", "children")))
+    dependencies = [(n, str(d.trigger), ", ".join(d.dependents)) for n, d in model.dependencies.items()]
+    yield from _titled("Dependencies", Table(dependencies, ("dependency", "while", "makes fail")))
+    triggers = [(trigger.origin, trigger.destination) for trigger in model.triggers]
+    yield from _titled("Triggers", Table(triggers, ("the failure of", "activates")))
+    switches = list(map(_switch, model.switches.values()))
+    yield from _titled("Switches", Table(switches, ("switch", "machine or strategy", "inputs", "outputs")))
+    yield from _machines(model)
+    targets = [(name, str(condition)) for name, condition in model.targets.items()]
+    yield from _titled("Named targets", Table(targets, ("target", "condition")))
+
+
+def _titled(title: str, table: Table) -> Iterator[Markup]:
+    if table.rows:
+        yield from (tag("h3", title), block(table))
+
+
+def _is_standard(process: Process) -> bool:
+    return not process.name and process.modes == STANDARD_MODES
+
+
+def _components(model: Model) -> Table:
+    """Columns that would be empty are left out."""
+    static_only = not model.components or any(c.formula for c in model.components.values())
+    starts = {} if static_only else Stepper(model).initial_laws()
+    rows = []
+    for name, component in model.components.items():
+        process = component.process
+        start = starts.get(name, process.initial[1])
+        row = {"component": name, "starts in": _law(start)}
+        if component.formula:
+            row = {"component": name, "formula": f"<{component.formula.operator}>"}
+        elif _is_standard(process):
+            row |= {_STANDARD_COLUMNS[t.source]: _timing(t) for t in process.transitions}
+            if len(start) > 1:
+                chance = sum(p for state, p in start if state in process.failed)
+                row |= {"starts in": "", "failed at the start": short_number(chance, _DIGITS)}
+            on_demand = dict(process.transfers["S", 1]).get("F2")
+            row |= {"failure on demand": short_number(on_demand, _DIGITS)} if on_demand else {}
+        else:
+            row["process"] = process.name or name
+        rows.append(row)
+    columns = (
+        "component",
+        *_STANDARD_COLUMNS.values(),
+        "failure on demand",
+        "process",
+        "formula",
+        "failed at the start",
+        "starts in",
+    )
+    header = [column for column in columns if any(row.get(column) for row in rows)]
+    return Table([[row.get(column, "") for column in header] for row in rows], header)
+
+
+def _processes(model: Model) -> Iterator[Markup]:
+    users: dict[tuple[object, ...], list[str]] = {}
+    for name, component in model.components.items():
+        if not component.formula and not _is_standard(process := component.process):
+            users.setdefault((process.name, process.transitions, process.transfers), []).append(name)
+    for number, names in enumerate(users.values()):
+        process = model.components[names[0]].process
+        rows = [(f"mode {mode}", ", ".join(states)) for mode, states in process.modes.items()]
+        rows += [("failed", ", ".join(s for s in process.states if s in process.failed) or "none")]
+        rows += [(f"{t.source} → {t.target}", _timing(t)) for t in process.transitions]
+        rows += [
+            (f"{state} to mode {mode}", _law(law))
+            for (state, mode), law in process.transfers.items()
+            if len(law) > 1
+            or process.modes[mode].index(law[0][0]) != process.modes[process.mode_of[state]].index(state)
+        ]
+        title = f"Process {process.name or names[0]}"
+        yield _card(title, names, Table(rows), partial(process_graph, model, names[0]), number)
+
+
+def _machines(model: Model) -> Iterator[Markup]:
+    users: dict[str, list[MachineSwitch]] = {}
+    for switch in model.switches.values():
+        if isinstance(switch, MachineSwitch):
+            users.setdefault(switch.machine.name, []).append(switch)
+    for number, (name, switches) in enumerate(users.items()):
+        machine = switches[0].machine
+        outputs = (f"{state} {[int(on) for on in outputs]}" for state, outputs in machine.states.items())
+        rows = [("inputs", ", ".join(machine.ports)), ("outputs", ", ".join(outputs))]
+        rows += [("initial", machine.initial)]
+        rows += [(f"{move.source or 'any'} → {move.target}", str(move.guard)) for move in machine.moves]
+        names = [switch.name for switch in switches]
+        yield _card(f"Machine {name}", names, Table(rows), partial(machine_graph, model, name), number)
+
+
+def _card(title: str, users: Sequence[str], table: Table, graph: Callable[[], Graph], number: int) -> Markup:
+    """The table says it all, so a diagram that cannot be had is no loss."""
+    picture = Markup()
+    with suppress(ModelError):
+        if number < _MOST_DIAGRAMS and effort(drawn := graph()) <= OVERVIEW_EFFORT:
+            picture = tag("figure", Markup(diagram_of(drawn, titled=False).to_svg()))
+    rows = [("used by", ", ".join(users)), *table.rows]
+    return tag("div", tag("h3", title), tag("div", block(Table(rows)), picture, role="pair"), role="card")
+
+
+def _gate(gate: Gate) -> tuple[str, str, str]:
+    symbol, mark = gate_rule(gate)
+    children = (child + f" (×{factor})" * (factor != 1) for child, factor in gate.children.items())
+    return gate.name, f"{symbol} {'exclusive' if gate.exclusive else mark}".strip(), ", ".join(children)
+
+
+def _switch(switch: Switch) -> tuple[str, ...]:
+    controller = None if isinstance(switch, MachineSwitch) else switch.controller
+    rule = switch_rule(switch) + f", controlled by {controller}" * bool(controller)
+    return switch.name, rule, ", ".join(switch.inputs), ", ".join(switch.outputs)
+
+
+def _timing(transition: Transition) -> str:
+    """A rate that was given as a mean time is shown as its inverse."""
+    text = timing(transition, _DIGITS)
+    inverse = f"1/{short_number(1 / transition.rate, _DIGITS)}" if transition.rate else text
+    return (inverse if len(inverse) + 3 < len(text) else text) + f", clock {transition.clock}" * bool(
+        transition.clock
+    )
+
+
+def _law(law: Outcomes) -> str:
+    if len(law) == 1:
+        return law[0][0]
+    return ", ".join(f"{state} ({short_number(chance, _DIGITS)})" for state, chance in law)

@@ -1,0 +1,1 @@
+"""A model in AltaRica 3.0."""

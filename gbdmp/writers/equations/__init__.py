@@ -1,0 +1,1 @@
+"""A model as equations, for the exports to other languages."""

@@ -1,0 +1,1 @@
+"""A model in our own format."""
