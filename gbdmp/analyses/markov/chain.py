@@ -129,12 +129,12 @@ def chain_of(explorer: Explorer) -> Chain:
     """Its states are numbered in the order in which they were explored."""
     space, explored = explorer.space, explorer.explored
     places = (explored + space.down).astype(np.int32)
-    places[space.sources[1:]] = np.arange(explored)
-    down = space.down[space.sources[1:]]
+    places[space.explored_states] = np.arange(explored)
+    down = space.down[space.explored_states]
     if not explorer.is_complete:
         down = np.append(down, [False, True])
     rates, targets, ends = space.edges
-    first = ends[1]
+    first = space.initial_edge_count
     row_ends = np.append(ends[1:], [ends[-1]] * (len(down) - explored)).astype(np.int32) - np.int32(first)
     matrix = sparse.csr_array(
         (rates[first:].copy(), places[targets[first:]], row_ends), shape=(len(down),) * 2

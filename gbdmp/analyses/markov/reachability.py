@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -32,6 +33,11 @@ MAX_BYTES = 640 * 2**20
 _EVENTS_PER_CALL = 200_000
 
 
+class _Probe(NamedTuple):
+    tables: Tables
+    work: Work
+
+
 class Explorer:
     """A livelock is an error, unless the search is an `inspection` of the strategies.
 
@@ -52,13 +58,13 @@ class Explorer:
         merged = merged and can_be_merged(model, target)
         self.space = MergedSpace(model, self.tables) if merged else StateSpace(self.tables, labelled)
         self._inspection = inspection
-        self._probe: tuple[Tables, Work] | None = None
+        self._probe: _Probe | None = None
         self.chunk = max(1, _EVENTS_PER_CALL // len(model.components) // (1 + len(model.components) // 200))
         self.explore(np.array([NONE]))
 
     @property
     def explored(self) -> int:
-        return len(self.space.sources) - 1
+        return len(self.space.explored_states)
 
     @property
     def is_complete(self) -> bool:
@@ -79,8 +85,8 @@ class Explorer:
 
     def holds(self, tables: Tables, keys: Array) -> Array:
         """Whether the target of these tables, which are of the same model, holds in each state."""
-        if self._probe is None or self._probe[0] is not tables:
-            self._probe = tables, new_work(tables, sampling=False)
+        if self._probe is None or self._probe.tables is not tables:
+            self._probe = _Probe(tables, new_work(tables, sampling=False))
         holds = np.zeros(len(keys), np.bool_)
         evaluate_target(*self._probe, keys, holds)
         return holds
@@ -99,7 +105,7 @@ class Explorer:
         # Numbered one higher, so that the start (NONE) is a vertex too.
         edges = np.repeat(space.sources + 1, np.diff(ends)), targets + 1
         graph = sparse.csr_array((np.ones(len(targets)), edges), shape=(space.found + 1,) * 2)
-        predecessors = csgraph.breadth_first_order(graph, 0)[1]
+        _, predecessors = csgraph.breadth_first_order(graph, 0)
 
         def path_to(state: int) -> list[State]:
             path = []
@@ -112,9 +118,9 @@ class Explorer:
 
     def explore(self, states: Array) -> None:
         """At most `chunk` states at a time."""
-        known = len(self.space.edges[1])
+        known = len(self.space.edges.targets)
         status = self.space.explore(states)
-        if not self._inspection and (self.space.edges[1][known:] == NONE).any():
+        if not self._inspection and (self.space.edges.targets[known:] == NONE).any():
             path = self.shortest_paths()(self.livelocked_states()[0])
             raise_livelock(self.model, history_along(self.model, path, into_livelock=True))
         if status == ENDLESS:

@@ -58,7 +58,7 @@ class Relevance:
         self.stays = law[:-1] / law[-1] / self._ending
         self._inflows[:] = 0
         self._push(0, np.append(1.0, self.stays))
-        self._inflows[space.sources[1:]] = -np.inf
+        self._inflows[space.explored_states] = -np.inf
         return float(self.stays @ leaks + chain.initial[size:].sum())
 
     def _explore(self, states: Array) -> Array:

@@ -59,7 +59,7 @@ class Neighbourhood:
         sizes = np.diff(label_ends).astype(np.int16)
         row_of_edge = np.repeat(np.arange(len(ends) - 1, dtype=np.int32), np.diff(ends))
         sources = space.sources[row_of_edge]
-        inner = slice(ends[1], None)
+        inner = slice(space.initial_edge_count, None)
         distances = np.where(space.down, 0, FAR).astype(np.int16)
         for _ in range(length):
             np.minimum.at(distances, sources[inner], sizes[inner] + distances[targets[inner]])
@@ -68,7 +68,7 @@ class Neighbourhood:
         # Within a row, the shortest ways first, so that the search can stop at the first too long.
         kept = kept[np.lexsort((to_go[kept], row_of_edge[kept]))]
         rows = np.zeros(space.found, np.int32)
-        rows[space.sources[1:]] = np.arange(1, len(space.sources))
+        rows[space.explored_states] = np.arange(1, len(space.sources))
         return Graph(
             rows,
             np.searchsorted(row_of_edge[kept], np.arange(len(ends))),
@@ -86,7 +86,7 @@ class Neighbourhood:
         space = self.explorer.space
         _, targets, ends = space.edges
         self._depths = np.append(self._depths, np.full(space.found - len(self._depths), FAR, np.int16))
-        sizes = np.minimum(np.diff(space.labels[1][ends[first_row] :]), FAR)
+        sizes = np.minimum(np.diff(space.labels.ends[ends[first_row] :]), FAR)
         reached = np.repeat(depths, np.diff(ends[first_row:])) + sizes
         np.minimum.at(self._depths, targets[ends[first_row] :], reached.astype(np.int16))
 

@@ -125,7 +125,7 @@ class _Search:
             notes.append(
                 "Events may come in any order, which the laws may rule out, and have no probability."
             )
-        if self._neighbourhood.explorer.space.edges[2][1] > 1:
+        if self._neighbourhood.explorer.space.initial_edge_count > 1:
             weighed = ", but its chance is in each probability" * (not self._model.first_timed_transition)
             notes.append(f"The start is random. Its draws are not events{weighed}.")
         if () in self._minimal:

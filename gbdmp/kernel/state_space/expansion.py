@@ -25,6 +25,7 @@ from gbdmp.kernel.tables.layout import (
     Array,
     Tables,
     Work,
+    record,
 )
 
 MAX_OUTCOMES = 2**20
@@ -32,6 +33,9 @@ TOO_MANY_OUTCOMES_MESSAGE = f"a settling passes the limit of {MAX_OUTCOMES:,} ou
 
 # Which edges are kept.
 ALL_BUT_LOOPS, INTO_DOWN_STATES, EVERY_EDGE = range(3)
+
+# The rows and the edges so far, and which edges are kept.
+HEADER = record(rows=np.int64, count=np.int64, kept=np.int64)
 
 
 class Edges(NamedTuple):
@@ -43,7 +47,7 @@ class Edges(NamedTuple):
     rates: Array
     label_ends: Array  # of each edge; empty unless edges list their events
     labels: Array
-    size: Array  # rows, edges, and which edges are kept
+    header: Array  # one HEADER
 
 
 def new_edges(capacity: int, labelled: bool, kept: int = ALL_BUT_LOOPS) -> Edges:
@@ -54,13 +58,13 @@ def new_edges(capacity: int, labelled: bool, kept: int = ALL_BUT_LOOPS) -> Edges
         rates=np.zeros(capacity),
         label_ends=np.zeros((capacity + 1) * labelled, np.int64),
         labels=np.zeros(capacity * labelled, np.int64),
-        size=np.array([0, 0, kept], np.int64),
+        header=np.array([(0, 0, kept)], HEADER),
     )
 
 
 @inline
 def _add_edge(work: Work, edges: Edges, target: int, rate: float, event: int) -> int:
-    edge = edges.size[1]
+    edge = edges.header[0].count
     if edge == len(edges.targets):
         return EDGES_FULL
     if len(edges.labels):
@@ -73,7 +77,7 @@ def _add_edge(work: Work, edges: Edges, target: int, rate: float, event: int) ->
             edges.labels[end + failure] = work.failures[failure + 1]
         edges.label_ends[edge + 1] = end + work.failures[0]
     edges.targets[edge], edges.rates[edge] = target, rate * work.registers[0].chance
-    edges.size[1] += 1
+    edges.header[0].count += 1
     return DONE
 
 
@@ -101,12 +105,13 @@ def _add_outcomes(
         if work.registers[0].draws > len(work.draws):
             break
         status, target, goes_down = DONE, NONE, is_down(tables, work)
-        if settled == DONE and (goes_down or edges.size[2] != INTO_DOWN_STATES):
+        kept = edges.header[0].kept
+        if settled == DONE and (goes_down or kept != INTO_DOWN_STATES):
             target = find_or_add(store, work.key)
             if target == NONE:
                 return STORE_FULL
             down[target] = goes_down
-        if settled == LIVELOCK or (target != NONE and (target != source or edges.size[2] == EVERY_EDGE)):
+        if settled == LIVELOCK or (target != NONE and (target != source or kept == EVERY_EDGE)):
             status = _add_edge(work, edges, target, rate, event)
         if source != NONE:
             move_to(tables, work, store.keys[source])
@@ -118,7 +123,7 @@ def _add_outcomes(
 @inner
 def expand_state(tables: Tables, work: Work, store: Store, down: Array, edges: Edges, source: Any) -> int:
     """Add the edges out of a state; those of NONE are the initial law."""
-    edges.row_rates[edges.size[0]] = source == NONE
+    edges.row_rates[edges.header[0].rows] = source == NONE
     if source == NONE:
         return _add_outcomes(tables, work, store, down, edges, source, source, source)
     move_to(tables, work, store.keys[source])
@@ -127,7 +132,7 @@ def expand_state(tables: Tables, work: Work, store: Store, down: Array, edges: E
         for branch in range(np.int64(row.first_exit), np.int64(row.end_exit)):
             if is_vetoed(tables, work, component, tables.branches[branch].state):
                 continue
-            edges.row_rates[edges.size[0]] += tables.branches[branch].weight
+            edges.row_rates[edges.header[0].rows] += tables.branches[branch].weight
             status = _add_outcomes(tables, work, store, down, edges, source, component, branch)
             if status != DONE:
                 return status
@@ -140,10 +145,10 @@ def expand(tables: Tables, work: Work, store: Store, down: Array, edges: Edges, 
     for source in states:
         status = expand_state(tables, work, store, down, edges, np.int64(source))
         if status != DONE:
-            edges.size[1] = edges.row_ends[edges.size[0]]
+            edges.header[0].count = edges.row_ends[edges.header[0].rows]
             return status
-        edges.size[0] += 1
-        edges.row_ends[edges.size[0]] = edges.size[1]
+        edges.header[0].rows += 1
+        edges.row_ends[edges.header[0].rows] = edges.header[0].count
     return DONE
 
 

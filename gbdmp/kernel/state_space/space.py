@@ -2,12 +2,29 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gbdmp.kernel.containers.store import new_store
 from gbdmp.kernel.state_space.expansion import ALL_BUT_LOOPS, INTO_DOWN_STATES, copy_states, expand, new_edges
 from gbdmp.kernel.tables.layout import EDGES_FULL, LABELS_FULL, STORE_FULL, Array, Tables
 from gbdmp.kernel.tables.work import new_work
+
+
+class EdgeRows(NamedTuple):
+    """A CSR matrix, in the order that SciPy takes. A target may repeat within a row."""
+
+    rates: Array
+    targets: Array
+    row_ends: Array
+
+
+class EdgeLabels(NamedTuple):
+    """The spontaneous event and the provoked failures of every edge, and where each edge's end."""
+
+    events: Array
+    ends: Array
 
 
 class StateSpace:
@@ -35,22 +52,30 @@ class StateSpace:
 
     @property
     def sources(self) -> Array:
-        return self._sources[: self._edges.size[0]]
+        return self._sources[: self._row_count]
 
     @property
-    def edges(self) -> tuple[Array, Array, Array]:
-        """The rates, targets and row ends of a CSR matrix. A target may repeat within a row."""
-        rows, count, _ = self._edges.size
-        return self._edges.rates[:count], self._edges.targets[:count], self._edges.row_ends[: rows + 1]
+    def explored_states(self) -> Array:
+        """In the order of their rows."""
+        return self.sources[1:]
+
+    @property
+    def initial_edge_count(self) -> int:
+        """The edges of the initial law, which come before all others."""
+        return int(self._edges.row_ends[1])
+
+    @property
+    def edges(self) -> EdgeRows:
+        edges, count = self._edges, self._edge_count
+        return EdgeRows(edges.rates[:count], edges.targets[:count], edges.row_ends[: self._row_count + 1])
 
     @property
     def row_rates(self) -> Array:
-        return self._edges.row_rates[: self._edges.size[0]]
+        return self._edges.row_rates[: self._row_count]
 
     @property
-    def labels(self) -> tuple[Array, Array]:
-        """The spontaneous event and the provoked failures of every edge, and where each edge's end."""
-        return self._edges.labels, self._edges.label_ends[: self._edges.size[1] + 1]
+    def labels(self) -> EdgeLabels:
+        return EdgeLabels(self._edges.labels, self._edges.label_ends[: self._edge_count + 1])
 
     @property
     def winners(self) -> Array:
@@ -60,11 +85,19 @@ class StateSpace:
     @property
     def bytes_used(self) -> int:
         per_edge = 36 if len(self._edges.labels) else 12
-        return per_edge * int(self._edges.size[1]) + self.found * (8 * len(self._work.key) + 16)
+        return per_edge * self._edge_count + self.found * (8 * len(self._work.key) + 16)
+
+    @property
+    def _row_count(self) -> int:
+        return int(self._edges.header["rows"][0])
+
+    @property
+    def _edge_count(self) -> int:
+        return int(self._edges.header["count"][0])
 
     def keep_only_down_states(self, only: bool) -> None:
         """In the rows to come."""
-        self._edges.size[2] = INTO_DOWN_STATES if only else ALL_BUT_LOOPS
+        self._edges.header["kept"] = INTO_DOWN_STATES if only else ALL_BUT_LOOPS
 
     def explore(self, states: Array) -> int:
         """Add the rows of these states. Returns the kernel's status."""

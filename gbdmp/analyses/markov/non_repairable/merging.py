@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,34 +27,49 @@ from gbdmp.model.model import Model
 SCRATCH_FULL, FORMS_FULL = 100, 101
 
 
+class Room(NamedTuple):
+    """The most that the forms of one state can take."""
+
+    forms: int
+    length: int
+
+
+class Scratch(NamedTuple):
+    """The exits of one state, before they are merged."""
+
+    store: Store
+    down: Array
+    edges: Edges
+
+
 @entry
 def _expand_merged(
     tables: Tables,
     work: Work,
     shapes: Shapes,
     forms: Forms,
-    room: tuple[int, int],
+    room: Room,
     store: Store,
     keys: Array,
     down: Array,
     edges: Edges,
-    scratch: Any,
+    scratch: Scratch,
     states: Array,
 ) -> int:
     """As `expand`. The store holds forms, and `keys` the first state that was found with each."""
     near, near_down, near_edges = scratch
     for source in states:
         clear(near)
-        near_edges.size[1] = 0
+        near_edges.header[0].count = 0
         if source == NONE or not down[source]:
             own = NONE if source == NONE else find_or_add(near, keys[source])
             status = expand_state(tables, work, near, near_down, near_edges, own)
             if status != DONE:
                 return SCRATCH_FULL if status in (STORE_FULL, EDGES_FULL) else status
-        end = edges.size[1]
-        for edge in range(near_edges.size[1]):
+        end = edges.header[0].count
+        for edge in range(near_edges.header[0].count):
             move_to(tables, work, near.keys[near_edges.targets[edge]])
-            if not has_room(forms, room[0], room[1]):
+            if not has_room(forms, room.forms, room.length):
                 return FORMS_FULL
             shapes.key[0] = form_of_state(tables, work, shapes, forms)
             known = store.size[0]
@@ -67,8 +82,8 @@ def _expand_merged(
                 return STORE_FULL if target == NONE else EDGES_FULL
             edges.targets[end], edges.rates[end] = target, near_edges.rates[edge]
             end += target != source
-        edges.size[0] += 1
-        edges.size[1] = edges.row_ends[edges.size[0]] = end
+        edges.header[0].rows += 1
+        edges.header[0].count = edges.row_ends[edges.header[0].rows] = end
     return DONE
 
 
@@ -79,8 +94,8 @@ class MergedSpace(StateSpace):
         self._store = new_store(len(self._down), 1)
         # For one state: a term for each link, and seven at most for each element and for the root.
         count = len(tables.elements) + 1
-        self._room = count, MOST_BYTES_PER_TERM * (len(tables.links) + 7 * count)
-        self._forms = new_forms(count + 1024, self._room[1] + 16384)
+        self._room = Room(count, MOST_BYTES_PER_TERM * (len(tables.links) + 7 * count))
+        self._forms = new_forms(count + 1024, self._room.length + 16384)
         self._keys = np.zeros((0, len(self._work.key)), np.uint64)
         self._scratch = self._new_scratch(2 * tables.components + 2)
 
@@ -106,9 +121,10 @@ class MergedSpace(StateSpace):
             if status == FORMS_FULL:
                 self._forms = with_room(self._forms, *self._room)
             elif status == SCRATCH_FULL:
-                self._scratch = self._new_scratch(4 * len(self._scratch[1]))
+                self._scratch = self._new_scratch(4 * len(self._scratch.down))
             else:
                 return status
 
-    def _new_scratch(self, size: int) -> tuple[Store, Array, Edges]:
-        return new_store(size, len(self._work.key)), np.zeros(size, np.bool_), new_edges(size, labelled=False)
+    def _new_scratch(self, size: int) -> Scratch:
+        store = new_store(size, len(self._work.key))
+        return Scratch(store, np.zeros(size, np.bool_), new_edges(size, labelled=False))

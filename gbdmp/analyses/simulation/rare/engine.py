@@ -157,7 +157,8 @@ class _Runner:
 
     def _grow_graph(self) -> None:
         edges = self._graph.edges
-        if edges.size[1] == self._outcomes or 2 * edges.label_ends[edges.size[1]] >= len(edges.labels):
+        count = edges.header["count"][0]
+        if count == self._outcomes or 2 * edges.label_ends[count] >= len(edges.labels):
             self._outcomes *= 4
         elif self._bytes >= _MOST_BYTES:
             raise ModelError("one history visits more states than --rare can hold; shorten the horizon")

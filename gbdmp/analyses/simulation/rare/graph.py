@@ -135,14 +135,14 @@ def learn(
     """Find the exits of a node. In `tables`, each transition that has a law has the rate 1."""
     edges, node, end = graph.edges, graph.nodes[number], graph.used[0].exits
     state, period = np.int64(node.state), np.int64(node.period)
-    edges.size[1], graph.used[0].last_expanded = 0, state
+    edges.header[0].count, graph.used[0].last_expanded = 0, state
     status = expand_state(tables, work, graph.store, graph.down, edges, state)
-    if status != DONE or end + edges.size[1] >= len(graph.exits):
+    if status != DONE or end + edges.header[0].count >= len(graph.exits):
         return status if status != DONE else EDGES_FULL
     node.first, node.rate = end, 0.0
     for timed in range(2):
         node.first_timed = end
-        for edge in range(edges.size[1]):
+        for edge in range(edges.header[0].count):
             if edges.targets[edge] == NONE:
                 return LIVELOCK
             label = edges.labels[edges.label_ends[edge]]

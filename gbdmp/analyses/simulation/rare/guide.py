@@ -67,7 +67,7 @@ def build_guide(model: Model, mission: Mission, max_states: int | None, progress
     ranges = {end: (low, Expected(*np.add(low, (leak * longest, leak, leak)))) for end, low in totals.items()}
     return Guide(
         periods,
-        explorer.space.keys[explorer.space.sources[1:]],
+        explorer.space.keys[explorer.space.explored_states],
         importance,
         build_tree_guide(stand_in, tree, periods, ranges),
         thorough,
