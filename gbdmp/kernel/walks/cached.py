@@ -23,7 +23,7 @@ from gbdmp.kernel.stepping.moving import move_to
 from gbdmp.kernel.stepping.variables import is_down, state_row
 from gbdmp.kernel.tables.layout import DONE, INDEX, NONE, STOPPED, Array, Tables, Work, record
 from gbdmp.kernel.walks.journal import Journal, write_step
-from gbdmp.kernel.walks.observer import begin_path, end_history, end_path, observe
+from gbdmp.kernel.walks.observer import begin_path, end_history, end_path, is_followed_further, observe
 from gbdmp.kernel.walks.tally import Tally
 
 # An edge: the running sum of probabilities; where it leads (a stable node, minus a chance node, or
@@ -164,8 +164,8 @@ def walk_cached(
     stop: Array,
 ) -> int:
     """Add the histories `first` to `end` - 1 to the tally."""
-    path = tally.path[0]
-    slots, stream, horizon = cache.slots, work.registers[0], tally.progress[0].horizon
+    path, history = tally.path[0], tally.progress[0]
+    slots, stream, horizon = cache.slots, work.registers[0], history.horizon
     for run in range(first, end):
         open_stream(stream, seed, run)
         node, slot, time, events = 0, INDEX(START), 0.0, 0
@@ -188,6 +188,8 @@ def walk_cached(
                 observe(tally, path, time, not path.down, component, 1.0)
             if stop[0]:
                 return STOPPED
+            if not is_followed_further(history, time, events):
+                break
             time += exponential(stream) * header.bound
             if time > horizon:
                 break

@@ -13,9 +13,16 @@ from gbdmp.kernel.sampling.streams import exponential, open_stream, uniform
 from gbdmp.kernel.stepping.fail_safe import outcome_is_certain
 from gbdmp.kernel.stepping.firing import fire, is_vetoed, start
 from gbdmp.kernel.stepping.variables import is_down, state_row, take_changed
-from gbdmp.kernel.tables.layout import DONE, INDEX, NONE, STOPPED, Array, Tables, Work
+from gbdmp.kernel.tables.layout import DONE, INDEX, NONE, STOPPED, Array, Record, Tables, Work
 from gbdmp.kernel.walks.journal import Journal, write_step
-from gbdmp.kernel.walks.observer import begin_path, end_history, end_path, observe
+from gbdmp.kernel.walks.observer import (
+    begin_path,
+    end_history,
+    end_path,
+    is_followed_further,
+    is_followed_past_a_veto,
+    observe,
+)
 from gbdmp.kernel.walks.tally import Tally
 
 
@@ -31,16 +38,18 @@ def pick_event(tables: Tables, work: Work, rates: Array) -> tuple[Any, Any]:
 
 @inline
 def _next_event(
-    tables: Tables, work: Work, rates: Array, time: float, horizon: float
+    tables: Tables, work: Work, rates: Array, time: float, history: Record
 ) -> tuple[float, Any, Any]:
     """An event that is vetoed only lets time pass."""
     while True:
         time += exponential(work.registers[0]) / rates[1]
-        if time > horizon:
+        if time > history.horizon:
             return time, np.int64(NONE), np.int64(NONE)
         component, state = pick_event(tables, work, rates)
         if not is_vetoed(tables, work, component, state):
             return time, np.int64(component), np.int64(state)
+        if not is_followed_past_a_veto(history, time):
+            return math.inf, np.int64(NONE), np.int64(NONE)
 
 
 @entry
@@ -56,8 +65,8 @@ def walk_incrementally(
     stop: Array,
 ) -> int:
     """Add the histories `first` to `end` - 1 to the tally."""
-    path = tally.path[0]
-    stream, horizon = work.registers[0], tally.progress[0].horizon
+    path, history = tally.path[0], tally.progress[0]
+    stream, horizon = work.registers[0], history.horizon
     for run in range(first, end):
         open_stream(stream, seed, run)
         component, state, time, events = NONE, NONE, 0.0, 0
@@ -72,7 +81,9 @@ def walk_incrementally(
             while work.changed[0]:
                 changed = take_changed(work)
                 set_rate(rates, changed, state_row(tables, work, changed).rate)
-            time, component, state = _next_event(tables, work, rates, time, horizon)
+            if not is_followed_further(history, time, events):
+                break
+            time, component, state = _next_event(tables, work, rates, time, history)
             if time > horizon or outcome_is_certain(tables, work, False):
                 break
             status = fire(tables, work, INDEX(component), np.int32(state))

@@ -2,7 +2,8 @@
 
 A walk calls `observe` in each stable state that it reaches, `end_path` where it stops following a
 path, and `end_history` once all the paths of a history have ended. A plain history is one path of
-weight 1, and a history of `--rare` is a tree of them.
+weight 1, and a history of `--rare` is a tree of them. A plain walk also asks `is_followed_further`,
+which is how the same walk serves to find the time of a history's first failure.
 """
 
 from __future__ import annotations
@@ -15,7 +16,18 @@ import numpy as np
 from gbdmp.kernel.compiling.jit import entry, inline, inner
 from gbdmp.kernel.containers.exact_sum import add_exactly
 from gbdmp.kernel.tables.layout import NONE, Array, Record
-from gbdmp.kernel.walks.tally import BIN_WIDTH, BINS, DOWNTIME, FAILURES, LISTED_RUNS, Tally
+from gbdmp.kernel.walks.tally import (
+    BIN_WIDTH,
+    BINS,
+    DOWNTIME,
+    FAILURES,
+    LISTED_RUNS,
+    LONGEST_TIME_UP,
+    MOST_EVENTS_TO_FAIL,
+    TIME_UP,
+    TIME_UP_SQUARED,
+    Tally,
+)
 from gbdmp.model.instants import SAME_INSTANT
 
 
@@ -38,6 +50,22 @@ def observe(tally: Tally, path: Record, time: float, down: Any, component: Any, 
 
 
 @inline
+def is_followed_further(history: Record, time: float, events: int) -> bool:
+    """To be asked after `observe`. Over a mission the answer is always yes."""
+    if events < history.events_allowed:
+        return True
+    history.left_at = time
+    return False
+
+
+@inline
+def is_followed_past_a_veto(history: Record, time: float) -> bool:
+    """Vetoed events count towards the limit, since they alone could go on for ever."""
+    history.events_allowed -= 1
+    return is_followed_further(history, time, 0)
+
+
+@inline
 def end_path(tally: Tally, path: Record, time: float) -> None:
     """It counts no more from this time on, which is infinite if it has reached the horizon."""
     if path.down:
@@ -49,7 +77,9 @@ def end_history(tally: Tally, run: int, events: int) -> None:
     progress = tally.progress[0]
     progress.runs += 1
     progress.events += events
-    if progress.has_been_down:
+    if progress.until_down:
+        _end_wait_for_failure(tally)
+    elif progress.has_been_down:
         _end_failed_history(tally, run)
 
 
@@ -94,6 +124,8 @@ def _note_change(tally: Tally, path: Record, time: float, down: Any, component: 
     if down:
         tally.down_changes[point] += weight
         history.has_been_down = True
+        if history.until_down:
+            history.events_allowed = 0
         if not path.has_been_down:
             tally.first_downs[point] += weight
         if not path.down and component != NONE and time > 0:
@@ -119,4 +151,21 @@ def _end_failed_history(tally: Tally, run: int) -> None:
         tally.failed_runs[history.went_down] = run
     history.went_down += 1
     history.with_failures += history.failures > 0
+    forget_history(tally)
+
+
+@inner
+def _end_wait_for_failure(tally: Tally) -> None:
+    history = tally.progress[0]
+    if history.left_at == math.inf:
+        history.never_down += 1
+    else:
+        time = min(history.left_at, LONGEST_TIME_UP)
+        history.cut_off += not history.has_been_down or time < history.left_at
+        history.with_failures += time > 0
+        add_exactly(tally.sums, TIME_UP, time)
+        add_exactly(tally.sums, TIME_UP_SQUARED, time * time)
+        if len(tally.outcomes):
+            tally.outcomes[history.runs - 1].mttf = time
+    history.events_allowed, history.left_at = MOST_EVENTS_TO_FAIL, math.inf
     forget_history(tally)

@@ -14,10 +14,17 @@ from gbdmp.kernel.stepping.clocks import Clocks, discard, first_due_by, follow
 from gbdmp.kernel.stepping.fail_safe import outcome_is_certain
 from gbdmp.kernel.stepping.firing import fire, is_vetoed, start
 from gbdmp.kernel.stepping.variables import is_down, take_changed
-from gbdmp.kernel.tables.layout import DONE, INDEX, NONE, STOPPED, ZERO_DELAYS, Array, Tables, Work
+from gbdmp.kernel.tables.layout import DONE, INDEX, NONE, STOPPED, ZERO_DELAYS, Array, Record, Tables, Work
 from gbdmp.kernel.walks.incremental import pick_event
 from gbdmp.kernel.walks.journal import Journal, write_step
-from gbdmp.kernel.walks.observer import begin_path, end_history, end_path, observe
+from gbdmp.kernel.walks.observer import (
+    begin_path,
+    end_history,
+    end_path,
+    is_followed_further,
+    is_followed_past_a_veto,
+    observe,
+)
 from gbdmp.kernel.walks.tally import Tally
 from gbdmp.model.instants import SAME_INSTANT
 
@@ -41,11 +48,12 @@ def start_clocks(tables: Tables, work: Work, clocks: Clocks) -> None:
 
 @inline
 def next_event(
-    tables: Tables, work: Work, clocks: Clocks, now: float, horizon: float
+    tables: Tables, work: Work, clocks: Clocks, now: float, history: Record
 ) -> tuple[float, Any, Any]:
     """The time, component and next state of the next event. Its component is NONE past the horizon."""
     while work.changed[0]:
         _retime(tables, work, clocks, take_changed(work), now)
+    horizon = history.horizon
     due, limit = clocks.soonest[1], horizon * (1 + SAME_INSTANT)
     sooner = now
     while clocks.rates[1] > 0:
@@ -56,6 +64,8 @@ def next_event(
         component, state = pick_event(tables, work, clocks.rates)
         if not is_vetoed(tables, work, component, state):
             return sooner, np.int64(component), np.int64(state)
+        if not is_followed_past_a_veto(history, sooner):
+            return horizon, np.int64(NONE), np.int64(NONE)
     if due > limit:
         return horizon, np.int64(NONE), np.int64(NONE)
     component, state = first_due_by(clocks, due * (1 + SAME_INSTANT))
@@ -75,7 +85,7 @@ def walk_with_clocks(
     stop: Array,
 ) -> int:
     """Add the histories `first` to `end` - 1 to the tally."""
-    path = tally.path[0]
+    path, history = tally.path[0], tally.progress[0]
     for run in range(first, end):
         open_stream(work.registers[0], seed, run)
         component, state, time, events, at_once = NONE, NONE, 0.0, 0, 0
@@ -88,8 +98,10 @@ def walk_with_clocks(
             if status != DONE or stop[0]:
                 return status if status != DONE else STOPPED
             observe(tally, path, time, is_down(tables, work), component, 1.0)
+            if not is_followed_further(history, time, events):
+                break
             before = time
-            time, component, state = next_event(tables, work, clocks, time, tally.progress[0].horizon)
+            time, component, state = next_event(tables, work, clocks, time, history)
             if component == NONE or outcome_is_certain(tables, work, False):
                 break
             at_once = at_once + 1 if time == before else 0
