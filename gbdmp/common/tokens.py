@@ -53,9 +53,10 @@ class Tokens:
         self._position = 0
         self._depth = 0
 
-    def peek(self) -> str:
+    def peek(self, ahead: int = 0) -> str:
         """The next token, or "" at the end."""
-        return self._tokens[self._position] if self._position < len(self._tokens) else ""
+        position = self._position + ahead
+        return self._tokens[position] if position < len(self._tokens) else ""
 
     def take(self) -> str:
         token = self.peek()

@@ -49,6 +49,8 @@ class Model(Located):
     time_unit: str = ""
     description: str = ""
     dependencies: FrozenDict[str, Dependency] = field(default_factory=FrozenDict)
+    # The powers of time of the parameters that have a unit.
+    dimensions: FrozenDict[str, float] = field(default=FrozenDict(), compare=False, kw_only=True)
     horizon_is_assumed: bool = field(default=False, compare=False)
     is_matrix: bool = field(default=False, compare=False)
     warnings: tuple[Problem, ...] = field(default=(), compare=False)

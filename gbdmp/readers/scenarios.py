@@ -45,7 +45,7 @@ def read_scenario(root: Node, load: ModelLoader, problems: Problems) -> tuple[Sc
     if model is None:
         problems.raise_errors()
     assert model is not None
-    reader = _Reader(Scope(model.parameters), problems)
+    reader = _Reader(Scope.of(model), problems)
     scenario = Scenario(
         model.origin.absolute_path, reader.steps(fields), model.origin.overrides, model.origin.initial
     )
@@ -110,7 +110,7 @@ class _Reader:
         fields = item.fields("a step", _STEP_KEYS, self.problems)
         if "event" not in fields and fields.keys() != {"expect"} and len(fields) == len(entries):
             raise item.error("a step without an 'event' holds an 'expect', and nothing else")
-        at = self.scope.rate(fields["at"], "a time") if "at" in fields else None
+        at = self.scope.time(fields["at"]) if "at" in fields else None
         if at is not None and at < latest:
             raise fields["at"].error(f"the time {at:g} is earlier than the one before, {latest:g}")
         event = _written(fields["event"]) if "event" in fields else None

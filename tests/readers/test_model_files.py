@@ -6,6 +6,7 @@ import yaml
 
 import gbdmp
 from gbdmp.common import files
+from gbdmp.model.units import Quantity
 from gbdmp.readers.expressions import evaluate
 from tests.support.data import SCENARIOS, close
 
@@ -87,7 +88,7 @@ def test_parameters_of_processes_and_leftover_probability(write):
     [("-2**2", -4), ("2**3**2", 512), ("2**-1", 0.5), ("8/2/2", 2), ("1-2-3", -4), ("(1+x)*.5", 2)],
 )
 def test_arithmetic(text, value):
-    assert evaluate(text, {"x": 3}) == value
+    assert evaluate(text, {"x": Quantity(3.0)}).value == value
 
 
 TWO = "components: {A: {}, B: {}}\n"
@@ -113,7 +114,7 @@ PROCESS = "components: {A: {process: p}}\nprocesses:\n  p: "
         ("components: {A: {failure_rate: 9**9**9}}", "1:32", "not a finite"),
         ("components: {A: {failure_rate: 1e-999}}", "1:32", "too small"),
         ("components: {A: {failure_rate: 1/0}}", "1:32", "divides by zero"),
-        ("components: {A: {failure_rate: 5 per h}}", "1:32", "found 'per'"),
+        ("components: {A: {failure_rate: 5 by h}}", "1:32", "unknown unit 'by'"),
         ("components: {A: {failure_rate: }}", "1:3.", "found nothing"),
         ("components: {A: {failure_rate: 1, mttf: 1}}", "1:41", "not both"),
         ("components: {A: {demand_failure: 1.5}}", "1:34", "between 0 and 1"),
@@ -144,7 +145,7 @@ PROCESS = "components: {A: {process: p}}\nprocesses:\n  p: "
         (MACHINE.replace("GUARD", "required(x)"), "2:70", "a guard tests only"),
         (WIRED.replace("GUARD", "state(x) == open"), "2:70", "in switch 'S': 'A' has no state 'open'"),
         (WIRED.replace("GUARD", "true").replace("[A]", "[A, B]"), "3:36", "2 inputs"),
-        ("components: {A: {time_to_failure: 5}}", "1:35", "expected a law"),
+        ("components: {A: {time_to_failure: [5]}}", "1:35", "expected a law"),
         ("components: {A: {time_to_failure: {law: weibul}}}", "1:41", "did you mean 'weibull'"),
         ("components: {A: {time_to_failure: {law: gamma, shape: 2}}}", "1:35", "needs 'scale'"),
         ("components: {A: {time_to_failure: {law: gamma, shape: 0, scale: 1}}}", "1:55", "more than 0"),

@@ -20,6 +20,7 @@ from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
 from gbdmp.model.model import Model
 from gbdmp.readers.load import with_parameters
+from gbdmp.readers.native.numbers import Scope
 from gbdmp.results.base import Interrupted
 from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import Measures
@@ -84,7 +85,7 @@ def _axis(model: Model, name: str, values: str | Iterable[float]) -> list[float]
     if name not in model.parameters:
         raise ModelError(f"unknown parameter {quoted(str(name))}{suggestion(str(name), model.parameters)}")
     if isinstance(values, str):
-        return values_of(values, model.parameters)
+        return values_of(values, Scope.of(model))
     numbers = [
         real_number(f"a value of {name}", value)
         for value in np.ravel(list(values) if isinstance(values, Iterable) else values).tolist()

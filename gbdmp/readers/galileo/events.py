@@ -12,7 +12,7 @@ from gbdmp.readers.native.numbers import Scope
 MAX_PHASES = 1000
 _LIVES = ({"lambda"}, {"lambda", "phases"}, {"prob"}, {"shape", "rate"}, {"mean", "stddev"})
 _ATTRIBUTES = ("lambda", "phases", "prob", "shape", "rate", "mean", "stddev", "dorm", "repair")
-_NUMBERS = Scope({})
+_NUMBERS = Scope({}, time_unit="unnamed")  # the format has no units
 
 
 @dataclass(frozen=True)

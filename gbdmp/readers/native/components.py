@@ -18,7 +18,7 @@ STANDARD_MODES: FrozenDict[int, tuple[str, ...]] = FrozenDict({0: ("S", "F1"), 1
 
 # The keys that can time each transition of the standard component.
 STANDARD_TRANSITIONS = (
-    ("W", "F2", ("failure_rate", "mttf", "time_to_failure")),
+    ("W", "F2", ("failure_rate", "mttf", "mtbf", "time_to_failure")),
     ("F2", "W", ("repair_rate", "mttr", "time_to_repair")),
     ("S", "F1", ("standby_failure_rate", "standby_time_to_failure")),
     ("F1", "S", ("standby_repair_rate", "standby_time_to_repair")),

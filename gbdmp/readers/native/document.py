@@ -115,10 +115,11 @@ class _Reader:
         model = Model(
             name=self._optional("name", Node.text) or default_name,
             description=self._optional("description", Node.text) or "",
-            time_unit=self._optional("time_unit", Node.text) or "",
+            time_unit=scope.time_unit,
             horizon=self._optional("horizon", lambda node: scope.positive(node, "the horizon")),
             top=self._optional("top", lambda node: node.one_of(NODE, nodes)),
-            parameters=_sound(dict(scope.values)),
+            parameters=_sound({name: q and q.value for name, q in scope.values.items()}),
+            dimensions=_sound({name: q and q.dimension for name, q in scope.values.items()}),
             components=_sound(self._each("components", component)),
             gates=_sound(self._each("gates", lambda k, n: read_gate(k, n, nodes, scope, problems))),
             switches=_sound(
@@ -187,12 +188,13 @@ class _Reader:
 
     def _parameters(self, overrides: Node) -> Scope:
         declared = self._sections["parameters"]
-        expressions = dict(declared)
+        given = {}
         for name, (key, value) in overrides.entries("a mapping of parameters to values").items():
             with self._problems.caught():
                 key.one_of("parameter", declared)
-                expressions[name] = declared[name][0], value
-        return Scope({}).extended(Node(expressions, self._root.where), {}, self._problems)
+                given[name] = value
+        units = Scope({}, time_unit=self._optional("time_unit", Node.text) or "")
+        return units.extended(Node(declared, self._root.where), given, self._problems)
 
     def _check_namespace(self) -> None:
         if sum(len(self._sections[section]) for section in _NAMESPACE) > MAX_PARTS:

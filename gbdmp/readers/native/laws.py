@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from gbdmp.common.errors import Problems, already_reported, quoted
 from gbdmp.model.laws import LAWS, Law
 from gbdmp.model.process import Transition
+from gbdmp.model.units import PLAIN, RATE, TIME
 from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native.numbers import Scope
 
@@ -16,7 +17,9 @@ EXAMPLE = "a law, such as {law: fixed, value: 24}"
 
 
 def read_timed(source: str, target: str, node: Node, scope: Scope, problems: Problems) -> Transition:
-    """A transition from `{law: ..., clock: ...}`."""
+    """A transition from `{law: ..., clock: ...}`, or from a bare time."""
+    if isinstance(node.value, str):
+        return Transition(source, target, 0.0, Law("fixed", (scope.time(node),)))
     named = [value for key, (_, value) in node.entries(EXAMPLE).items() if key.lower() == "law"]
     if not named:
         raise node.error(f"expected {EXAMPLE}, but 'law' is missing")
@@ -38,7 +41,8 @@ def read_timed(source: str, target: str, node: Node, scope: Scope, problems: Pro
 def _parameter(key: str, node: Node, scope: Scope) -> float:
     if key == "mu":
         return scope.number(node)
-    return scope.rate(node, repr(key)) if key in _MAY_BE_ZERO else scope.positive(node, repr(key))
+    dimension = {"rate": RATE, "shape": PLAIN, "sigma": PLAIN}.get(key, TIME)
+    return (scope.amount if key in _MAY_BE_ZERO else scope.positive)(node, repr(key), dimension)
 
 
 def check_clocks(written: Iterable[tuple[Transition, Node]]) -> None:

@@ -1,41 +1,76 @@
-"""The numbers of a model file: expressions over parameters, each within the range of its use."""
+"""The numbers of a model file: expressions over parameters, each of the dimension and range of its use."""
 
 from __future__ import annotations
 
 from collections import ChainMap
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 
 from gbdmp.common.errors import Location, ModelError, Problem, Problems, quoted
+from gbdmp.model.model import Model
+from gbdmp.model.units import BARE, PLAIN, RATE, TIME, Dimension, Quantity, dimension_name
 from gbdmp.readers.expressions import PARAMETER_NAME, Parameters, evaluate, names_in
 from gbdmp.readers.located_tree import Node
 
 # Sums and products of rates and times within this range cannot overflow or vanish.
 SMALLEST, LARGEST = 1e-100, 1e100
 
+# What takes the place of a parameter's own expression: a value, or an expression to read in its place.
+Overrides = Mapping[str, Quantity | Node | None]
+
 
 class Scope:
     """The parameters that are visible at some place in a file. `unused` are those of its own not yet read."""
 
-    def __init__(self, values: Parameters, outer: Scope | None = None) -> None:
+    def __init__(self, values: Parameters, outer: Scope | None = None, time_unit: str = "") -> None:
         self.values = values
+        self.time_unit: str = outer.time_unit if outer else time_unit
         self.unused: dict[str, Location] = {}
-        self._declared: set[str] = set()
+        self._declared: Collection[str] = ()
+        self._later: Collection[str] = ()
         self._outer = outer
+        self._known: dict[str, Quantity] = {}
 
-    def extended(
-        self, declared: Node | None, overrides: dict[str, float | None], problems: Problems
-    ) -> Scope:
+    @classmethod
+    def of(cls, model: Model) -> Scope:
+        """For the numbers that come with a model: those of a scenario, an option or an argument."""
+        values = {n: Quantity(value, model.dimensions.get(n)) for n, value in model.parameters.items()}
+        return cls(values, time_unit=model.time_unit)
+
+    def extended(self, declared: Node | None, overrides: Overrides, problems: Problems) -> Scope:
         """This scope and the `declared` parameters, each an expression over those before it."""
-        own: dict[str, float | None] = {}
+        own: dict[str, Quantity | None] = {}
         scope = Scope(ChainMap(own, self.values), self)  # type: ignore[arg-type]
-        for name, (key, expression) in (declared.entries() if declared else {}).items():
+        entries = declared.entries() if declared else {}
+        scope._declared, scope._later = own, entries
+        for name, (key, expression) in entries.items():
             value = None
             with problems.caught():
                 if not PARAMETER_NAME.fullmatch(name):
                     raise key.error(f"the parameter {quoted(name)} needs a name of letters, digits and '_'")
-                value = overrides[name] if name in overrides else scope.number(expression)
+                if name in overrides:
+                    value = scope._overridden(key, expression, overrides[name])
+                else:
+                    value = scope.quantity(expression)
             own[name], scope.unused[name] = value, key.where
-            scope._declared.add(name)
+            scope._known.clear()
         return scope
+
+    def _overridden(self, key: Node, own: Node, override: Quantity | Node | None) -> Quantity | None:
+        """A bare number takes the dimension that the parameter was declared with."""
+        given = self.quantity(override) if isinstance(override, Node) else override
+        declared = BARE
+        with suppress(ModelError):  # an override may fill a gap, such as `lam: to be measured`
+            declared = evaluate(own.text(), self.values, self.time_unit).dimension
+        if given is None or declared is None:
+            return given
+        if given.dimension not in (BARE, declared):
+            assert given.dimension is not None
+            raise (override if isinstance(override, Node) else key).error(
+                f"the parameter {quoted(key.text())} is {dimension_name(declared)}, "
+                f"but it is given {dimension_name(given.dimension)}"
+            )
+        return Quantity(given.value, declared)
 
     def note_uses(self, node: Node) -> None:
         if self.values and isinstance(node.value, str):
@@ -45,26 +80,48 @@ class Scope:
                     scope = scope._outer
                 scope.unused.pop(name, None)
 
-    def number(self, node: Node) -> float:
+    def quantity(self, node: Node, *, logarithm: bool = False) -> Quantity:
+        """A number of any dimension."""
         text = node.text("a number")
+        if text in self._known:
+            return self._known[text]
         if not text:
             raise node.error("expected a number, but found nothing")
         self.note_uses(node)
         try:
-            return evaluate(text, self.values)
+            quantity = evaluate(text, self.values, self.time_unit, later=self._later, logarithm=logarithm)
         except ModelError as error:
             raise ModelError(Problem(p.message, node.where) for p in error.problems) from None
+        if not logarithm:
+            self._known[text] = quantity
+        return quantity
 
-    def rate(self, node: Node, what: str = "a rate") -> float:
-        value = self.number(node)
+    def number(self, node: Node, dimension: Dimension = PLAIN) -> float:
+        """A bare number, or one of this dimension. `BARE` asks for none."""
+        value, found = self.quantity(node)
+        if found is not None and dimension is not None and found != dimension:
+            wanted = dimension_name(dimension) if dimension else "a plain number"
+            bare = [n for n in names_in(node.text()) if (q := self.values.get(n)) and q.dimension is None]
+            hint = f"; does the parameter {quoted(bare[0])} lack its unit?" if bare else ""
+            raise node.error(f"expected {wanted}, but {quoted(node.text())} is {dimension_name(found)}{hint}")
+        return value
+
+    def amount(self, node: Node, what: str, dimension: Dimension) -> float:
+        value = self.number(node, dimension)
         if value < 0:
             raise node.error(f"{what} cannot be negative, but this is {value:g}")
         if value and not SMALLEST <= value <= LARGEST:
             raise node.error(f"{value:g} is outside the limits for {what}, {SMALLEST:g} to {LARGEST:g}")
         return value
 
-    def positive(self, node: Node, what: str) -> float:
-        value = self.rate(node, what)
+    def rate(self, node: Node, what: str = "a rate") -> float:
+        return self.amount(node, what, RATE)
+
+    def time(self, node: Node, what: str = "a time") -> float:
+        return self.amount(node, what, TIME)
+
+    def positive(self, node: Node, what: str, dimension: Dimension = TIME) -> float:
+        value = self.amount(node, what, dimension)
         if value == 0:
             raise node.error(f"{what} must be more than 0")
         return value

@@ -10,6 +10,7 @@ from dataclasses import replace
 from gbdmp.common.errors import Location, Problems, already_reported, quoted
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.process import Process, Transition, complete_transfers, first_states
+from gbdmp.model.units import TIME, Quantity
 from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native.laws import check_clocks, read_timed
 from gbdmp.readers.native.numbers import Scope
@@ -31,14 +32,14 @@ class ProcessTemplate:
         self.unused_parameters: dict[str, Location] = {}
         self._modes = self._read_modes()
         self._mode_of = {state: mode for mode, states in self._modes.items() for state in states}
-        self._instances: dict[tuple[tuple[str, float | None], ...], Process] = {}
+        self._instances: dict[tuple[tuple[str, Quantity], ...], Process] = {}
 
     def instance(self, arguments: Node | None = None) -> Process:
         declared = self._fields.get("parameters")
-        overrides: dict[str, float | None] = {}
+        overrides: dict[str, Quantity] = {}
         for name, (key, value) in (arguments.entries() if arguments else {}).items():
             key.one_of(f"parameter of process {quoted(self._name)}:", declared.entries() if declared else ())
-            overrides[name] = self._scope.number(value)
+            overrides[name] = self._scope.quantity(value)
         signature = tuple(sorted(overrides.items()))
         if signature not in self._instances:
             scope = self._scope.extended(declared, overrides, self._problems)
@@ -111,7 +112,7 @@ class ProcessTemplate:
             with self._problems.caught():
                 if self._mode_of[source] != self._mode_of[target]:
                     raise key.error(f"{source} -> {target} changes the mode, so it belongs under 'transfers'")
-                if isinstance(value.value, dict):
+                if isinstance(value.value, dict) or scope.quantity(value).dimension == TIME:
                     written.append((read_timed(source, target, value, scope, self._problems), value))
                 else:
                     written.append((Transition(source, target, scope.rate(value)), value))

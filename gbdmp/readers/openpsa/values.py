@@ -49,9 +49,11 @@ class Values:
             )
         if tag in ("float", "int"):
             try:
-                number = evaluate(element.get("value"), {})
+                number, dimension = evaluate(element.get("value"), {})
             except ModelError as error:
                 raise element.error(error.problems[0].message) from None
+            if dimension:
+                raise element.error("a value holds no unit here: give it in the 'unit' attribute")
             return self._units.labelled(element, Quantity(number))
         if tag in ("bool", "constant"):
             return Quantity(float(truth_of(element)))

@@ -12,10 +12,10 @@ import shlex
 from pathlib import Path
 
 from click.testing import CliRunner
+from gbdmp.kernel.walker import choose_way
 
 import gbdmp
 from gbdmp.cli.app import app
-from gbdmp.kernel.walker import choose_way
 
 HERE = Path(__file__).resolve().parent
 ELSEWHERE = "/study"
