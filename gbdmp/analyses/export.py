@@ -8,6 +8,7 @@ from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.model.model import Model, checked_model
 from gbdmp.views.diagrams.dot import dot_of
 from gbdmp.writers.altarica.model import altarica_of
+from gbdmp.writers.equations.networks import without_networks
 from gbdmp.writers.jani.model import jani_of
 from gbdmp.writers.native.model import is_plain, yaml_of
 
@@ -35,4 +36,6 @@ def export(model: Model, to: str, *, target: str | None = None, horizon: float |
         raise ModelError(
             f"the {language} export has no dynamic gates and no negation; --to yaml has", model.where
         )
+    if language in ("jani", "altarica"):
+        model = without_networks(model)
     return WRITERS[language](model, target, horizon)

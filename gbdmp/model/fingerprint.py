@@ -10,6 +10,7 @@ import json
 from typing import Any
 
 from gbdmp.model.model import Model
+from gbdmp.model.network import Network
 from gbdmp.model.parts import MachineSwitch, Switch
 from gbdmp.model.process import Process
 
@@ -31,6 +32,7 @@ def fingerprint(model: Model) -> str:
                 if (g.kind, g.at_most) != ("count", None)
             ),
             *((str(dependency.trigger), dependency.dependents) for dependency in model.dependencies.values()),
+            *(_network(gate.network) for gate in model.gates.values() if gate.network),
             *([model.top] if model.spare_modules else []),
         ]
     )
@@ -43,6 +45,10 @@ def _process(process: Process) -> Any:
     ]
     laws = sorted(process.transfers.items()), sorted(process.initial.items())
     return list(process.modes.items()), sorted(process.failed), transitions, laws
+
+
+def _network(network: Network) -> Any:
+    return network.junctions, list(map(str, network.links)), network.sources, network.sinks
 
 
 def _switch(switch: Switch) -> Any:

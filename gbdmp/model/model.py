@@ -73,7 +73,7 @@ class Model(Located):
     @cached_property
     def is_dynamic(self) -> bool:
         """Whether it has any of the gates of dynamic fault trees."""
-        return bool(self.dependencies) or any(gate.kind != "count" for gate in self.gates.values())
+        return bool(self.dependencies) or any(gate.is_dynamic for gate in self.gates.values())
 
     @cached_property
     def reconfigures(self) -> bool:

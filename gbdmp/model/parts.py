@@ -10,6 +10,7 @@ from gbdmp.common.errors import Location
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.conditions import Condition, renamed
 from gbdmp.model.formulas import Formula
+from gbdmp.model.network import Network
 from gbdmp.model.process import Process
 
 
@@ -37,13 +38,18 @@ class Gate(Located):
     name: str
     threshold: int
     children: FrozenDict[str, int]
-    kind: Literal["count", "pand", "por", "spare", "seq", "mutex"] = "count"
+    kind: Literal["count", "pand", "por", "spare", "seq", "mutex", "network"] = "count"
     exclusive: bool = False
     at_most: int | None = None
+    network: Network | None = None
 
     @property
     def ceiling(self) -> int:
         return len(self.children) if self.at_most is None else self.at_most
+
+    @property
+    def is_dynamic(self) -> bool:
+        return self.has_memory or self.is_restriction
 
     @property
     def has_memory(self) -> bool:

@@ -18,6 +18,8 @@ def initial_memory(gate: Gate) -> tuple[str, ...]:
 
 def is_failed(gate: Gate, lost: Collection[str], memory: Collection[str]) -> bool:
     """`lost` are the children that are failed or not required. A failed restriction is a broken one."""
+    if gate.network:
+        return bool(gate.network.cut_off(lost))
     first, *later = gate.children or [""]
     if gate.kind == "spare":
         return all(child in lost for child in memory)

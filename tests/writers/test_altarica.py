@@ -22,6 +22,7 @@ from tests.support.exports import (
     settling_models,
 )
 from tests.support.models import one_process
+from tests.support.networks import random_network
 from tests.support.reference import stepper_chain
 
 
@@ -222,3 +223,9 @@ def test_a_clock_that_another_event_restarts_is_refused():
 def test_a_horizon_is_refused():
     with pytest.raises(gbdmp.ModelError, match="holds no horizon"):
         export(scenario("two_pumps"), "altarica", horizon=5)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_networks(seed):
+    unit = {"failure_rate": 0.2, "repair_rate": 1, "demand_failure": 0.1}
+    check_chain(random_network(seed, 4).model(lambda _: unit, triggers=["P-0 -> P-1"]))

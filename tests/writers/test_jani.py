@@ -17,6 +17,7 @@ from tests.support.exports import (
     long_machine,
     settling_models,
 )
+from tests.support.networks import random_network
 
 # What `solve` promises, and ten times what Storm is asked for.
 AGREEMENT = 1e-6
@@ -125,3 +126,10 @@ def test_other_laws_are_refused():
 def test_the_property_needs_a_horizon():
     with pytest.raises(gbdmp.ModelError, match="no horizon"):
         export(gbdmp.load({"components": {"A": {}}}), "jani")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_networks(storm, seed):
+    unit = {"failure_rate": 0.2, "repair_rate": 1, "demand_failure": 0.1}
+    model = random_network(seed, 5).model(lambda _: unit, triggers=["P-0 -> P-1"])
+    assert storm(model) == ours(model)

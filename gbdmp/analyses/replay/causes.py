@@ -151,7 +151,12 @@ class _Explainer:
         gate = self.model.gates[node]
         lost = [c for c in gate.children if self.status.failed[c] or not self.status.required[c]]
         taken = [c for c in gate.children if c not in lost and gate.kind == "spare"]
-        if gate.kind != "count" or gate.at_most is not None or not gate.threshold:
+        if gate.network:
+            rule = (
+                f"no way is left from {listed(gate.network.sources)} to {listed(gate.network.cut_off(lost))}"
+            )
+            lost = gate.network.blocking(lost)
+        elif gate.kind != "count" or gate.at_most is not None or not gate.threshold:
             rule = _special_rule(gate, lost)
         elif len(gate.children) == 1:
             rule = f"it needs {lost[0]} to work"

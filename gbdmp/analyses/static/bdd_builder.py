@@ -29,10 +29,10 @@ class Built:
 
 def build(tree: Tree, max_nodes: int, progress: Progress, fixed: Mapping[str, bool] | None = None) -> Built:
     """`fixed` events are taken as given, and stay in `events`."""
-    events, tree = tree.events, simplified(tree, fixed or {})
+    events, given, tree = tree.events, tree.best_order, simplified(tree, fixed or {})
     racers = [
         _Builder(tree, tuple(dict.fromkeys([*order, *events])), progress)
-        for order in dict.fromkeys(_orders(tree))
+        for order in dict.fromkeys([given] if given else _orders(tree))
     ]
     budget = _FIRST_BUDGET
     while budget <= min(_LAST_RACE, max_nodes // 2 // len(racers)):

@@ -8,6 +8,7 @@ import numpy as np
 
 from gbdmp.analyses.static.bdd_table import BYTES_PER_NODE, TooLarge
 from gbdmp.analyses.static.matrices import analyse_matrix
+from gbdmp.analyses.static.networks import with_networks_lowered
 from gbdmp.analyses.static.tree_analysis import TreeStudy
 from gbdmp.analyses.static.trees import Tree
 from gbdmp.common.arguments import real_number, whole_number
@@ -104,7 +105,7 @@ def static(
 
 
 def _tree_of(model: Model, condition: Condition) -> Tree:
-    gates_with_order = (gate for gate in model.gates.values() if gate.kind != "count")
+    gates_with_order = (gate for gate in model.gates.values() if gate.is_dynamic)
     parts: list[Dependency | Gate] = [*model.dependencies.values(), *gates_with_order]
     for part in parts:
         raise ModelError(
@@ -128,7 +129,7 @@ def _tree_of(model: Model, condition: Condition) -> Tree:
         gates[name] = Gate(name, threshold, children, at_most=0 if isinstance(term, Not) else None)
         return name
 
-    return Tree.below(node_of(condition), gates)
+    return with_networks_lowered(Tree.below(node_of(condition), gates))
 
 
 def _check_pivots(model: Model, tree: Tree, pivots: tuple[str, ...], order: int | None) -> None:

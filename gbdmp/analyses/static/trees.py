@@ -17,6 +17,7 @@ class Tree:
 
     top: str
     gates: dict[str, Gate]
+    best_order: tuple[str, ...] = ()  # of its events, where the gates alone would not show it
 
     @classmethod
     def below(cls, top: str, gates: Mapping[str, Gate]) -> Tree:
@@ -33,7 +34,7 @@ class Tree:
 
     @property
     def events(self) -> list[str]:
-        return [node for node in self.uses if node not in self.gates]
+        return [node for node in dict.fromkeys((*self.best_order, *self.uses)) if node not in self.gates]
 
 
 def simplified(tree: Tree, fixed: Mapping[str, bool]) -> Tree:

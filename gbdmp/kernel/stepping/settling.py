@@ -10,6 +10,7 @@ from gbdmp.kernel.compiling.jit import inline, inner
 from gbdmp.kernel.containers.queues import append, take_last, take_lowest
 from gbdmp.kernel.sampling.streams import uniform
 from gbdmp.kernel.stepping.gates import update_dynamic_gate
+from gbdmp.kernel.stepping.networks import is_cut
 from gbdmp.kernel.stepping.switching import step_machine, step_strategy
 from gbdmp.kernel.stepping.variables import (
     count_fails,
@@ -29,6 +30,7 @@ from gbdmp.kernel.tables.layout import (
     LIVELOCK,
     MACHINE,
     MOVED,
+    NETWORK,
     NONE,
     REMEMBERED_ROUNDS,
     UPWARDS,
@@ -53,6 +55,8 @@ def update_upwards(tables: Tables, work: Work, stepping: bool) -> None:
         now.queued &= ~UPWARDS
         if element.kind == GATE:
             set_failed(tables, work, number, count_fails(element, now.lost))
+        elif element.kind == NETWORK:
+            set_failed(tables, work, number, is_cut(tables, work, element))
         elif element.kind < MACHINE:
             update_dynamic_gate(tables, work, number, stepping)
         elif stepping and element.kind == MACHINE:

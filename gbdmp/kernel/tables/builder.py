@@ -12,6 +12,7 @@ import numpy as np
 from gbdmp.common.graph_searches import closure
 from gbdmp.kernel.tables import layout
 from gbdmp.kernel.tables.layout import NONE, REQUIRED, STATE, Tables
+from gbdmp.kernel.tables.networks import NetworkRows
 from gbdmp.kernel.tables.packing import Packing
 from gbdmp.kernel.tables.programs import Programs
 from gbdmp.model.conditions import Condition, Failed, InState, atoms
@@ -24,6 +25,7 @@ _GATE_KINDS = {
     "por": layout.PRIORITY_OR,
     "spare": layout.SPARE,
     "seq": layout.SEQUENCE,
+    "network": layout.NETWORK,
 }
 
 
@@ -79,6 +81,7 @@ class _Builder:
         }
         self._programs = Programs(self._numbers, self._states)
         self._processes = _ProcessRows()
+        self._networks = NetworkRows(self._numbers)
         self._links: list[tuple[int, int]] = []
         self._outputs: list[bool] = []
         self._dependents = {
@@ -122,6 +125,7 @@ class _Builder:
             np.array(self._outputs, np.bool_),
             np.array(forcings, layout.FORCING),
             np.array([self._numbers[name] for name in self._restrictions], layout.INDEX),
+            *self._networks.tables(),
             *self._packing.tables(self._numbers),
             len(self._model.components),
             program,
@@ -162,6 +166,7 @@ class _Builder:
                 "threshold": gate.threshold,
                 "ceiling": gate.ceiling,
                 "exclusive": gate.exclusive,
+                "network": self._networks.place(gate.network) if gate.network else 0,
             }
         switch = self._model.switches[name]
         if isinstance(switch, MachineSwitch):

@@ -23,8 +23,8 @@ def record(**fields: Any) -> np.dtype[Any]:
 
 
 # Kinds of element.
-FIXED_COMPONENT, SWITCHED_COMPONENT, GATE, PRIORITY_AND, PRIORITY_OR, SPARE, SEQUENCE = range(7)
-MACHINE, EARLIEST, LATEST = range(7, 10)
+FIXED_COMPONENT, SWITCHED_COMPONENT, GATE, PRIORITY_AND, PRIORITY_OR, SPARE, SEQUENCE, NETWORK = range(8)
+MACHINE, EARLIEST, LATEST = range(8, 11)
 
 # What a test looks at.
 STATE, FAILED, REQUIRED, MODE = range(4)
@@ -56,6 +56,7 @@ ELEMENT = record(
     program=np.int32,  # a machine's guards, in `tests`
     first_move=INDEX,  # a machine's slice of `moves`
     end_move=INDEX,
+    network=INDEX,  # in `networks`
     state_variable=INDEX,
     required_variable=INDEX,  # only for the units of a strategy, whose state these bits are
 )
@@ -84,6 +85,11 @@ TEST = record(
 # A field of the bit-packed key. Salts make a hash that follows the state, and tells most states apart.
 VARIABLE = record(mask=np.uint64, salt=np.uint64, word=INDEX, shift=INDEX, element=INDEX, holds=np.int32)
 
+# A slice of `vertices`, whose first is the supply: it leads to the sources.
+NETWORK_ROW = record(first_vertex=INDEX, end_vertex=INDEX, sinks=INDEX)
+# Its element, or NONE for a junction; and its slice of `arcs`, each of which is the vertex that it leads to.
+VERTEX = record(node=np.int32, first_arc=INDEX, end_arc=INDEX, is_sink=np.bool_)
+
 
 class Tables(NamedTuple):
     elements: Array
@@ -96,6 +102,9 @@ class Tables(NamedTuple):
     outputs: Array
     forcings: Array
     restrictions: Array
+    networks: Array
+    vertices: Array
+    arcs: Array
     variables: Array
     owners: Array  # the variable of each bit of each word of the key
     components: int
@@ -132,6 +141,10 @@ REMEMBERED_ROUNDS = 64
 VISIT = record(hash=np.uint64, writes=np.int64)  # the registers, after a round
 WRITE = record(variable=INDEX, flipped=np.uint32)
 
+# For each network, and for each vertex: see stepping/networks.py. `queue` and `witness` are lists.
+WITNESS = record(size=INDEX, is_known=np.bool_, is_cut=np.bool_)
+SEARCHED = record(before=np.int32, queue=INDEX, witness=INDEX)
+
 
 class Work(NamedTuple):
     """One thread's state. Each list keeps its length at index 0."""
@@ -152,6 +165,8 @@ class Work(NamedTuple):
     draws: Array
     winners: Array  # for each of `moves`: the move taken while it could be, itself if ever; else NONE
     failures: Array  # a list of the provoked failures of this settling, as labels; empty unless wanted
+    witnesses: Array
+    searched: Array
     registers: Array
 
 

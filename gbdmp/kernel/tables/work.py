@@ -28,6 +28,8 @@ def new_work(tables: Tables, sampling: bool, labelled: bool = False) -> Work:
         draws=private(4 * tables.components + 1024, layout.DRAW),
         winners=np.full(len(tables.moves), NONE, np.int32),
         failures=private(labelled * (4 * tables.components + 1024), np.int64),
+        witnesses=private(len(tables.networks), layout.WITNESS),
+        searched=private(len(tables.vertices), layout.SEARCHED),
         registers=private(1, layout.REGISTERS),
     )
     work.registers["sampling"] = sampling

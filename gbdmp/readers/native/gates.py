@@ -10,12 +10,13 @@ from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.parts import Gate
 from gbdmp.model.rules.structure import MAX_MODE
 from gbdmp.readers.located_tree import Node
+from gbdmp.readers.native import networks
 from gbdmp.readers.native.numbers import Scope
 
 NODE = "component or gate"
 MAX_REMEMBERED = 30
 _LISTS = ("and", "or", "of", "nand", "nor", "xor", "not", "pand", "por", "spare", "seq", "mutex")
-_KEYS = (*_LISTS, "at_least", "at_most", "constant", "exclusive", "fdep")
+_KEYS = (*_LISTS, "at_least", "at_most", "constant", "exclusive", "fdep", *networks.KEYS)
 _FORMS = [{key} for key in _LISTS if key != "of"] + [
     {"at_least", "of"},
     {"at_most", "of"},
@@ -33,6 +34,8 @@ def keyed_by(node: Node, *keys: str) -> bool:
 def read_gate(key: Node, node: Node, nodes: Collection[str], scope: Scope, problems: Problems) -> Gate:
     about = f"gate {quoted(key.name())}"
     fields = node.fields(about, _KEYS, problems)
+    if "network" in fields and fields.keys() <= {*networks.KEYS}:
+        return networks.read_network(key, fields, nodes, lambda item: [item.name()], problems)
     if set(fields) not in _FORMS:
         if len(fields) < len(node.entries()):
             raise already_reported()

@@ -29,7 +29,7 @@ log = logging.getLogger("gbdmp")
 
 
 def is_plain(model: Model) -> bool:
-    """Whether all its gates are k out of n."""
+    """Whether all its gates are k out of n, or networks."""
     return not model.is_dynamic and all(
         gate.at_most is None and gate.threshold for gate in model.gates.values()
     )

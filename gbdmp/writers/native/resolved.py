@@ -42,6 +42,10 @@ def resolved_document(model: Model) -> dict[str, Any]:
 
 
 def _gate(gate: Gate) -> dict[str, Any]:
+    if network := gate.network:
+        junctions = {"junctions": list(network.junctions)} if network.junctions else {}
+        ends = {"from": list(network.sources), "to": list(network.sinks)}
+        return {"network": list(map(str, network.links)), **junctions, **ends}
     factors = {child: str(factor) for child, factor in gate.children.items()}
     children = list(factors) if set(factors.values()) == {"1"} else factors
     if gate.threshold == 1:

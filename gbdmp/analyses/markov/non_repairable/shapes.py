@@ -54,10 +54,11 @@ class Shapes(NamedTuple):
 
 
 def can_be_merged(model: Model, target: Condition) -> bool:
-    """Nothing is repaired or switched, and modes come from spare gates alone."""
+    """Nothing is repaired or switched, there is no network, and modes come from spare gates alone."""
     return (
         model.failures_last
         and target == Failed(model.top or "")
+        and not any(gate.network for gate in model.gates.values())
         and all(trigger.destination in model.dependencies for trigger in model.triggers)
         and all(factor == 1 for gate in model.gates.values() for factor in gate.children.values())
         and all(

@@ -1,16 +1,18 @@
 """A coherent static tree that has the same ways of failing as a model's target, more or less.
 
-Order and negation are dropped. A unit that waits for a switch is lost with the switch's controller,
-and a dependent with its trigger.
+Order and negation are dropped, and a network is its smallest cuts. A unit that waits for a switch is
+lost with the switch's controller, and a dependent with its trigger.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
 from gbdmp.model.conditions import And, Condition, Failed, InState, Not, Or
 from gbdmp.model.model import Model
+from gbdmp.model.network_forms.cuts import small_cuts
 from gbdmp.model.parts import StrategySwitch
 
 # A chain of dependencies may need a pass over the tree for each link.
@@ -54,6 +56,7 @@ class _Builder:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._failed: dict[str, int | None] = {}
+        self._cuts_of = cache(small_cuts)
         self.places: dict[Node, int] = {}
 
     def add_model(self) -> None:
@@ -67,7 +70,10 @@ class _Builder:
             if component := model.components.get(name):
                 own = self._place(InStates(name, component.process.failed))
                 self._failed[name] = self._vote(1, [own, *forced_by.get(name, ())])
-            elif gate := model.gates.get(name):
+            elif (gate := model.gates.get(name)) and gate.network:
+                cuts = (self._vote(len(cut), map(self._lost, cut)) for cut in self._cuts_of(gate.network))
+                self._failed[name] = self._vote(1, cuts)
+            elif gate:
                 threshold = len(gate.children) if gate.kind == "spare" else gate.threshold
                 self._failed[name] = self._vote(threshold, map(self._lost, gate.children))
 

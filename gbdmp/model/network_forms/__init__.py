@@ -1,0 +1,1 @@
+"""A network in other terms, for the analyses that know only gates."""
