@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
@@ -70,14 +70,19 @@ class Problems:
         self.errors: dict[Problem, None] = {}
         self.warnings: dict[Problem, None] = {}
         self.groups: dict[Problem, Group] = {}
+        # Of the messages at one place that have the same gist, only the first is kept.
+        self.gist: Callable[[str], str] | None = None
+        self._gists: set[Problem] = set()
 
     def error(self, message: str, where: Location | None) -> None:
-        self.errors[Problem(message, where)] = None
+        if self._is_news(message, where):
+            self.errors[Problem(message, where)] = None
         if len(self.errors) >= MAX_PROBLEMS:
             raise _TooManyProblems([*self._in_file_order(), Problem(f"stopped after {MAX_PROBLEMS} errors")])
 
     def warn(self, message: str, where: Location | None) -> None:
-        self.warnings[Problem(message, where)] = None
+        if self._is_news(message, where):
+            self.warnings[Problem(message, where)] = None
 
     def warn_of_all(self, before: str, places: Mapping[str, Location | None], after: str = "") -> None:
         """One warning for all the names, if there are any. Each can be acknowledged apart."""
@@ -101,8 +106,19 @@ class Problems:
         if self.errors:
             raise ModelError(self._in_file_order())
 
+    def _is_news(self, message: str, where: Location | None) -> bool:
+        if self.gist is None:
+            return True
+        known = len(self._gists)
+        self._gists.add(Problem(self.gist(message), where))
+        return len(self._gists) > known
+
     def _in_file_order(self) -> list[Problem]:
-        return sorted(self.errors, key=lambda p: (p.where.line, p.where.column) if p.where else (0, 0))
+        def place(problem: Problem) -> tuple[str, int, int]:
+            where = problem.where
+            return (where.source, where.line, where.column) if where and where.line else ("", 0, 0)
+
+        return sorted(self.errors, key=place)
 
 
 def already_reported() -> ModelError:

@@ -10,7 +10,8 @@ from gbdmp.common.arguments import real_number
 from gbdmp.common.errors import ModelError, Problems, listed, quoted, suggestion
 from gbdmp.common.tokens import normalised
 from gbdmp.model.condition_parser import parse_condition
-from gbdmp.model.conditions import Condition, Failed
+from gbdmp.model.conditions import Condition, Failed, atoms, renamed
+from gbdmp.model.groups import not_one_node
 from gbdmp.model.model import Model, checked_model
 from gbdmp.model.rules.structure import check_condition
 
@@ -74,8 +75,10 @@ def find_target(model: Model, text: str | None = None) -> Target:
     text = normalised(str(text))
     if text in model.targets:
         return Target(text, model.targets[text], text)
-    if text in model.parents:
-        return Target(text, Failed(text), text)
+    if (node := model.aliases.get(text, text)) in model.parents:
+        return Target(node, Failed(node), text)
+    if text in model.groups:
+        raise ModelError(not_one_node(text, model.groups[text]))
     if not _reads_as_condition(text):
         hint = suggestion(text, [*model.targets, *model.gates, *model.components])
         raise ModelError(f"the target {quoted(text)} is not a node, a named target or a condition{hint}")
@@ -91,6 +94,7 @@ def _reads_as_condition(text: str) -> bool:
 def condition_on(model: Model, text: str) -> Condition:
     """Read a condition, and check it against the model."""
     condition = parse_condition(normalised(text))
+    condition = renamed(condition, {a.name: model.aliases.get(a.name, a.name) for a in atoms(condition)})
     problems = Problems()
     check_condition(condition, model, problems, None)
     problems.raise_errors()

@@ -14,6 +14,7 @@ from gbdmp.common.errors import ModelError, Problem, listed
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.views_door import views
 from gbdmp.model.conditions import Condition
+from gbdmp.model.groups import Instance
 from gbdmp.model.parts import Component, Dependency, Gate, Located, Switch, Trigger
 from gbdmp.model.process import Transition
 from gbdmp.model.spares import SpareModule, spare_modules
@@ -55,6 +56,14 @@ class Model(Located):
     is_matrix: bool = field(default=False, compare=False)
     warnings: tuple[Problem, ...] = field(default=(), compare=False)
     origin: Origin = field(default=Origin(), compare=False)
+    # The members of each `count` and `group`, and the instances of subsystems. They change no meaning.
+    groups: FrozenDict[str, tuple[str, ...]] = field(default=FrozenDict(), compare=False, kw_only=True)
+    instances: FrozenDict[str, Instance] = field(default=FrozenDict(), compare=False, kw_only=True)
+
+    @cached_property
+    def aliases(self) -> FrozenDict[str, str]:
+        """An instance also answers to the name that its top gate has as one of its parts."""
+        return FrozenDict((f"{name}.{each.top}", name) for name, each in self.instances.items() if each.top)
 
     @cached_property
     def parents(self) -> FrozenDict[str, tuple[tuple[str, int], ...]]:

@@ -26,6 +26,7 @@ class Component(Located):
     name: str
     process: Process
     formula: Formula | None = None
+    description: str = field(default="", compare=False, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,10 @@ def starting_from(model: Model, initial: Node) -> Model:
     laws = Stepper(model).initial_laws()
     for name, (key, value) in entries.items():
         with problems.caught():
+            if members := model.groups.get(name):
+                raise key.error(
+                    f"{quoted(name)} is a group; give a state to a member, such as {quoted(members[0])}"
+                )
             process = components[key.one_of("component", components)].process
             state, mode = value.one_of("state", process.mode_of), process.mode_of[laws[name][0][0]]
             if process.mode_of[state] != mode:

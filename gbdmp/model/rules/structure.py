@@ -12,6 +12,7 @@ from itertools import pairwise
 from gbdmp.common.errors import Location, Problems, listed, quoted, suggestion
 from gbdmp.common.graph_searches import closure
 from gbdmp.model.conditions import Condition, InState, atoms
+from gbdmp.model.groups import not_one_node
 from gbdmp.model.model import Model
 from gbdmp.model.parts import MachineSwitch, StrategySwitch
 from gbdmp.model.rules.dynamic_gates import check_dynamic_gates
@@ -46,7 +47,9 @@ def check_condition(
         name = atom.name
         if name in broken:
             continue
-        if name not in model.parents and name not in model.switches:
+        if name in model.groups:
+            problems.error(not_one_node(name, model.groups[name]), where)
+        elif name not in model.parents and name not in model.switches:
             hint = suggestion(name, [*model.parents, *model.switches])
             problems.error(f"unknown name {quoted(name)}{hint}", where)
         elif isinstance(atom, InState):

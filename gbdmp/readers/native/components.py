@@ -30,7 +30,7 @@ _STANDARD_KEYS = (
     "demand_failure",
     "probability",
 )
-_KEYS = (*_STANDARD_KEYS, "process", "parameters", "initial")
+_KEYS = (*_STANDARD_KEYS, "process", "parameters", "initial", "count", "group", "description", "subsystem")
 
 
 def read_process_of(
@@ -44,7 +44,7 @@ def read_process_of(
         for key in _STANDARD_KEYS:
             if key in fields:
                 problems.error(f"a component that names a process takes no {key!r}", fields[key].where)
-        process = find_template(fields["process"], templates).instance(fields.get("parameters"))
+        process = find_template(fields["process"], templates).instance(fields.get("parameters"), scope)
     else:
         if "parameters" in fields:
             problems.error("'parameters' needs a 'process' to pass them to", fields["parameters"].where)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 from gbdmp.common.errors import Problems, quoted
@@ -12,7 +11,7 @@ from gbdmp.model.conditions import Condition, Failed, InState
 from gbdmp.model.parts import Component, Dependency, Trigger
 from gbdmp.model.process import Process, complete_transfers, first_states
 from gbdmp.readers.located_tree import Node
-from gbdmp.readers.native.gates import NODE
+from gbdmp.readers.native.names import Names
 from gbdmp.readers.native.numbers import Scope
 
 _KEYS = ("fdep", "dependents", "probability")
@@ -28,31 +27,27 @@ class Lowered:
     toss: Trigger | None = None
 
 
-def read_dependency(
-    key: Node,
-    node: Node,
-    nodes: Collection[str],
-    components: Collection[str],
-    scope: Scope,
-    problems: Problems,
-) -> Lowered:
-    name = key.name()
-    fields = node.fields(f"dependency {quoted(name)}", _KEYS, problems)
+def read_dependency(key: Node, node: Node, names: Names, scope: Scope, problems: Problems) -> Lowered:
+    about, name = f"dependency {quoted(key.name())}", names.full(key.name())
+    fields = node.fields(about, _KEYS, problems)
     if "dependents" not in fields or not fields["dependents"].items("a list of components"):
-        raise node.error(f"dependency {quoted(name)} needs 'dependents': the components that it fails")
-    for dependent, item in fields["dependents"].distinct_names().items():
-        if dependent in nodes and dependent not in components:
+        raise node.error(f"{about} needs 'dependents': the components that it fails")
+    items = fields["dependents"].distinct_names()
+    for dependent, item in items.items():
+        if dependent not in names:
+            raise names.unknown(dependent, item.where, "component")
+        if not all(map(names.is_component, names.members(item))):
             raise item.error(
                 f"the dependent {quoted(dependent)} is a gate, but only components can be made to fail"
             )
-        item.one_of("component", components)
-    dependents, origin = tuple(fields["dependents"].distinct_names()), fields["fdep"]
+    dependents, origin = tuple(names.distinct(items.values(), merging_inputs=True)), fields["fdep"]
     probability = scope.probability(fields["probability"]) if "probability" in fields else 1.0
     if probability == 1:
-        is_condition = origin.name() not in nodes and "(" in origin.name()
-        trigger: Condition = (
-            parse_condition(origin.name()) if is_condition else Failed(origin.one_of(NODE, nodes))
-        )
+        trigger: Condition
+        if origin.name() not in names and "(" in origin.name():
+            trigger = names.condition(parse_condition(origin.name()), origin)
+        else:
+            trigger = Failed(names.one(origin))
         return Lowered(Dependency(name, trigger, dependents, where=key.where))
     given = {("waiting", "harmful"): probability, ("harmful", "waiting"): 1.0}
     coin = Process(
@@ -61,5 +56,5 @@ def read_dependency(
     return Lowered(
         Dependency(name, InState(name, ("harmful",)), dependents, where=key.where),
         Component(name, coin, where=key.where),
-        Trigger(origin.one_of(NODE, nodes), name, where=key.where),
+        Trigger(names.one(origin), name, where=key.where),
     )

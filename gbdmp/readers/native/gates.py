@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from typing import Any
 
 from gbdmp.common.errors import Problems, already_reported, quoted
@@ -11,15 +10,18 @@ from gbdmp.model.parts import Gate
 from gbdmp.model.rules.structure import MAX_MODE
 from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native import networks
+from gbdmp.readers.native.names import Names
 from gbdmp.readers.native.numbers import Scope
 
-NODE = "component or gate"
 MAX_REMEMBERED = 30
-_LISTS = ("and", "or", "of", "nand", "nor", "xor", "not", "pand", "por", "spare", "seq", "mutex")
-_KEYS = (*_LISTS, "at_least", "at_most", "constant", "exclusive", "fdep", *networks.KEYS)
+# A block diagram counts what works, and a fault tree what has failed.
+_BLOCKS = {"series": "or", "parallel": "and"}
+_LISTS = ("and", "or", *_BLOCKS, "of", "nand", "nor", "xor", "not", "pand", "por", "spare", "seq", "mutex")
+_KEYS = (*_LISTS, "at_least", "at_most", "need", "constant", "exclusive", "fdep", *networks.KEYS)
 _FORMS = [{key} for key in _LISTS if key != "of"] + [
     {"at_least", "of"},
     {"at_most", "of"},
+    {"need", "of"},
     {"at_least", "at_most", "of"},
     {"constant"},
     {"pand", "exclusive"},
@@ -31,11 +33,11 @@ def keyed_by(node: Node, *keys: str) -> bool:
     return isinstance(node.value, dict) and any(key.lower() in keys for key in node.value)
 
 
-def read_gate(key: Node, node: Node, nodes: Collection[str], scope: Scope, problems: Problems) -> Gate:
-    about = f"gate {quoted(key.name())}"
+def read_gate(key: Node, node: Node, names: Names, scope: Scope, problems: Problems) -> Gate:
+    about, name = f"gate {quoted(key.name())}", names.full(key.name())
     fields = node.fields(about, _KEYS, problems)
     if "network" in fields and fields.keys() <= {*networks.KEYS}:
-        return networks.read_network(key, fields, nodes, lambda item: [item.name()], problems)
+        return networks.read_network(key, fields, names, problems)
     if set(fields) not in _FORMS:
         if len(fields) < len(node.entries()):
             raise already_reported()
@@ -43,19 +45,22 @@ def read_gate(key: Node, node: Node, nodes: Collection[str], scope: Scope, probl
             f"{about} is one of {{and: [...]}}, {{or: [...]}}, {{at_least: k, of: [...]}}, and the like"
         )
     if "constant" in fields:
-        return Gate(key.name(), int(not _is_true(fields["constant"])), FrozenDict(), where=key.where)
+        return Gate(name, int(not _is_true(fields["constant"])), FrozenDict(), where=key.where)
     word: Any = next(word for word in _LISTS if word in fields)
     listing = (
         Node([fields[word]], node.where)
         if word == "not" and isinstance(fields[word].value, str)
         else fields[word]
     )
+    word = _BLOCKS.get(word, word)
     if word not in ("and", "or", "of"):
         listing.items(f"a list, since a {word} gate has no mode factors")
-    children = FrozenDict(_children(listing, nodes, scope, problems))
+    children = FrozenDict(_children(listing, word in ("and", "or"), names, scope))
     if not children:
         raise listing.error(f"{about} has no children")
     count = len(children)
+    if word in ("of", "xor") and not all(map(names.is_node, children)):
+        raise already_reported()  # the unknown name may have been meant for a group
     if (word, count) != ("not", 1) and (word, count) != ("xor", 2) and word in ("not", "xor"):
         raise listing.error(f"{about} cannot have {count} children: 'not' takes one, and 'xor' two")
     spans = {
@@ -67,7 +72,10 @@ def read_gate(key: Node, node: Node, nodes: Collection[str], scope: Scope, probl
         "xor": (1, 1),
     }
     if word in spans:
-        return Gate(key.name(), spans[word][0], children, at_most=spans[word][1], where=key.where)
+        return Gate(name, spans[word][0], children, at_most=spans[word][1], where=key.where)
+    if "need" in fields:
+        need = scope.whole(fields["need"], f"'need' of {about}", 1, count)
+        return Gate(name, count - need + 1, children, where=key.where)
     if word == "of":
         lowest = int("at_most" not in fields)
         least = (
@@ -80,10 +88,10 @@ def read_gate(key: Node, node: Node, nodes: Collection[str], scope: Scope, probl
             if "at_most" in fields
             else count
         )
-        return Gate(key.name(), least, children, at_most=most if most < count else None, where=key.where)
+        return Gate(name, least, children, at_most=most if most < count else None, where=key.where)
     exclusive = "exclusive" in fields and _is_true(fields["exclusive"])
     gate = Gate(
-        key.name(),
+        name,
         {"por": 1, "mutex": 2}.get(word, len(children)),
         children,
         word,
@@ -99,21 +107,11 @@ def _is_true(node: Node) -> bool:
     return node.known(node.name().lower(), "value", ("true", "false")) == "true"
 
 
-def _children(listing: Node, nodes: Collection[str], scope: Scope, problems: Problems) -> dict[str, int]:
-    if isinstance(listing.value, dict):
-        items = {name: key for name, (key, _) in listing.value.items()}
-        factors = {n: scope.whole(v, "a mode factor", 0, MAX_MODE) for n, (_, v) in listing.value.items()}
-    else:
-        items = listing.distinct_names()
-        factors = dict.fromkeys(items, 1)
-    check_nodes(items.values(), nodes, problems)
-    return factors
-
-
-def check_nodes(items: Collection[Node], nodes: Collection[str], problems: Problems) -> tuple[str, ...]:
-    """The names in `items`, each of which must be a node."""
-    for item in items:
-        if item.name() not in nodes:
-            with problems.caught():
-                item.one_of(NODE, nodes)
-    return tuple(item.name() for item in items)
+def _children(listing: Node, is_idempotent: bool, names: Names, scope: Scope) -> dict[str, int]:
+    """With their mode factors. To a gate that `is_idempotent`, a child named twice is the same as once."""
+    if not isinstance(listing.value, dict):
+        return dict.fromkeys(
+            names.distinct(listing.distinct_names().values(), merging_inputs=is_idempotent), 1
+        )
+    factors = {key: scope.whole(value, "a mode factor", 0, MAX_MODE) for key, value in listing.value.values()}
+    return {child: factors[key] for child, key in names.distinct(factors).items()}

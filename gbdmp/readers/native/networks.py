@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise, product
 
 from gbdmp.common.errors import Problems, already_reported, listed, quoted
@@ -12,6 +12,7 @@ from gbdmp.common.tokens import QUOTED_NAME, unquoted
 from gbdmp.model.network import Network, NetworkLink
 from gbdmp.model.parts import Gate
 from gbdmp.readers.located_tree import Node
+from gbdmp.readers.native.names import Names
 
 KEYS = ("network", "junctions", "from", "to")
 MAX_LINKS = 1_000_000
@@ -20,31 +21,26 @@ MAX_LINKS = 1_000_000
 _JOINT = r"<?[-–—]{1,2}>|<[-–—]{1,2}|--|(?<=\s)[–—](?=\s)|[→⟶←↔]"
 _STEP = re.compile(rf"\s*((?:{QUOTED_NAME})?+.*?)\s*(?:({_JOINT})|\Z)", re.DOTALL)
 
-# The full names of the nodes that a name stands for. It reports a name that it does not know.
-Resolver = Callable[[Node], Sequence[str]]
 
-
-def read_network(
-    key: Node, fields: Mapping[str, Node], nodes: Collection[str], resolve: Resolver, problems: Problems
-) -> Gate:
+def read_network(key: Node, fields: Mapping[str, Node], names: Names, problems: Problems) -> Gate:
     about = f"the network {quoted(key.name())}"
     if missing := [word for word in ("network", "from", "to") if word not in fields]:
         raise key.error(f"{about} needs {' and '.join(map(repr, missing))}")
     junctions = _one_or_several(fields["junctions"]) if "junctions" in fields else {}
     for name, item in junctions.items():
-        if name in nodes:
+        if name in names:
             raise item.error(f"the junction {quoted(name)} has the name of a component or a gate")
     errors = len(problems.errors)
 
     def vertices(item: Node) -> Sequence[str]:
         if item.name() in junctions:
-            return [item.name()]
-        if item.name() not in nodes:
+            return [names.full(item.name())]  # its own name could be that of a node wired to an input
+        if item.name() not in names:
             hint = "a vertex is a component, a gate, or one of the `junctions`"
             with problems.caught():
-                item.one_of(f"vertex ({hint})", {*junctions, *nodes})
+                item.one_of(f"vertex ({hint})", {*junctions, *names})
             return []
-        return resolve(item)
+        return names.members(item)
 
     links = dict.fromkeys(_links(fields["network"], vertices, problems))
     sources, sinks = (
@@ -56,10 +52,10 @@ def read_network(
     for word, given in (("network", links), ("from", sources), ("to", sinks)):
         if not given:
             raise fields[word].error(f"{word!r} of {about} is empty")
-    network = Network(tuple(junctions), tuple(links), sources, sinks)
-    _check_ways(network, about, fields, problems)
+    network = Network(tuple(map(names.full, junctions)), tuple(links), sources, sinks)
+    _check_ways(network, about, fields, names, problems)
     return Gate(
-        key.name(),
+        names.full(key.name()),
         1,
         FrozenDict(dict.fromkeys(network.nodes, 1)),
         "network",
@@ -103,14 +99,20 @@ def _steps(item: Node) -> list[tuple[str, str]]:
     return steps
 
 
-def _check_ways(network: Network, about: str, fields: Mapping[str, Node], problems: Problems) -> None:
+def _check_ways(
+    network: Network, about: str, fields: Mapping[str, Node], names: Names, problems: Problems
+) -> None:
     if unreachable := network.cut_off(()):
         ends = f"from {listed(network.sources)} to {listed(unreachable)}"
         raise fields["to"].error(f"in {about}, no way leads {ends}, even when all works")
     if not network.nodes:
         raise fields["network"].error(f"{about} has only junctions, so it can never fail")
     useful = _without_spurs(network, network.touched(()).keys() & network.reversed.touched(()).keys())
-    idle = {v: fields["network"].where for v in (*network.vertices, *network.junctions) if v not in useful}
+    idle = {
+        names.local(v): fields["network"].where
+        for v in (*network.vertices, *network.junctions)
+        if v not in useful
+    }
     problems.warn_of_all(f"in {about}, no way from a source to a sink passes through ", idle)
 
 

@@ -34,12 +34,13 @@ class ProcessTemplate:
         self._mode_of = {state: mode for mode, states in self._modes.items() for state in states}
         self._instances: dict[tuple[tuple[str, Quantity], ...], Process] = {}
 
-    def instance(self, arguments: Node | None = None) -> Process:
+    def instance(self, arguments: Node | None = None, caller: Scope | None = None) -> Process:
+        """The `arguments` are read in the scope of the `caller`, which may lie in a subsystem."""
         declared = self._fields.get("parameters")
         overrides: dict[str, Quantity] = {}
         for name, (key, value) in (arguments.entries() if arguments else {}).items():
             key.one_of(f"parameter of process {quoted(self._name)}:", declared.entries() if declared else ())
-            overrides[name] = self._scope.quantity(value)
+            overrides[name] = (caller or self._scope).quantity(value)
         signature = tuple(sorted(overrides.items()))
         if signature not in self._instances:
             scope = self._scope.extended(declared, overrides, self._problems)

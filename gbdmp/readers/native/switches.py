@@ -10,7 +10,7 @@ from gbdmp.model.condition_parser import parse_condition
 from gbdmp.model.conditions import Failed, InState, atoms
 from gbdmp.model.parts import Machine, MachineSwitch, Move, StrategySwitch, Switch
 from gbdmp.readers.located_tree import Entry, Node
-from gbdmp.readers.native.gates import NODE, check_nodes
+from gbdmp.readers.native.names import Names
 from gbdmp.readers.native.numbers import Scope
 
 _MACHINE_KEYS = ("inputs", "states", "initial", "transitions")
@@ -75,7 +75,7 @@ def read_switch(
     key: Node,
     node: Node,
     machines: Mapping[str, Machine | None],
-    nodes: Collection[str],
+    names: Names,
     scope: Scope,
     problems: Problems,
 ) -> Switch:
@@ -87,12 +87,12 @@ def read_switch(
     for stray in fields.keys() - own_keys:
         problems.error(f"a switch with a {own_keys[0]} takes no {stray!r}", fields[stray].where)
     if "strategy" in fields:
-        return _strategy_switch(key, fields, nodes, scope, problems)
+        return _strategy_switch(key, fields, names, scope)
     machine = machines[fields["machine"].one_of("machine", machines)]
     absent = Node("", node.where)
     inputs, outputs = fields.get("inputs", absent), fields.get("outputs", absent)
-    read = check_nodes(inputs.items("a list of nodes"), nodes, problems)
-    driven = check_nodes(outputs.distinct_names().values(), nodes, problems)
+    read = tuple(node for node, _ in names.each(inputs.items("a list of nodes")))
+    driven = tuple(names.distinct(outputs.distinct_names().values()))
     if machine is None:
         raise already_reported()
     for side, place, given, wanted in (
@@ -103,19 +103,19 @@ def read_switch(
             raise place.error(
                 f"{about} has {given} {side}, but its machine {quoted(machine.name)} has {wanted}"
             )
-    return MachineSwitch(key.name(), machine, read, driven, where=key.where)
+    return MachineSwitch(names.full(key.name()), machine, read, driven, where=key.where)
 
 
-def _strategy_switch(
-    key: Node, fields: dict[str, Node], nodes: Collection[str], scope: Scope, problems: Problems
-) -> StrategySwitch:
+def _strategy_switch(key: Node, fields: dict[str, Node], names: Names, scope: Scope) -> StrategySwitch:
     strategy = fields["strategy"]
     latest = strategy.known(strategy.name().lower(), "strategy", ("earliest", "latest")) == "latest"
     if "units" not in fields or not fields["units"].items("a list of nodes"):
         raise key.error(f"switch {quoted(key.name())} needs 'units' to choose from")
-    units = check_nodes(fields["units"].distinct_names().values(), nodes, problems)
+    units = tuple(names.distinct(fields["units"].distinct_names().values()))
+    if not units:
+        raise fields["units"].error(f"switch {quoted(key.name())} has no units to choose from")
     need = scope.whole(fields["need"], "'need'", 1, len(units)) if "need" in fields else 1
-    controller = fields["controller"].one_of(NODE, nodes) if "controller" in fields else None
+    controller = names.one(fields["controller"]) if "controller" in fields else None
     return StrategySwitch(
-        key.name(), "latest" if latest else "earliest", units, need, controller, where=key.where
+        names.full(key.name()), "latest" if latest else "earliest", units, need, controller, where=key.where
     )

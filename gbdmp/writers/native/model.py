@@ -22,7 +22,7 @@ from gbdmp.writers.spelling import UniqueNames, number_text
 
 _ORDER = (
     *("format", "name", "description", "time_unit", "horizon", "top", "parameters", "processes"),
-    *("machines", "components", "gates", "switches", "triggers", "targets", "acknowledge"),
+    *("machines", "subsystems", "components", "gates", "switches", "triggers", "targets", "acknowledge"),
 )
 
 log = logging.getLogger("gbdmp")
@@ -61,6 +61,8 @@ def _source_document(model: Model) -> dict[str, Any] | None:
     if origin.overrides:
         document["parameters"] = document["parameters"] | origin.overrides
     if origin.initial:
+        if not _declared_singly(model, document["components"]).issuperset(origin.initial):
+            return None
         components = document["components"] = dict(document["components"])
         for name, state in origin.initial.items():
             fields = components[name] if isinstance(components[name], dict) else {}
@@ -69,6 +71,10 @@ def _source_document(model: Model) -> dict[str, Any] | None:
     if "acknowledge" in document:
         document["acknowledge"] = _still_needed(document["acknowledge"], model, reread)
     return document if replace(reread, name=model.name) == model else None
+
+
+def _declared_singly(model: Model, components: dict[str, Any]) -> set[str]:
+    return components.keys() - model.groups.keys()
 
 
 def _still_needed(acknowledged: Any, model: Model, reread: Model) -> list[str]:

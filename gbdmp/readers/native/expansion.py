@@ -1,0 +1,175 @@
+"""Makes the parts of a model, with a copy for each member of a count and each instance of a subsystem."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from gbdmp.common.errors import Problems
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.model.groups import Instance
+from gbdmp.model.parts import Component, Dependency, Gate, Switch, Trigger
+from gbdmp.readers.located_tree import Entry, Node
+from gbdmp.readers.native.dependencies import read_dependency
+from gbdmp.readers.native.gates import read_gate
+from gbdmp.readers.native.names import Directory, Names
+from gbdmp.readers.native.sections import Sections
+from gbdmp.readers.native.subsystems import Declaration, Design
+from gbdmp.readers.native.switches import read_switch
+
+
+@dataclass(slots=True)
+class _Copy:
+    """The model itself, or the instance `name` that `declaration` makes within `outer`."""
+
+    design: Design
+    names: Names
+    name: str = ""
+    declaration: Declaration | None = None
+    outer: Names | None = None
+    parts: list[str] = field(default_factory=list)
+
+
+class Expansion:
+    """All names are declared before any is looked up, so the order of a file does not matter.
+
+    `written` has the entry of each component. The inputs of a `design` that is a subsystem stand for nodes.
+    """
+
+    def __init__(self, design: Design, problems: Problems) -> None:
+        self.directory = Directory()
+        self.names = Names(self.directory, problems)
+        self.components: dict[str, Component] = {}
+        self.written: dict[str, Entry] = {}
+        self.gates: dict[str, Gate] = {}
+        self.switches: dict[str, Switch] = {}
+        self.dependencies: dict[str, Dependency] = {}
+        self.triggers: list[Trigger] = []
+        self.used_inputs: dict[Sections, set[str]] = {}
+        self._problems = problems
+        self._copies: list[_Copy] = []
+        self.directory.nodes |= dict.fromkeys(design.sections.inputs)
+        self.directory.components |= dict.fromkeys(design.sections.inputs)
+        self._declare(_Copy(design, self.names))
+        for copy in self._copies:
+            self._wire(copy)
+        broken: set[Sections] = set()
+        for copy in self._copies:
+            # The other copies would only repeat its errors.
+            if (sections := copy.design.sections) not in broken:
+                errors = len(problems.errors)
+                self._connect(copy)
+                self.used_inputs.setdefault(sections, set()).update(copy.names.used_inputs)
+                broken.update([sections] * (len(problems.errors) > errors))
+
+    def instances(self) -> FrozenDict[str, Instance]:
+        instances = {}
+        for copy in self._copies:
+            if copy.declaration:
+                sections = copy.design.sections
+                parts = (
+                    p for p in copy.parts if p in self.components or p in self.gates or p in self.switches
+                )
+                top = sections.top.name() if sections.top.name() in sections["gates"] else ""
+                instances[copy.name] = Instance(
+                    sections.name, tuple(parts), top, copy.declaration.description
+                )
+        return FrozenDict(instances)
+
+    def _declare(self, copy: _Copy) -> None:
+        self._copies.append(copy)
+        directory, sections, names = self.directory, copy.design.sections, copy.names
+        groups: dict[str, tuple[Node, list[str]]] = {}
+        for declaration in copy.design.declarations:
+            members = self._declare_members(copy, declaration)
+            if group := declaration.group:
+                groups.setdefault(group.name(), (group, []))[1].extend(members)
+        for section in ("gates", "switches", "dependencies"):
+            for name, (key, _) in sections[section].items():
+                full = names.full(name)
+                if copy.name and name == sections.top.value and section == "gates":
+                    if name not in sections.restrictions and directory.claim(full, key, self._problems):
+                        directory.aliases[full] = copy.name
+                elif directory.claim(full, key, self._problems):
+                    copy.parts.append(full)
+                    if section == "switches":
+                        directory.switches.add(full)
+                    elif section == "gates" and name not in sections.restrictions:
+                        directory.nodes[full] = None
+        for name, (key, members) in groups.items():
+            if name in sections.inputs:
+                self._problems.error(f"the group {name!r} has the name of an input", key.where)
+            elif directory.claim(names.full(name), key, self._problems):
+                directory.groups[names.full(name)] = tuple(members)
+
+    def _declare_members(self, copy: _Copy, declaration: Declaration) -> list[str]:
+        directory, key = self.directory, declaration.key
+        name = copy.names.full(key.text())
+        members = [name]
+        if not declaration.has_known_parts:
+            directory.broken.add(name)
+            return members
+        if declaration.count and directory.claim(name, key, self._problems):
+            members = [f"{name}.{number}" for number in range(1, declaration.count + 1)]
+            directory.groups[name] = tuple(members)
+        elif declaration.count:
+            return members
+        for member in members:
+            if not directory.claim(member, key, self._problems):
+                continue
+            directory.nodes[member] = None
+            copy.parts.append(member)
+            if declaration.design:
+                names = Names(directory, self._problems, member + ".")
+                inner = _Copy(declaration.design, names, member, declaration, copy.names)
+                self._declare(inner)
+                copy.parts += inner.parts
+                continue
+            directory.components[member] = None
+            if declaration.process:
+                self.written[member] = key, declaration.node
+                self.components[member] = Component(
+                    member, declaration.process, description=declaration.description, where=key.where
+                )
+        return members
+
+    def _wire(self, copy: _Copy) -> None:
+        if not copy.declaration or not copy.outer:
+            return
+        copy.names.inputs = dict.fromkeys(copy.design.sections.inputs)
+        for port, (_, wire) in copy.declaration.wiring.items():
+            with self._problems.caught():
+                if isinstance(wire.value, list):
+                    nodes = tuple(copy.outer.distinct(wire.distinct_names().values()))
+                    copy.names.inputs[port] = nodes if all(map(copy.outer.is_node, nodes)) else None
+                else:
+                    copy.names.inputs[port] = copy.outer.meaning(wire)
+
+    def _connect(self, copy: _Copy) -> None:
+        sections, names, scope, problems = copy.design.sections, copy.names, copy.design.scope, self._problems
+        for key, node in sections["gates"].values():
+            with problems.caught(node.where):
+                gate = read_gate(key, node, names, scope, problems)
+                self.gates[gate.name] = gate
+        for key, node in sections["switches"].values():
+            with problems.caught(node.where):
+                switch = read_switch(key, node, sections.machines, names, scope, problems)
+                self.switches[switch.name] = switch
+        for item in (
+            sections.optional("triggers", lambda n: n.items("a list of 'origin -> destination'")) or ()
+        ):
+            with problems.caught():
+                origin, destination = (names.one(item, end) for end in item.arrow())
+                self.triggers.append(Trigger(origin, destination, where=item.where))
+        for key, node in sections["dependencies"].values():
+            with problems.caught(node.where):
+                lowered = read_dependency(key, node, names, scope, problems)
+                self.dependencies[lowered.dependency.name] = lowered.dependency
+                if lowered.coin and lowered.toss:
+                    self.components[lowered.coin.name] = lowered.coin
+                    self.triggers.append(lowered.toss)
+        if sections.name:
+            with problems.caught():
+                top = names.one(sections.top)
+                # An instance is always a gate, also where the subsystem's top is a component.
+                if copy.name and top != copy.name:
+                    self.gates[copy.name] = Gate(copy.name, 1, FrozenDict({top: 1}), where=sections.top.where)

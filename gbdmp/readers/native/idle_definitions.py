@@ -1,0 +1,56 @@
+"""Warnings about the parameters, processes, machines, subsystems and inputs that nothing uses."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+
+from gbdmp.common.errors import Location, Problems, quoted
+from gbdmp.model.model import Model
+from gbdmp.model.parts import MachineSwitch
+from gbdmp.readers.native.sections import Sections
+from gbdmp.readers.native.subsystems import Design
+
+
+def warn_of_idle_definitions(
+    model: Model,
+    designs: Iterable[Design],
+    used_inputs: Mapping[Sections, Collection[str]],
+    problems: Problems,
+) -> None:
+    """`used_inputs` has the model and the subsystems that are part of it."""
+    alike: dict[Sections, list[Design]] = {}
+    for design in designs:
+        alike.setdefault(design.sections, []).append(design)
+        for _, expression in design.sections["parameters"].values():
+            design.scope.note_uses(expression)  # also where an override took its place
+    used = {
+        ("component", "process", "processes"): {c.process.name for c in model.components.values()},
+        ("switch", "machine", "machines"): {
+            switch.machine.name for switch in model.switches.values() if isinstance(switch, MachineSwitch)
+        },
+        ("component", "subsystem", "subsystems"): {each.subsystem for each in model.instances.values()},
+    }
+    for sections, inputs in used_inputs.items():
+        _warn_of_parameters(sections, alike[sections], problems)
+        idle = {name: item.where for name, item in sections.inputs.items() if name not in inputs}
+        problems.warn_of_all(f"nothing in subsystem {quoted(sections.name)} uses its input ", idle)
+        for (user, kind, section), names in used.items():
+            places = {sections.qualified(name): key.where for name, (key, _) in sections[section].items()}
+            idle = {name: where for name, where in places.items() if name not in names}
+            problems.warn_of_all(f"no {user} uses the {kind} ", idle)
+
+
+def _warn_of_parameters(sections: Sections, designs: list[Design], problems: Problems) -> None:
+    unused: dict[str, Location] = {
+        name: where
+        for name, where in designs[0].scope.unused.items()
+        if all(name in design.scope.unused for design in designs)
+    }
+    if sections.name:
+        problems.warn_of_all(f"nothing in subsystem {quoted(sections.name)} uses its parameter ", unused)
+    else:
+        problems.warn_of_all("nothing uses the parameter ", unused)
+    for name, template in designs[0].own_templates.items():
+        if template:
+            about = f"nothing in process {quoted(sections.qualified(name))} uses its parameter "
+            problems.warn_of_all(about, template.unused_parameters)
