@@ -34,13 +34,13 @@ class MissionMeasures:
 
 
 def exact_measures(chain: Chain, transient: Transient) -> MissionMeasures:
-    values, integrals = transient.availability(chain)
-    down, failed = np.minimum(values[:-1, 0], 1), np.minimum(transient.unreliability(chain)[:-1, 0], 1)
+    availability, unreliability = transient.availability(chain), transient.unreliability(chain)
+    down, failed = np.minimum(availability.down[:-1], 1), np.minimum(unreliability.failed[:-1], 1)
     return MissionMeasures(
         Curve(down, down, down),
         Curve(failed, failed, failed),
-        Estimate.exactly(min(1.0, integrals[-1, 0] / transient.times[-1])),
-        Estimate.exactly(integrals[-1, 1]),
+        Estimate.exactly(min(1.0, availability.downtime / transient.times[-1])),
+        Estimate.exactly(availability.failures),
     )
 
 
@@ -52,17 +52,21 @@ def bounded_measures(
     In the sink, failures come at the model's `fastest` total rate at most. The chain without its
     sink gives the estimates.
     """
-    ((values, integrals), failed), estimated = _side_by_side(
+    (availability, unreliability), estimated = _side_by_side(
         transient,
         lambda transient: (transient.availability(chain), transient.unreliability(chain)),
         lambda transient: exact_measures(chain.without_sink(), transient),
     )
-    (downtime, failures, lost_time), weight = integrals[-1], float(sink_may_be_down)
-    horizon = transient.times[-1]
+    downtime, failures, lost_time = availability.downtime, availability.failures, availability.time_in_sink
+    horizon, weight = transient.times[-1], float(sink_may_be_down)
     mean = _within(estimated.mean_unavailability.value, downtime / horizon, weight * lost_time / horizon, 1)
+
+    def curve(estimate: Curve, low: Array, in_sink: Array) -> Curve:
+        return Curve(*_within(estimate.value, low[:-1], weight * in_sink[:-1], 1))
+
     return MissionMeasures(
-        Curve(*_within(estimated.unavailability.value, values[:-1, 0], weight * values[:-1, 2], 1)),
-        Curve(*_within(estimated.unreliability.value, failed[:-1, 0], weight * failed[:-1, 1], 1)),
+        curve(estimated.unavailability, availability.down, availability.in_sink),
+        curve(estimated.unreliability, unreliability.failed, unreliability.in_sink),
         Estimate(*map(float, mean)),
         Estimate(
             *map(float, _within(estimated.failures.value, failures, weight * fastest * lost_time, np.inf))
@@ -70,9 +74,11 @@ def bounded_measures(
     )
 
 
-def _within(value: Array | float, low: Array, width: Array, ceiling: float) -> tuple[Array, Array, Array]:
+def _within(
+    value: Array | float, low: Array | float, width: Array | float, ceiling: float
+) -> tuple[Array, Array, Array]:
     high = np.minimum((low + width) * (1 + _NUMERICAL_ERROR), ceiling)
-    return np.clip(value, low, high), low * (1 - _NUMERICAL_ERROR), high
+    return np.clip(value, low, high), np.multiply(low, 1 - _NUMERICAL_ERROR), high
 
 
 class _Abandoned(Exception):

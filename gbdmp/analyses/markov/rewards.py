@@ -45,12 +45,17 @@ class Expected(NamedTuple):
     integrals: Array
 
 
+class PoissonWeights(NamedTuple):
+    first_step: int
+    weights: Array
+
+
 def last_step(mean: float, deep: bool = False) -> int:
     """A Poisson variable passes this with a chance below 1e-36 or, if `deep`, below 1e-300."""
     return math.ceil(mean + (38 * math.sqrt(mean) + 470 if deep else 13 * math.sqrt(mean) + 45))
 
 
-def poisson_weights(mean: float, last: int) -> tuple[int, Array]:
+def poisson_weights(mean: float, last: int) -> PoissonWeights:
     """The first step that has any weight, and the weights from there to `last` at most.
 
     They are built outwards from the mode by ratios, so each keeps its relative accuracy.
@@ -60,7 +65,7 @@ def poisson_weights(mean: float, last: int) -> tuple[int, Array]:
     above = np.cumprod(mean / np.arange(mode + 1, min(last, last_step(mean, deep=True)) + 1))
     below = np.cumprod(np.arange(mode, first, -1) / mean)
     weights = np.concatenate([below[::-1], [1.0], above])
-    return first, weights / weights.sum()
+    return PoissonWeights(first, weights / weights.sum())
 
 
 def mixed(per_step: Array, pace: float, times: Array) -> Expected:

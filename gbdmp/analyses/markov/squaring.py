@@ -35,7 +35,8 @@ def seconds_to_square(chain: RewardChain, times: Array) -> float:
 def by_squaring(chain: RewardChain, times: Array, progress: Progress) -> Expected:
     """Each time is a remainder plus a sum of intervals that double; a power of two keeps that exact."""
     interval = 2.0 ** math.floor(math.log2(0.5 / chain.pace))
-    levels = max(0, math.frexp(times[-1] / interval)[1])
+    _, exponent = math.frexp(times[-1] / interval)
+    levels = max(0, exponent)
     step = chain.step_matrix()
     laws, integrals = _advance_a_little(chain, step, np.fmod(times, interval))
     # `transition` holds P(interval) transposed, and `earned` the integral of P(t) @ rewards over it.
@@ -66,7 +67,7 @@ def _advance_a_little(chain: RewardChain, step: Array, times: Array) -> tuple[Ar
     powers = _powers(step, chain.initial, last_step(0.5))
     laws = np.empty((len(times), len(chain.initial)))
     for row, time in enumerate(times):
-        laws[row] = poisson_weights(chain.pace * time, len(powers) - 1)[1] @ powers
+        laws[row] = poisson_weights(chain.pace * time, len(powers) - 1).weights @ powers
     return laws, mixed(powers @ chain.rewards.T, chain.pace, times).integrals
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -30,6 +31,23 @@ class _NoShortCut(Exception):
     pass
 
 
+class Availability(NamedTuple):
+    """Two chances at each time, and three totals up to the horizon."""
+
+    down: Array  # in an explored state
+    in_sink: Array
+    downtime: float
+    failures: float
+    time_in_sink: float
+
+
+class Unreliability(NamedTuple):
+    """At each time, the chances of having been down, and of having reached the sink before that."""
+
+    failed: Array
+    in_sink: Array
+
+
 @dataclass(frozen=True)
 class Transient:
     """Solves for these times, the horizon last, unless that would take over `max_seconds`."""
@@ -38,13 +56,14 @@ class Transient:
     max_seconds: float
     progress: Progress
 
-    def availability(self, chain: Chain) -> Expected:
-        """The rewards are: being down in an explored state, the rate of going down, and being in the sink."""
+    def availability(self, chain: Chain) -> Availability:
         rewards = np.array([chain.down & ~chain.in_sink, chain.failure_rates, chain.in_sink])
-        return self.expected(RewardChain(chain.rates, chain.initial, rewards))
+        values, integrals = self.expected(RewardChain(chain.rates, chain.initial, rewards))
+        down, _, in_sink = values.T
+        downtime, failures, time_in_sink = integrals[-1]
+        return Availability(down, in_sink, downtime, failures, time_in_sink)
 
-    def unreliability(self, chain: Chain) -> Array:
-        """The chances of having been down, and of having reached the sink before that."""
+    def unreliability(self, chain: Chain) -> Unreliability:
         up = np.flatnonzero(~chain.down)
         exits = sparse.hstack([chain.rates[up][:, up], sparse.csr_array(chain.failure_rates[up, None])])
         rates = sparse.vstack([exits, sparse.csr_array((1, len(up) + 1))], format="csr")
@@ -52,7 +71,7 @@ class Transient:
         rewards = np.array(
             [np.arange(len(up) + 1) == len(up), np.append(chain.in_sink[up], False)], np.float64
         )
-        return self.expected(RewardChain(rates, initial, rewards)).values
+        return Unreliability(*self.expected(RewardChain(rates, initial, rewards)).values.T)
 
     def expected(self, chain: RewardChain) -> Expected:
         sparse_cost, dense_cost = (

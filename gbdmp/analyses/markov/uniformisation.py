@@ -18,6 +18,8 @@ _EXTRAPOLATION_ERROR = 1e-7
 _MOST_ABSORBING_STATES = 8
 # Below this, the steps left out after `last_step` could matter.
 _TINY = 1e-27
+# The states of a lumped chain: one for all that move, and then those that absorb.
+_MOVING, _ABSORBING = 0, slice(1, None)
 
 
 def seconds_to_uniformise(chain: RewardChain, times: Array) -> float:
@@ -101,7 +103,7 @@ class _Walk:
         chain, absorbing = self._chain, self._absorbing
         shape = np.where(self._moving, self._law, 0) / math.fsum(self._law[self._moving])
         rates = np.zeros((1 + len(absorbing),) * 2)
-        rates[0, 1:] = (shape @ chain.rates)[absorbing]
+        rates[_MOVING, _ABSORBING] = (shape @ chain.rates)[absorbing]
         rewards = np.column_stack([chain.rewards @ shape, chain.rewards[:, absorbing]])
         law = self._law_at(switch, np.append(self._law[self._moving].sum(), self._law[absorbing]), rates)
         self.advance(last_step(chain.pace * switch) - self.steps)
@@ -115,8 +117,8 @@ class _Walk:
 
     def _law_at(self, time: float, lumped_law: Array, rates: Array) -> Array:
         """The lumped law at a time by which more steps than so far have certainly been taken."""
-        leak, pace = rates[0].sum(), self._chain.pace
+        leak, pace = rates[_MOVING].sum(), self._chain.pace
         # The mean of (1 - leak / pace) ** (N - steps), for a Poisson number N of steps.
         exponent = -leak * time - self.steps * math.log1p(-leak / pace)
-        absorbed = lumped_law[0] * -math.expm1(exponent) * rates[0, 1:] / (leak or 1.0)
-        return np.append(lumped_law[0] * math.exp(exponent), lumped_law[1:] + absorbed)
+        absorbed = lumped_law[_MOVING] * -math.expm1(exponent) * rates[_MOVING, _ABSORBING] / (leak or 1.0)
+        return np.append(lumped_law[_MOVING] * math.exp(exponent), lumped_law[_ABSORBING] + absorbed)

@@ -36,7 +36,8 @@ def steps_of_events(model: Model, events: str | Iterable[str]) -> list[ScenarioS
         where = Location(f"event {number}")
         with problems.caught(where):
             if outcome := _as_outcome(model, text):
-                wish = Written(outcome[0], where), Written(outcome[1], where)
+                component, state = outcome
+                wish = Written(component, where), Written(state, where)
                 steps[-1] = replace(steps[-1], outcomes=(*steps[-1].outcomes, wish))
             else:
                 steps.append(ScenarioStep(Written(text, where)))

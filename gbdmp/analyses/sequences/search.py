@@ -75,7 +75,8 @@ def minimal_paths(graph: Graph, trie: Trie, length: int) -> Iterator[tuple[Array
         np.zeros(size, bool),
         paths,
     )
-    stack.frames[0] = 0, graph.row_ends[1], 0, 1
+    # The edges of the start, with the root of the trie as the only match.
+    stack.frames["end"][0], stack.frames["matches"][0] = graph.row_ends[1], 1
     while stack.depth[0] >= 0:
         count = _search(graph, trie, stack, length)
         share, scale = 0.0, 1.0

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
+from typing import NamedTuple
 
 from gbdmp.analyses.markov.reachability import unpacked
 from gbdmp.analyses.sequences.graph import Graph, Neighbourhood
@@ -64,13 +65,18 @@ def sequences(
         return search.result(clock())
 
 
+class _Arrival(NamedTuple):
+    state: int
+    events: int  # that lead into it
+
+
 @dataclass
 class _Paths:
     """The paths that list the same events."""
 
     probability: float = 0.0
     best_chance: float = -1.0
-    best: list[tuple[int, int]] = field(default_factory=list)  # each state, and the events that lead into it
+    best: list[_Arrival] = field(default_factory=list)
     last_states: set[int] = field(default_factory=set)
 
 
@@ -143,7 +149,7 @@ class _Search:
 
     def _down_from_the_start(self, paths: _Paths) -> str:
         """The empty sequence names no cause, so this note does."""
-        key = self._neighbourhood.explorer.space.keys[paths.best[0][0]]
+        key = self._neighbourhood.explorer.space.keys[paths.best[0].state]
         states = unpacked(self._neighbourhood.explorer.packing, key).components
         failed = listed(n for n, state in states.items() if state in self._model.components[n].process.failed)
         return f"The system can be down from the start, most likely with {failed or 'no component'} failed."
@@ -157,13 +163,15 @@ class _Search:
         paths.last_states.add(states[-1])
         if chance > paths.best_chance:
             paths.best_chance = chance
-            paths.best = [(state, end - start) for state, (start, end) in zip(states, spans, strict=True)]
+            paths.best = [
+                _Arrival(state, end - start) for state, (start, end) in zip(states, spans, strict=True)
+            ]
 
     def _hand_out(self) -> None:
         # Rounded, so that sequences of equal probability come in the order of declaration.
-        complete = [(labels, paths) for labels, paths in self._pending.items() if paths.best]
-        complete.sort(key=lambda item: (-float(f"{item[1].probability:.12g}"), item[0]))
-        batch = tuple(self._sequence(labels, paths) for labels, paths in complete)
+        complete = {labels: paths for labels, paths in self._pending.items() if paths.best}
+        ranked = sorted(complete, key=lambda labels: (-float(f"{complete[labels].probability:.12g}"), labels))
+        batch = tuple(self._sequence(labels, complete[labels]) for labels in ranked)
         self._minimal, self._pending, self._ranked = (
             self._minimal | self._pending,
             {},

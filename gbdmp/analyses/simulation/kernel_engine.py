@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
@@ -29,6 +29,14 @@ _EVENTS_OF_A_LOOP = 100
 
 # Events that take one core a few seconds.
 _BUDGETS = {"cached": 2e8, "incremental": 2e7, "timed": 2e7}
+
+
+class _Line(NamedTuple):
+    """A `LINE` of the journal."""
+
+    time: float
+    component: int
+    state: int
 
 
 @dataclass(frozen=True)
@@ -83,20 +91,20 @@ class KernelEngine:
             )
             length = int(journal.length[0])
             if length <= capacity:
-                return list(self._occurrences(deque(journal.lines[:length].tolist())))
+                return list(self._occurrences(deque(map(_Line._make, journal.lines[:length].tolist()))))
             if length > MAX_RECORDED:
                 raise ModelError(
                     f"history {run} has more than the limit of {MAX_RECORDED:,} events to record"
                 )
             capacity = length
 
-    def _occurrences(self, lines: deque[tuple[float, int, int]]) -> Iterator[Occurrence]:
+    def _occurrences(self, lines: deque[_Line]) -> Iterator[Occurrence]:
         components = list(self.model.components.values())
 
         def draws() -> tuple[int, ...]:
             drawn = []
-            while lines and lines[0][1] == NONE:
-                drawn.append(lines.popleft()[2])
+            while lines and lines[0].component == NONE:
+                drawn.append(lines.popleft().state)
             return tuple(drawn)
 
         yield Occurrence(0.0, None, None, draws())

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gbdmp.analyses.static.bdd_nodes import TRUE
+from gbdmp.analyses.static.bdd_nodes import FALSE, TRUE
 from gbdmp.analyses.static.bdd_table import Diagram
 from gbdmp.analyses.static.differences import RELATIVE_ERROR, birnbaum_in_fixed_point
 from gbdmp.kernel.compiling.jit import entry, inline
@@ -15,6 +15,17 @@ from gbdmp.kernel.tables.layout import Array
 
 # Small enough that two residues add up within 64 bits.
 _LARGEST_MODULUS = 2**62
+
+# Rows of the sums for each event. The first two are also the sides of a node: low, and high.
+_WITHOUT, _GIVEN, _DIFFERENCE, _SUBTRACTED = _SUMS = range(4)
+
+
+class Conditionals(NamedTuple):
+    """For each event: the top's probability without it, with it, and their difference."""
+
+    without: Array
+    given: Array
+    birnbaum: Array
 
 
 def probabilities(function: Diagram, chances: Array, of: bool = True) -> Array:
@@ -59,22 +70,21 @@ def _flow(nodes: Array, chances: Array, flows: Array) -> None:
         flows[nodes[number].low] += flows[number] * chances[nodes[number].level + 1]
 
 
-def conditionals(function: Diagram, chances: Array) -> tuple[Array, Array, Array]:
-    """For each event: the top's probability without it, with it, and their difference (Birnbaum's)."""
+def conditionals(function: Diagram, chances: Array) -> Conditionals:
     events = len(chances) // 2
     up, down, flows = (
         probabilities(function, chances, False),
         probabilities(function, chances),
         reach(function, chances),
     )
-    sums, skipped = np.zeros((4, events)), np.zeros(2 * events)
+    sums, skipped = np.zeros((len(_SUMS), events)), np.zeros(2 * events)
     _condition(function.nodes, chances, flows, down, up, sums, skipped)
-    birnbaum, subtracted = sums[2:]
+    birnbaum, subtracted = sums[_DIFFERENCE], sums[_SUBTRACTED]
     # Each level adds a rounding or two to the terms, and their difference keeps all of that error.
     doubtful = (events + 2) * np.finfo(float).eps * subtracted > RELATIVE_ERROR * np.abs(birnbaum)
     if doubtful.any():
         birnbaum[doubtful] = birnbaum_in_fixed_point(function, chances, doubtful)
-    return sums[0] + skipped[events:], sums[1] + skipped[events:], birnbaum
+    return Conditionals(sums[_WITHOUT] + skipped[events:], sums[_GIVEN] + skipped[events:], birnbaum)
 
 
 @inline
@@ -107,8 +117,8 @@ def _condition(
         more, less = (
             (down[node.high], down[node.low]) if down[node.low] < 0.5 else (up[node.low], up[node.high])
         )
-        sums[2, event] += flow * (more - less)
-        sums[3, event] += flow * (more + less)
+        sums[_DIFFERENCE, event] += flow * (more - less)
+        sums[_SUBTRACTED, event] += flow * (more + less)
     for place in range(2, len(skipped)):
         skipped[place] += skipped[place >> 1]
 
@@ -116,7 +126,7 @@ def _condition(
 def best_products(family: Diagram, logs: Array) -> Array:
     """For each node, the greatest sum of `logs` over its sets; NaN where there is no set."""
     values = np.zeros(max(2, len(family.nodes)))
-    values[0] = math.nan
+    values[FALSE] = math.nan
     _best(family.nodes, logs, values)
     return values
 

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 from itertools import count, islice, takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,11 @@ from gbdmp.analyses.static.bdd_table import Diagram, Workshop
 from gbdmp.kernel.tables.layout import Array
 
 MOST_PAIRED = 2000
+
+
+class ListedSet(NamedTuple):
+    levels: tuple[int, ...]
+    probability: float
 
 
 def minimal_sets(function: Diagram, events: int, coherent: bool, dual: bool, max_nodes: int) -> Diagram:
@@ -36,8 +42,8 @@ def up_to_order(family: Diagram, order: int, events: int, max_nodes: int) -> Dia
     )
 
 
-def likeliest_sets(family: Diagram, chances: Array) -> Iterator[tuple[tuple[int, ...], float]]:
-    """Each set's levels and probability, the likeliest first."""
+def likeliest_sets(family: Diagram, chances: Array) -> Iterator[ListedSet]:
+    """Every set, the likeliest first."""
     logs = np.log(np.maximum(chances, 1e-300)) - 1e3 * (chances == 0)
     best, turn = bdd_passes.best_products(family, logs), count()
     pending: list[tuple[float, int, int, float, tuple[int, ...]]] = [(0.0, 0, family.root, 0.0, ())] * bool(
@@ -47,21 +53,25 @@ def likeliest_sets(family: Diagram, chances: Array) -> Iterator[tuple[tuple[int,
         _, _, number, weight, levels = heapq.heappop(pending)
         while number != TRUE:
             level, low, high, _ = family.nodes[number].item()
-            ways = [
-                (high, weight + logs[level], (*levels, level)),
-                *([(low, weight, levels)] if low != FALSE else []),
-            ]
-            ways.sort(key=lambda way: -way[1] - best[way[0]])
-            for other in ways[1:]:
-                heapq.heappush(pending, (-other[1] - best[other[0]], next(turn), *other))
-            number, weight, levels = ways[0]
-        yield levels, math.prod(chances[list(levels)].tolist())
+            taken = high, weight + logs[level], (*levels, level)
+            if low != FALSE:
+                # A cost is minus the logarithm of the likeliest set that lies that way.
+                other = low, weight, levels
+                high_cost, low_cost = -(weight + logs[level]) - best[high], -weight - best[low]
+                if low_cost < high_cost:
+                    taken, other = other, taken
+                heapq.heappush(pending, (max(high_cost, low_cost), next(turn), *other))
+            number, weight, levels = taken
+        yield ListedSet(levels, math.prod(chances[list(levels)].tolist()))
 
 
 def min_cut_upper_bound(family: Diagram, chances: Array) -> float:
     """1 less the product of (1 - P) over the sets. Its logarithm is a series in the sums of powers of P."""
     likely = [
-        p for _, p in islice(takewhile(lambda found: found[1] > 0.5, likeliest_sets(family, chances)), 60)
+        p
+        for _, p in islice(
+            takewhile(lambda found: found.probability > 0.5, likeliest_sets(family, chances)), 60
+        )
     ]
     if len(likely) == 60 or 1 in likely:
         return 1.0

@@ -17,7 +17,8 @@ def analyse_matrix(model: Model, sensitivities: Mapping[str, float]) -> MatrixAn
         for row in model.gates[model.top or ""].children
     }
     kept: dict[str, dict[str, int]] = {}
-    for name, row in sorted(rows.items(), key=lambda item: len(item[1])):
+    for name in sorted(rows, key=lambda name: len(rows[name])):
+        row = rows[name]
         if not any(other.items() <= row.items() for other in kept.values()):
             kept[name] = row
 

@@ -9,7 +9,7 @@ import numpy as np
 from gbdmp.analyses.static.bdd_table import BYTES_PER_NODE, TooLarge
 from gbdmp.analyses.static.matrices import analyse_matrix
 from gbdmp.analyses.static.networks import with_networks_lowered
-from gbdmp.analyses.static.tree_analysis import TreeStudy
+from gbdmp.analyses.static.tree_analysis import TreeAnalysis
 from gbdmp.analyses.static.trees import Tree
 from gbdmp.common.arguments import real_number, whole_number
 from gbdmp.common.errors import ModelError, quoted, suggestion
@@ -69,8 +69,10 @@ def static(
     try:
         with stopwatch() as clock:
             max_nodes = int(gigabytes * 1e9 / BYTES_PER_NODE)
-            study = TreeStudy(model, tree, np.array([*mission.times, mission.horizon]), max_nodes, progress)
-            cuts, listing = study.family(False, order, most) if cut_sets else (None, [])
+            analysis = TreeAnalysis(
+                model, tree, np.array([*mission.times, mission.horizon]), max_nodes, progress
+            )
+            cuts, listing = analysis.family(False, order, most) if cut_sets else (None, [])
             is_matrix = model.is_matrix and tree.top == model.top
             return StaticAnalysis(
                 model=model.name,
@@ -78,22 +80,22 @@ def static(
                 time_unit=model.time_unit,
                 horizon=mission.horizon,
                 coherent=tree.is_coherent,
-                events=len(study.events),
-                probability=study.probability,
+                events=len(analysis.events),
+                probability=analysis.probability,
                 times=mission.times,
-                probabilities=tuple(study.curve()),
+                probabilities=tuple(analysis.curve()),
                 cut_sets=cuts,
-                path_sets=study.family(True, order, most)[0] if path_sets else None,
-                approximations=study.approximations() if cut_sets else None,
-                importance=study.importance() if importance else None,
-                frequency=study.frequency(listing) if frequency else None,
-                truncation=study.truncation(order, pivots) if cut_sets and order is not None else None,
+                path_sets=analysis.family(True, order, most).family if path_sets else None,
+                approximations=analysis.approximations() if cut_sets else None,
+                importance=analysis.importance() if importance else None,
+                frequency=analysis.frequency(listing) if frequency else None,
+                truncation=analysis.truncation(order, pivots) if cut_sets and order is not None else None,
                 matrix=analyse_matrix(
-                    model, dict(zip(study.events, study.conditionals[2].tolist(), strict=True))
+                    model, dict(zip(analysis.events, analysis.conditionals.birnbaum.tolist(), strict=True))
                 )
                 if is_matrix
                 else None,
-                notes=(*notes, *study.notes),
+                notes=(*notes, *analysis.notes),
                 seconds=clock(),
             )
     except TooLarge:

@@ -6,12 +6,14 @@ import math
 from collections.abc import Sequence
 from functools import cached_property, partial
 from itertools import islice, product
+from typing import NamedTuple
 
 import numpy as np
 
 from gbdmp.analyses.static import bdd_nodes, bdd_passes, cut_sets, truncation
 from gbdmp.analyses.static.bdd_builder import build
 from gbdmp.analyses.static.bdd_table import Diagram, TooLarge, Workshop
+from gbdmp.analyses.static.cut_sets import ListedSet
 from gbdmp.analyses.static.events import Behaviour, behaviour_of
 from gbdmp.analyses.static.trees import Tree
 from gbdmp.common.errors import ModelError, listed
@@ -21,13 +23,18 @@ from gbdmp.kernel.tables.layout import Array
 from gbdmp.model.model import Model
 from gbdmp.results.static import Approximations, Frequency, Importance, SetFamily, Truncation
 
-Listing = list[tuple[tuple[int, ...], float]]
-
 # Fussell-Vesely takes a pass over the cut sets' diagram for each event, and builds a function in each.
 _MOST_COVER_NODES = 2**23
 
 
-class TreeStudy:
+class ListedFamily(NamedTuple):
+    """The sets as a user sees them, and the same by their levels."""
+
+    family: SetFamily
+    listing: list[ListedSet]
+
+
+class TreeAnalysis:
     def __init__(self, model: Model, tree: Tree, times: Array, max_nodes: int, progress: Progress) -> None:
         self._model, self._tree, self._max_nodes, self._progress = model, tree, max_nodes, progress
         self.notes: list[str] = []
@@ -44,6 +51,7 @@ class TreeStudy:
         )
         self._over_time = np.ascontiguousarray(by_level.T)
         self.chances: Array = self._over_time[-1]
+        self._down, self._up = self.chances.reshape(-1, 2).T  # by event
         self.probability = bdd_passes.probability(self.function, self.chances)
 
     def curve(self) -> list[float]:
@@ -63,30 +71,31 @@ class TreeStudy:
     def cut_set_counts(self) -> dict[int, int]:
         return bdd_passes.counts_by_order(self.cut_sets, len(self.events))
 
-    def family(self, paths: bool, max_order: int | None, limit: int) -> tuple[SetFamily, Listing]:
+    def family(self, paths: bool, max_order: int | None, limit: int) -> ListedFamily:
         whole = self._minimal(self.function, dual=True) if paths else self.cut_sets
         counts = bdd_passes.counts_by_order(whole, len(self.events)) if paths else self.cut_set_counts
-        chances = self.chances.reshape(-1, 2)[:, :: -1 if paths else 1].flatten()
+        chances = self._opposite_chances() if paths else self.chances
         listing = list(islice(cut_sets.likeliest_sets(self._up_to(whole, max_order), chances), limit))
         places = {name: place for place, name in enumerate(self._model.components)}
         listing = [
-            (tuple(sorted(levels, key=lambda level: places[self.events[level // 2]])), p)
+            ListedSet(tuple(sorted(levels, key=lambda level: places[self.events[level // 2]])), p)
             for levels, p in listing
         ]
         listing.sort(
             key=lambda found: (
-                -float(f"{found[1]:.12g}"),
-                len(found[0]),
-                [places[self.events[v // 2]] for v in found[0]],
+                -float(f"{found.probability:.12g}"),
+                len(found.levels),
+                [places[self.events[v // 2]] for v in found.levels],
             )
         )
         kept = {order: count for order, count in counts.items() if max_order is None or order <= max_order}
         sets = tuple(
             tuple("not " * (level % 2) + self.events[level // 2] for level in levels) for levels, _ in listing
         )
-        return SetFamily(
+        family = SetFamily(
             sum(kept.values()), sum(counts.values()), FrozenDict(kept), sets, tuple(p for _, p in listing)
-        ), listing
+        )
+        return ListedFamily(family, listing)
 
     def approximations(self) -> Approximations:
         first = bdd_passes.sum_of_products(self.cut_sets, self.chances)
@@ -100,14 +109,14 @@ class TreeStudy:
         )
 
     @cached_property
-    def conditionals(self) -> tuple[Array, Array, Array]:
+    def conditionals(self) -> bdd_passes.Conditionals:
         return bdd_passes.conditionals(self.function, self.chances)
 
     def importance(self) -> FrozenDict[str, Importance]:
         top, measures = self.probability, {}
         rows = zip(
             self.events,
-            self.chances[::2].tolist(),
+            self._down.tolist(),
             *(c.tolist() for c in self.conditionals),
             self._through(),
             strict=True,
@@ -120,11 +129,10 @@ class TreeStudy:
             measures[name] = Importance(
                 p, birnbaum, *relative, top / without if without else math.inf if top else None
             )  # type: ignore[call-arg]
-        return FrozenDict(
-            sorted(measures.items(), key=lambda item: (-abs(item[1].criticality or 0), item[0]))
-        )
+        ranked = sorted(measures, key=lambda name: (-abs(measures[name].criticality or 0), name))
+        return FrozenDict((name, measures[name]) for name in ranked)
 
-    def frequency(self, listing: Listing) -> Frequency:
+    def frequency(self, listing: list[ListedSet]) -> Frequency:
         unknown = [
             name
             for name, each in zip(self.events, self._behaviours, strict=True)
@@ -136,11 +144,11 @@ class TreeStudy:
         rates = np.array(
             [rate for each in self._behaviours for rate in (each.failure_rate, each.repair_rate)], np.float64
         )
-        intensities = rates * self.chances.reshape(-1, 2)[:, ::-1].ravel()
+        intensities = rates * self._opposite_chances()
         critical = (
             self._critical_both_ways()
             if not self._tree.is_coherent
-            else np.column_stack([self.conditionals[2], 0 * self.conditionals[2]]).ravel()
+            else np.column_stack([self.conditionals.birnbaum, 0 * self.conditionals.birnbaum]).ravel()
         )
         system, up = (
             float(intensities @ critical),
@@ -164,7 +172,7 @@ class TreeStudy:
         return Frequency(system, tuple(of_set(levels) for levels, _ in listing), *times)
 
     def truncation(self, order: int, pivots: Sequence[str]) -> Truncation:
-        kept, down = self._up_to(self.cut_sets, order), self.chances[::2]
+        kept, down = self._up_to(self.cut_sets, order), self._down
         sums = (
             bdd_passes.sum_of_products(kept, self.chances),
             cut_sets.chance_beyond(self.function, kept, self.chances, self._max_nodes),
@@ -172,18 +180,19 @@ class TreeStudy:
         if not self._tree.is_coherent:
             self.notes.append("The truncation bounds assume a coherent tree, and are left out.")
             return Truncation(order, *sums, None, None, None)
-        bounds = (
-            truncation.hughes_bound(down, order),
-            truncation.improved_bound(down, order, self.cut_set_counts),
-        )
-        return Truncation(
-            order, *sums, *bounds, min(bounds[1], self._decomposed(order, pivots)) if pivots else None
-        )
+        hughes = truncation.hughes_bound(down, order)
+        improved = truncation.improved_bound(down, order, self.cut_set_counts)
+        decomposed = min(improved, self._decomposed(order, pivots)) if pivots else None
+        return Truncation(order, *sums, hughes, improved, decomposed)
+
+    def _opposite_chances(self) -> Array:
+        """By level, the chance that its literal does not hold."""
+        return np.column_stack([self._up, self._down]).ravel()
 
     def _decomposed(self, order: int, pivots: Sequence[str]) -> float:
         """Over the states of the pivots. Each that has failed uses up one of the order."""
         levels, total = 2 * np.array([self.events.index(pivot) for pivot in pivots]), 0.0
-        others = np.delete(self.chances[::2], levels // 2)
+        others = np.delete(self._down, levels // 2)
         for states in product((False, True), repeat=len(pivots)):
             function = build(
                 self._tree, self._max_nodes, self._progress, dict(zip(pivots, states, strict=True))
@@ -230,9 +239,10 @@ class TreeStudy:
         def unless(a: int, b: int) -> int:
             return bdd_nodes.apply(shop.table, bdd_nodes.UNLESS, a, b)
 
-        turns = [(number, side) for number in range(2, len(table)) for side in (0, 1)]
+        turns = [(number, side) for number in range(bdd_nodes.TRUE + 1, len(table)) for side in (0, 1)]
         for number, side in turns:  # the function keeps its numbers, since it lies first in the table
-            operands = table[number].item()[1:3][:: 1 if side else -1]
+            _, low, high, _ = table[number].item()
+            operands = (low, high) if side else (high, low)
             shop.roots[number, side] = shop.attempt(partial(unless, *operands))
         values = bdd_passes.probabilities(Diagram(shop.table.nodes[: shop.table.size[0]]), self.chances)
         for number, side in turns:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,12 +20,19 @@ from gbdmp.model.conditions import Failed
 from gbdmp.model.model import Model
 from gbdmp.results.estimates import Curve, Estimate
 
-# At each time, the chance of being down (row 0) and of being up (row 1). Neither is 1 less the other.
-Law = Callable[[Array], Array]
-
 _TOLERANCE = 1e-10
 _MOST_HALVINGS = 8
-_ORDERS = (10, 16)
+_ROUGH_ORDER, _FINE_ORDER = 10, 16
+
+
+class Chances(NamedTuple):
+    """At each time. Neither is found as 1 less the other."""
+
+    down: Array
+    up: Array
+
+
+Law = Callable[[Array], Chances]
 
 
 class NotSeparable(Exception):
@@ -43,18 +51,21 @@ class Combined:
 def combine(vote: Vote, transient: Transient, max_states: int) -> Combined:
     modules = _Modules(transient, max_states)
     law, horizon = modules.law_of(vote), transient.times[-1]
-    down = np.minimum(law(np.array([0.0, *transient.times, math.inf]))[0], 1)
-    curve = Curve(*[down[1:-2]] * 3)
+    down = np.minimum(law(np.array([0.0, *transient.times, math.inf])).down, 1)
+    down_at_start, down_at_times, (down_at_horizon, down_in_the_end) = down[0], down[1:-2], down[-2:]
+    curve = Curve(*[down_at_times] * 3)
     shortest = 1 / modules.fastest if modules.fastest else horizon
-    downtime = _integral(lambda times: law(times)[0], horizon, shortest)
-    up = law(np.array([0.0, horizon, math.inf]))[1]
+    downtime = _integral(lambda times: law(times).down, horizon, shortest)
+    up_at_start, up_at_horizon, up_in_the_end = law(np.array([0.0, horizon, math.inf])).up
     # Of the two differences that give the failures, the one between smaller numbers keeps more digits.
-    failures = down[-2] - down[0] if down[-2] < up[0] else up[0] - up[1]
+    failures = (
+        down_at_horizon - down_at_start if down_at_horizon < up_at_start else up_at_start - up_at_horizon
+    )
     mean = Estimate.exactly(min(1.0, downtime / horizon))
     return Combined(
         MissionMeasures(curve, curve, mean, Estimate.exactly(max(0.0, failures))),
-        float(down[-1]),
-        math.inf if up[2] else _mean_life(law, shortest, modules.longest_life),
+        float(down_in_the_end),
+        math.inf if up_in_the_end else _mean_life(law, shortest, modules.longest_life),
         modules.states,
         modules.transitions,
     )
@@ -76,7 +87,7 @@ class _Modules:
             return lambda times: _voted(part.threshold, laws, times)
         if rate := _lone_rate(part):
             self._count(2, 1, np.array([rate]))
-            return self._laws.setdefault(rate, lambda t: np.array([-np.expm1(-rate * t), np.exp(-rate * t)]))
+            return self._laws.setdefault(rate, lambda t: Chances(-np.expm1(-rate * t), np.exp(-rate * t)))
         chain = whole_chain(
             part,
             Failed(part.top or ""),
@@ -104,10 +115,12 @@ class _Modules:
         rewards = RewardChain(chain.rates, chain.initial, np.array([chain.down, ~chain.down], np.float64))
         in_the_end = absorbed_shares(chain, self._transient.progress)
 
-        def law(times: Array) -> Array:
+        def law(times: Array) -> Chances:
             finite, places = np.unique(np.where(np.isinf(times), 0, times), return_inverse=True)
             values = replace(self._transient, times=finite).expected(rewards).values[places]
-            return np.where(np.isinf(times), np.array(in_the_end)[:, None], values.T)
+            return Chances(
+                *np.where(np.isinf(times), np.array([[in_the_end.down], [in_the_end.up]]), values.T)
+            )
 
         return law
 
@@ -125,32 +138,35 @@ def _lone_rate(part: Model) -> float | None:
     return exits[0].rate if simple else None
 
 
-def _voted(threshold: int, laws: list[Law], times: Array) -> Array:
+def _voted(threshold: int, laws: list[Law], times: Array) -> Chances:
     """Counts the parts that are down or, if that is quicker, those that are up."""
     values = {law: law(times) for law in dict.fromkeys(laws)}
-    side = int(len(laws) - threshold + 1 < threshold)
-    enough = len(laws) - threshold + 1 if side else threshold
+    counts_up = len(laws) - threshold + 1 < threshold
+    enough = len(laws) - threshold + 1 if counts_up else threshold
     counts = np.zeros((enough + 1, len(times)))
     counts[0] = 1
     for law in laws:
-        moved = counts[:-1] * values[law][side]
-        counts[:-1] *= values[law][1 - side]
+        down, up = values[law]
+        moved = counts[:-1] * (up if counts_up else down)
+        counts[:-1] *= down if counts_up else up
         counts[1:] += moved
-    return np.array([counts[-1], counts[:-1].sum(axis=0)])[:: -1 if side else 1]
+    reached, missed = counts[-1].copy(), counts[:-1].sum(axis=0)
+    return Chances(down=missed, up=reached) if counts_up else Chances(down=reached, up=missed)
 
 
 def _integral(function: Callable[[Array], Array], end: float, shortest: float) -> float:
     """Gauss-Legendre on panels that double in length, halved until two orders agree."""
     first = min(shortest, end)
     edges = np.unique([0, *np.geomspace(first, end, 2 + int(math.log2(end / first)))])
-    rules = [np.polynomial.legendre.leggauss(order) for order in _ORDERS]
-    nodes = np.concatenate([points for points, _ in rules])
+    rough_nodes, rough_weights = np.polynomial.legendre.leggauss(_ROUGH_ORDER)
+    fine_nodes, fine_weights = np.polynomial.legendre.leggauss(_FINE_ORDER)
+    nodes = np.concatenate([rough_nodes, fine_nodes])
     for _ in range(_MOST_HALVINGS):
         middles, halves = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
         values = function((middles[:, None] + halves[:, None] * nodes).ravel()).reshape(len(halves), -1)
         rough, fine = (
-            halves * (values[:, : _ORDERS[0]] @ rules[0][1]),
-            halves * (values[:, _ORDERS[0] :] @ rules[1][1]),
+            halves * (values[:, :_ROUGH_ORDER] @ rough_weights),
+            halves * (values[:, _ROUGH_ORDER:] @ fine_weights),
         )
         if np.abs(fine - rough).sum() <= 100 * _TOLERANCE * fine.sum():
             return float(fine.sum())
@@ -160,7 +176,7 @@ def _integral(function: Callable[[Array], Array], end: float, shortest: float) -
 
 def _mean_life(law: Law, shortest: float, longest: float) -> float:
     """From any state, the mean life left is at most `longest`. That bounds the tail."""
-    end, negligible = 64 * shortest, _TOLERANCE * shortest * law(np.array([shortest]))[1, 0]
-    while law(np.array([end]))[1, 0] * longest > negligible:
+    end, negligible = 64 * shortest, _TOLERANCE * shortest * law(np.array([shortest])).up.item()
+    while law(np.array([end])).up.item() * longest > negligible:
         end *= 4
-    return _integral(lambda times: law(times)[1], end, shortest)
+    return _integral(lambda times: law(times).up, end, shortest)

@@ -29,7 +29,7 @@ def split(model: Model, depth: int = 0) -> Vote | Model:
     ties = list(_ties(model))
     if top is None or top.kind != "count" or depth > _DEEPEST or any(other == top.name for _, other in ties):
         return model
-    groups = connected_groups(top.children, (tie for tie in ties if tie[0] != top.name))
+    groups = connected_groups(top.children, ((one, other) for one, other in ties if one != top.name))
     members = [[node for node in group if node in top.children] for group in groups]
     is_or, is_and = top.threshold == 1, top.threshold == len(top.children)
     if len(groups) == 1 < len(top.children) or not (is_or or is_and or len(groups) == len(top.children)):

@@ -75,7 +75,7 @@ class Backward:
     def _by_uniformisation(self, values: Array, span: float, pace: float, steps: int) -> Array:
         step = sparse.csr_array(self._rates / pace + sparse.diags_array(1 - self._leaving / pace))
         total, earned = np.zeros_like(values), self._rewards / pace
-        for weight in poisson_weights(pace * span, steps)[1]:
+        for weight in poisson_weights(pace * span, steps).weights:
             total += weight * values
             values = step @ values + earned
         return total

@@ -50,11 +50,9 @@ def guarantees_of(chain: Chain, model: Model, mission: Mission, progress: Progre
     while chain.explored > 1 and _seconds_to_solve(chain, times) > _AFFORDABLE_SECONDS:
         chain = _first_states(chain, chain.explored // 2)
     transient = Transient(times, np.inf, progress)
-    (values, integrals), (failed, left_first) = (
-        transient.availability(chain),
-        transient.unreliability(chain).T,
-    )
-    (down, _, left), (downtime, failures, time_outside) = values.T, integrals[-1:].T
+    availability, unreliability = transient.availability(chain), transient.unreliability(chain)
+    downtime, failures = np.array([availability.downtime]), np.array([availability.failures])
+    time_outside = np.array([availability.time_in_sink])
 
     def between(low: Array, width: Array, ceiling: float) -> Guarantee:
         return Guarantee(
@@ -64,8 +62,8 @@ def guarantees_of(chain: Chain, model: Model, mission: Mission, progress: Progre
     return {
         "mean_unavailability": between(downtime / mission.horizon, time_outside / mission.horizon, 1),
         "failures": between(failures, time_outside * model.greatest_total_rate, np.inf),
-        "unavailability": between(down[:-1], left[:-1], 1),
-        "unreliability": between(failed[:-1], left_first[:-1], 1),
+        "unavailability": between(availability.down[:-1], availability.in_sink[:-1], 1),
+        "unreliability": between(unreliability.failed[:-1], unreliability.in_sink[:-1], 1),
     }
 
 
