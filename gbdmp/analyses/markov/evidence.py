@@ -22,7 +22,7 @@ from gbdmp.model.process import Process, likeliest
 from gbdmp.results.estimates import Curve, Estimate
 
 # A value between bounds must be right within this factor.
-FACTOR = 2
+MOST_ERROR_FACTOR = 2
 # One without may be moved this much by the unexplored states.
 _TOLERANCE = 0.05
 
@@ -49,7 +49,7 @@ def supported_measures(measures: MissionMeasures, model: Model, horizon: float) 
 
 
 def _if_close(value: Array | float, low: Array | float, high: Array | float) -> Array:
-    return np.where((value <= FACTOR * low) & (high <= FACTOR * value), value, math.nan)
+    return np.where((value <= MOST_ERROR_FACTOR * low) & (high <= MOST_ERROR_FACTOR * value), value, math.nan)
 
 
 def is_left_out(estimate: Estimate | Curve) -> bool:

@@ -68,7 +68,7 @@ def poisson_weights(mean: float, last: int) -> PoissonWeights:
     return PoissonWeights(first, weights / weights.sum())
 
 
-def mixed(per_step: Array, pace: float, times: Array) -> Expected:
+def poisson_mixture(per_step: Array, pace: float, times: Array) -> Expected:
     """From the expected rewards after each step of the uniformised chain to those at each time."""
     earlier = np.zeros_like(per_step)
     np.cumsum(per_step[:-1], axis=0, out=earlier[1:])

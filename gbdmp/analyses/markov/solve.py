@@ -111,7 +111,7 @@ class _Job:
         if doubtful := [name for name in MEASURES if evidence.is_left_out(getattr(measures, name))]:
             notes.append(
                 f"Estimates of {', '.join(doubtful)} are left out where the unexplored states could change "
-                f"them by a factor of {evidence.FACTOR}. Use the bounds, or explore more states."
+                f"them by a factor of {evidence.MOST_ERROR_FACTOR}. Use the bounds, or explore more states."
             )
         solution = self._solution(measures, not chain.is_partial, chain.explored, int(chain.rates.nnz))
         return replace(solution, notes=(*notes, *solution.notes), precision_met=stage.limit is None)

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from gbdmp.analyses.markov.rewards import Expected, RewardChain, last_step, mixed, poisson_weights
+from gbdmp.analyses.markov.rewards import Expected, RewardChain, last_step, poisson_mixture, poisson_weights
 from gbdmp.common.progress import Progress
 from gbdmp.kernel.tables.layout import Array
 
@@ -46,7 +46,7 @@ def by_squaring(chain: RewardChain, times: Array, progress: Progress) -> Expecte
         transition *= chain.pace * interval / term
         transition.flat[:: len(transition) + 1] += 1
     powers = _powers(step.T, chain.rewards.T, _TERMS)
-    earned = mixed(powers.reshape(len(powers), -1), chain.pace, np.array([interval])).integrals
+    earned = poisson_mixture(powers.reshape(len(powers), -1), chain.pace, np.array([interval])).integrals
     earned = earned.reshape(powers.shape[1:])
     for level in range(levels):
         progress("Solving", level / levels)
@@ -68,7 +68,7 @@ def _advance_a_little(chain: RewardChain, step: Array, times: Array) -> tuple[Ar
     laws = np.empty((len(times), len(chain.initial)))
     for row, time in enumerate(times):
         laws[row] = poisson_weights(chain.pace * time, len(powers) - 1).weights @ powers
-    return laws, mixed(powers @ chain.rewards.T, chain.pace, times).integrals
+    return laws, poisson_mixture(powers @ chain.rewards.T, chain.pace, times).integrals
 
 
 def _powers(matrix: Array, start: Array, count: int) -> Array:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from gbdmp.analyses.markov.rewards import Expected, RewardChain, last_step, mixed
+from gbdmp.analyses.markov.rewards import Expected, RewardChain, last_step, poisson_mixture
 from gbdmp.analyses.markov.squaring import by_squaring
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.tables.layout import Array
@@ -81,7 +81,7 @@ class _Walk:
         self.steps += steps
 
     def expected(self, times: Array) -> Expected:
-        return mixed(np.concatenate(self._per_step), self._chain.pace, times)
+        return poisson_mixture(np.concatenate(self._per_step), self._chain.pace, times)
 
     def keeps_its_shape(self, steps: int) -> bool:
         """Whether the law outside the absorbing states will only shrink, as a whole, for so many steps.

@@ -12,7 +12,7 @@ from gbdmp.kernel.tables.layout import Array
 from gbdmp.model.conditions import Condition
 from gbdmp.model.model import Model
 
-FAR = 1000
+UNREACHED = 1000
 
 
 class Graph(NamedTuple):
@@ -60,7 +60,7 @@ class Neighbourhood:
         row_of_edge = np.repeat(np.arange(len(ends) - 1, dtype=np.int32), np.diff(ends))
         sources = space.sources[row_of_edge]
         inner = slice(space.initial_edge_count, None)
-        distances = np.where(space.down, 0, FAR).astype(np.int16)
+        distances = np.where(space.down, 0, UNREACHED).astype(np.int16)
         for _ in range(length):
             np.minimum.at(distances, sources[inner], sizes[inner] + distances[targets[inner]])
         to_go = sizes + distances[targets]
@@ -85,8 +85,8 @@ class Neighbourhood:
     def _lower_depths(self, first_row: int, depths: Array) -> None:
         space = self.explorer.space
         _, targets, ends = space.edges
-        self._depths = np.append(self._depths, np.full(space.found - len(self._depths), FAR, np.int16))
-        sizes = np.minimum(np.diff(space.labels.ends[ends[first_row] :]), FAR)
+        self._depths = np.append(self._depths, np.full(space.found - len(self._depths), UNREACHED, np.int16))
+        sizes = np.minimum(np.diff(space.labels.ends[ends[first_row] :]), UNREACHED)
         reached = np.repeat(depths, np.diff(ends[first_row:])) + sizes
         np.minimum.at(self._depths, targets[ends[first_row] :], reached.astype(np.int16))
 

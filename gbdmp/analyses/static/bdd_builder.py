@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from gbdmp.analyses.static import bdd_nodes
 from gbdmp.analyses.static.bdd_nodes import AND, FALSE, OR, TRUE, UNLESS
-from gbdmp.analyses.static.bdd_table import Diagram, TooLarge, Workshop
+from gbdmp.analyses.static.bdd_table import BddManager, Diagram, TooLarge
 from gbdmp.analyses.static.trees import Tree, simplified
 from gbdmp.common.progress import Progress
 from gbdmp.model.parts import Gate
@@ -20,14 +20,16 @@ _FIRST_BUDGET, _LAST_RACE = 2**18, 2**22
 
 
 @dataclass(frozen=True)
-class Built:
+class TreeDiagram:
     """Event i of `events` has level 2i."""
 
     events: tuple[str, ...]
     function: Diagram
 
 
-def build(tree: Tree, max_nodes: int, progress: Progress, fixed: Mapping[str, bool] | None = None) -> Built:
+def build(
+    tree: Tree, max_nodes: int, progress: Progress, fixed: Mapping[str, bool] | None = None
+) -> TreeDiagram:
     """`fixed` events are taken as given, and stay in `events`."""
     events, given, tree = tree.events, tree.best_order, simplified(tree, fixed or {})
     racers = [
@@ -80,43 +82,45 @@ class _Builder:
         self._levels = {event: 2 * place for place, event in enumerate(events)}
         self._gates = list(tree.gates.values())
         self._uses = tree.uses
-        self._shop = Workshop(len(events), _FIRST_BUDGET)
+        self._manager = BddManager(len(events), _FIRST_BUDGET)
 
-    def finish(self, max_nodes: int) -> Built:
-        shop = self._shop
-        shop.max_nodes = max_nodes
+    def finish(self, max_nodes: int) -> TreeDiagram:
+        manager = self._manager
+        manager.max_nodes = max_nodes
         for gate in self._gates[self.done :]:
             self._progress("Building the decision diagram", self.done / len(self._gates))
-            shop.roots[gate.name] = self._function_of(gate)
+            manager.roots[gate.name] = self._function_of(gate)
             self._uses.subtract(gate.children.keys())
             for child in gate.children:
                 if not self._uses[child]:
-                    del shop.roots[child]
+                    del manager.roots[child]
             self.done += 1
         self._load(self._tree.top)
-        return Built(self._events, shop.extract(shop.roots[self._tree.top]))
+        return TreeDiagram(self._events, manager.extract(manager.roots[self._tree.top]))
 
     def _load(self, node: str) -> None:
-        shop = self._shop
-        if node not in shop.roots:
-            shop.roots[node] = shop.attempt(lambda: bdd_nodes.variable(shop.table, self._levels[node]))
+        manager = self._manager
+        if node not in manager.roots:
+            manager.roots[node] = manager.attempt(
+                lambda: bdd_nodes.variable(manager.table, self._levels[node])
+            )
 
     def _function_of(self, gate: Gate) -> int:
-        shop, roots = self._shop, self._shop.roots
+        manager, roots = self._manager, self._manager.roots
         for child in gate.children:
             self._load(child)
         # From the bottom up, each operand is laid on top of what is there.
-        children = sorted(gate.children, key=lambda child: -shop.table.nodes["level"][roots[child]])
+        children = sorted(gate.children, key=lambda child: -manager.table.nodes["level"][roots[child]])
         highest = gate.threshold if gate.at_most is None else gate.at_most + 1
         roots |= {("at least", count): FALSE if count else TRUE for count in range(highest + 1)}
         for place, child in enumerate(children, 1):
             needed = (gate.threshold or highest) - (len(children) - place)
             for count in range(min(place, highest), max(1, needed) - 1, -1):
-                roots["term",] = shop.apply(AND, child, ("at least", count - 1))
-                roots["at least", count] = shop.apply(OR, ("term",), ("at least", count))
+                roots["term",] = manager.apply(AND, child, ("at least", count - 1))
+                roots["at least", count] = manager.apply(OR, ("term",), ("at least", count))
         result = roots["at least", gate.threshold]
         if gate.at_most is not None:
-            result = shop.apply(UNLESS, ("at least", gate.threshold), ("at least", highest))
+            result = manager.apply(UNLESS, ("at least", gate.threshold), ("at least", highest))
         for count in range(highest + 1):
             del roots["at least", count]
         roots.pop(("term",), None)

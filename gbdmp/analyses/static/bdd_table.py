@@ -31,7 +31,7 @@ class Diagram:
         return len(self.nodes) - 1
 
 
-class Workshop:
+class BddManager:
     """Nodes are renumbered whenever room is made, so callers hold theirs in `roots`, under any key."""
 
     def __init__(self, events: int, max_nodes: int, start: Diagram | None = None) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 
 from gbdmp.analyses.static import bdd_nodes, bdd_passes
 from gbdmp.analyses.static.bdd_nodes import FALSE, TRUE
-from gbdmp.analyses.static.bdd_table import Diagram, Workshop
+from gbdmp.analyses.static.bdd_table import BddManager, Diagram
 from gbdmp.kernel.tables.layout import Array
 
 MOST_PAIRED = 2000
@@ -25,20 +25,22 @@ class ListedSet(NamedTuple):
 
 
 def minimal_sets(function: Diagram, events: int, coherent: bool, dual: bool, max_nodes: int) -> Diagram:
-    shop, pending = Workshop(events, max_nodes, function), np.zeros(events + 2, np.int32)
-    return shop.extract(
-        shop.attempt(
+    manager, pending = BddManager(events, max_nodes, function), np.zeros(events + 2, np.int32)
+    return manager.extract(
+        manager.attempt(
             lambda: bdd_nodes.primes(
-                shop.table, shop.roots["start"], coherent, dual, shop.scratch(-1), pending
+                manager.table, manager.roots["start"], coherent, dual, manager.scratch(-1), pending
             )
         )
     )
 
 
 def up_to_order(family: Diagram, order: int, events: int, max_nodes: int) -> Diagram:
-    shop = Workshop(events, max_nodes, family)
-    return shop.extract(
-        shop.attempt(lambda: bdd_nodes.apply(shop.table, bdd_nodes.UP_TO, shop.roots["start"], order))
+    manager = BddManager(events, max_nodes, family)
+    return manager.extract(
+        manager.attempt(
+            lambda: bdd_nodes.apply(manager.table, bdd_nodes.UP_TO, manager.roots["start"], order)
+        )
     )
 
 
@@ -102,28 +104,28 @@ def sum_over_pairs(family: Diagram, chances: Array) -> float:
 
 def chance_beyond(function: Diagram, kept: Diagram, chances: Array, max_nodes: int) -> float:
     """That the top occurs, and none of the sets kept does."""
-    shop = Workshop(len(chances) // 2, max_nodes, function)
+    manager = BddManager(len(chances) // 2, max_nodes, function)
     covers = np.zeros((1, max(2, len(kept.nodes))), np.int32)
-    shop.roots["kept"] = shop.attempt(lambda: bdd_nodes.cover(shop.table, kept.nodes, -1, covers))
-    return bdd_passes.probability(shop.extract(shop.apply(bdd_nodes.UNLESS, "start", "kept")), chances)
+    manager.roots["kept"] = manager.attempt(lambda: bdd_nodes.cover(manager.table, kept.nodes, -1, covers))
+    return bdd_passes.probability(manager.extract(manager.apply(bdd_nodes.UNLESS, "start", "kept")), chances)
 
 
 def chances_of_sets_with_each(family: Diagram, chances: Array, max_nodes: int) -> Iterator[float]:
     """For each event, that some set which holds it occurs."""
     events = len(chances) // 2
-    shop, covers = Workshop(events, max_nodes), np.zeros((2, max(2, len(family.nodes))), np.int32)
+    manager, covers = BddManager(events, max_nodes), np.zeros((2, max(2, len(family.nodes))), np.int32)
     covered_in = None
 
     def cover(event: int) -> int:
         nonlocal covered_in
         if (
-            covered_in is not shop.table.size
-            and bdd_nodes.cover(shop.table, family.nodes, -1, covers) == bdd_nodes.FULL
+            covered_in is not manager.table.size
+            and bdd_nodes.cover(manager.table, family.nodes, -1, covers) == bdd_nodes.FULL
         ):
             return bdd_nodes.FULL
-        covered_in = shop.table.size  # each new table has its own
-        return bdd_nodes.cover(shop.table, family.nodes, event, covers)
+        covered_in = manager.table.size  # each new table has its own
+        return bdd_nodes.cover(manager.table, family.nodes, event, covers)
 
     for event in range(events):
-        root = shop.attempt(partial(cover, event))
-        yield bdd_passes.probability(Diagram(shop.table.nodes[: root + 1]), chances)
+        root = manager.attempt(partial(cover, event))
+        yield bdd_passes.probability(Diagram(manager.table.nodes[: root + 1]), chances)

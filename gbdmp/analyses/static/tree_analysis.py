@@ -12,7 +12,7 @@ import numpy as np
 
 from gbdmp.analyses.static import bdd_nodes, bdd_passes, cut_sets, truncation
 from gbdmp.analyses.static.bdd_builder import build
-from gbdmp.analyses.static.bdd_table import Diagram, TooLarge, Workshop
+from gbdmp.analyses.static.bdd_table import BddManager, Diagram, TooLarge
 from gbdmp.analyses.static.cut_sets import ListedSet
 from gbdmp.analyses.static.events import Behaviour, behaviour_of
 from gbdmp.analyses.static.trees import Tree
@@ -231,20 +231,20 @@ class TreeAnalysis:
     def _critical_both_ways(self) -> Array:
         """By level, the chance that the system goes down if that literal comes to hold."""
         table, critical = self.function.nodes, np.zeros(len(self.chances))
-        shop, flows = (
-            Workshop(len(self.events), self._max_nodes, self.function),
+        manager, flows = (
+            BddManager(len(self.events), self._max_nodes, self.function),
             bdd_passes.reach(self.function, self.chances),
         )
 
         def unless(a: int, b: int) -> int:
-            return bdd_nodes.apply(shop.table, bdd_nodes.UNLESS, a, b)
+            return bdd_nodes.apply(manager.table, bdd_nodes.UNLESS, a, b)
 
         turns = [(number, side) for number in range(bdd_nodes.TRUE + 1, len(table)) for side in (0, 1)]
         for number, side in turns:  # the function keeps its numbers, since it lies first in the table
             _, low, high, _ = table[number].item()
             operands = (low, high) if side else (high, low)
-            shop.roots[number, side] = shop.attempt(partial(unless, *operands))
-        values = bdd_passes.probabilities(Diagram(shop.table.nodes[: shop.table.size[0]]), self.chances)
+            manager.roots[number, side] = manager.attempt(partial(unless, *operands))
+        values = bdd_passes.probabilities(Diagram(manager.table.nodes[: manager.table.size[0]]), self.chances)
         for number, side in turns:
-            critical[table["level"][number] + side] += flows[number] * values[shop.roots[number, side]]
+            critical[table["level"][number] + side] += flows[number] * values[manager.roots[number, side]]
         return critical
