@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
@@ -19,6 +19,14 @@ TIME = "system-mission-time"
 def _glm(demand: float, failure: float, repair: float, time: float) -> float:
     total = failure + repair
     return demand * math.exp(-total * time) - failure * math.expm1(-total * time) / (total or 1)
+
+
+def _glm_complement(demand: float, failure: float, repair: float, time: float) -> float:
+    return _glm(1 - demand, repair, failure, time)
+
+
+def _weibull_hazard(scale: float, shape: float, shift: float, time: float) -> float:
+    return math.pow(max(0, time - shift) / scale, shape)
 
 
 def _histogram(lowest: float, *bins: float) -> float:
@@ -84,10 +92,7 @@ OPERATORS: Mapping[str, tuple[Callable[..., Any], Any]] = {
     "switch": (_switch, _MANY[::2]),
     "exponential": (lambda rate, time: -math.expm1(-rate * time), (2,)),
     "GLM": (_glm, (4,)),
-    "Weibull": (
-        lambda scale, shape, shift, time: -math.expm1(-math.pow(max(0, time - shift) / scale, shape)),
-        (4,),
-    ),
+    "Weibull": (lambda *arguments: -math.expm1(-_weibull_hazard(*arguments)), (4,)),
     "periodic-test": (periodic_test, (4, 5, 11)),
     "uniform-deviate": (lambda low, high: (low + high) / 2, (2,)),
     "normal-deviate": (lambda mean, sigma: mean, (2,)),
@@ -98,6 +103,13 @@ OPERATORS: Mapping[str, tuple[Callable[..., Any], Any]] = {
     "gamma-deviate": (operator.mul, (2,)),
     "beta-deviate": (lambda a, b: a / (a + b), (2,)),
     "histogram": (_histogram, _MANY[2::2]),
+}
+
+# 1 less the value of a law, without the subtraction.
+_COMPLEMENTS: Mapping[str, Callable[..., float]] = {
+    "exponential": lambda rate, time: math.exp(-rate * time),
+    "GLM": _glm_complement,
+    "Weibull": lambda *arguments: math.exp(-_weibull_hazard(*arguments)),
 }
 
 
@@ -111,7 +123,7 @@ class Formula:
         if self.operator == TIME:
             return time
         if id(self) not in known:
-            values = (a.value_at(time, known) if isinstance(a, Formula) else a for a in self.arguments)
+            values = self._arguments_at(time, known)
             known[id(self)] = float(OPERATORS[self.operator][0](*values))
         return known[id(self)]
 
@@ -127,3 +139,13 @@ class Formula:
                 f"a probability lies between 0 and 1, but this is {value:g} at time {time:g}", where
             )
         return value
+
+    def complement_at(self, time: float, where: Location | None) -> float:
+        """1 less the probability. That of a law keeps its digits when the probability is near 1."""
+        probability = self.probability_at(time, where)
+        if probability <= 0.5 or self.operator not in _COMPLEMENTS:
+            return 1 - probability
+        return max(0.0, _COMPLEMENTS[self.operator](*self._arguments_at(time, {})))
+
+    def _arguments_at(self, time: float, known: dict[int, float]) -> Iterator[float]:
+        return (a.value_at(time, known) if isinstance(a, Formula) else a for a in self.arguments)

@@ -74,6 +74,26 @@ def test_expressions(write, expression, expected):
     )
 
 
+TWICE_THE_TIME = f"<mul>{floats(2)}{TIME}</mul>"  # so that the law stays a formula
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        (f"<exponential>{floats(0.01)}{TWICE_THE_TIME}</exponential>", math.exp(-175.2)),
+        (f"<exponential>{floats(1e-5)}{TWICE_THE_TIME}</exponential>", math.exp(-0.1752)),
+        (f"<GLM>{floats(0.1, 0.01, 0)}{TWICE_THE_TIME}</GLM>", 0.9 * math.exp(-175.2)),
+        (f"<GLM>{floats(0.1, 1, 1e-20)}{TWICE_THE_TIME}</GLM>", 1e-20),
+        (f"<GLM>{floats(0.9, 3e-5, 1e-5)}{TWICE_THE_TIME}</GLM>", 0.25 - 0.15 * math.exp(-0.7008)),
+        (f"<Weibull>{floats(438, 2, 4380)}{TIME}</Weibull>", math.exp(-100)),
+    ],
+)
+def test_a_law_keeps_the_digits_of_a_small_chance_of_being_up(write, expression, expected):
+    model = gbdmp.load(write(tree(f"<not>{A}</not>", event("A", expression)), "t.xml"))
+    assert model.components["A"].formula
+    assert gbdmp.static(model).probability == close(expected, rel=1e-12)
+
+
 @pytest.mark.parametrize(
     ("arguments", "time", "by_scram"),
     [

@@ -27,7 +27,8 @@ def behaviour_of(component: Component, times: Array) -> Behaviour:
     process = component.process
     if component.formula:
         down = np.array([component.formula.probability_at(time, component.where) for time in times.tolist()])
-        return Behaviour(down, 1 - down, None, None)
+        up = np.array([component.formula.complement_at(time, component.where) for time in times.tolist()])
+        return Behaviour(down, up, None, None)
     states = process.modes[1]
     transitions = [transition for state in states for transition in process.exits[state]]
     start = np.array([dict(process.initial[1]).get(state, 0.0) for state in states])
