@@ -5,8 +5,8 @@ import pytest
 import yaml
 
 import gbdmp
-from gbdmp.common import files
 from gbdmp.model.units import Quantity
+from gbdmp.readers import decoding
 from gbdmp.readers.expressions import evaluate
 from tests.support.data import SCENARIOS, close
 
@@ -211,7 +211,7 @@ def test_past_a_limit_the_refusal_names_it(write, text):
 
 def test_a_file_that_is_too_large(write):
     with pytest.raises(gbdmp.ModelError, match="limit of 64 MiB"):
-        gbdmp.load(write(b"#" * (files.MAX_BYTES + 1)))
+        gbdmp.load(write(b"#" * (decoding.MAX_BYTES + 1)))
 
 
 def test_gates_ten_thousand_deep():

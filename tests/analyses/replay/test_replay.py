@@ -182,7 +182,7 @@ def test_the_timeline_has_a_lane_per_component_and_marks_the_outage():
 
 
 def test_the_function_is_not_hidden_by_its_package():
-    from gbdmp.replay import causes  # noqa: F401
+    from gbdmp.analyses.replay import causes  # noqa: F401
 
     assert callable(gbdmp.replay)
 
