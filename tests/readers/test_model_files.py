@@ -5,6 +5,7 @@ import pytest
 import yaml
 
 import gbdmp
+from gbdmp.common import files
 from gbdmp.model.units import Quantity
 from gbdmp.readers import decoding
 from gbdmp.readers.expressions import evaluate
