@@ -15,6 +15,7 @@ from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.views_door import views
 from gbdmp.model.conditions import Condition
 from gbdmp.model.groups import Instance
+from gbdmp.model.laws import Law
 from gbdmp.model.parts import Component, Dependency, Gate, Located, Switch, Trigger
 from gbdmp.model.process import Transition
 from gbdmp.model.spares import SpareModule, spare_modules
@@ -52,6 +53,8 @@ class Model(Located):
     dependencies: FrozenDict[str, Dependency] = field(default_factory=FrozenDict)
     # The powers of time of the parameters that have a unit.
     dimensions: FrozenDict[str, float] = field(default=FrozenDict(), compare=False, kw_only=True)
+    # The parameters whose value is the mean of a law.
+    parameter_laws: FrozenDict[str, Law] = field(default=FrozenDict(), compare=False, kw_only=True)
     horizon_is_assumed: bool = field(default=False, compare=False)
     is_matrix: bool = field(default=False, compare=False)
     warnings: tuple[Problem, ...] = field(default=(), compare=False)

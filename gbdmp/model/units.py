@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,6 +11,9 @@ from typing import NamedTuple
 Dimension = float | None
 BARE: Dimension = None
 TIME, RATE, PLAIN = 1.0, -1.0, 0.0
+
+# Sums and products of rates and times within this range cannot overflow or vanish.
+SMALLEST, LARGEST = 1e-100, 1e100
 
 
 class Quantity(NamedTuple):
@@ -77,6 +81,16 @@ def _rounded(value: float, digits: int) -> str:
         return f"{float(text):,.15g}"
     mantissa, _, exponent = text.partition("e")
     return f"{mantissa}e{int(exponent)}" if exponent else text
+
+
+def with_dimension(expression: str, dimension: Dimension, time_unit: str) -> str:
+    """A bare expression with the model's own unit, which changes none of its digits."""
+    if not dimension:
+        return expression
+    unit = next(name for name, unit in UNITS.items() if unit == (exact_hours_in(time_unit), TIME))
+    operand = expression if re.fullmatch(r"[0-9.]+(e[-+]?[0-9]+)?", expression) else f"({expression})"
+    spellings = {TIME: f"{operand} {unit}", RATE: f"{operand} per {unit}"}
+    return spellings.get(dimension, f"{operand} * (1 {unit})**{dimension!r}")
 
 
 def dimension_name(dimension: float) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -162,7 +163,16 @@ def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Nod
 
 
 def _texts(mapping: Node) -> FrozenDict[str, str]:
-    return FrozenDict((name, value.text()) for name, (_, value) in mapping.entries().items())
+    """A law becomes JSON, which is YAML too."""
+    return FrozenDict(
+        (
+            name,
+            json.dumps(plain_data(value), ensure_ascii=False)
+            if isinstance(value.value, dict)
+            else value.text(),
+        )
+        for name, (_, value) in mapping.entries().items()
+    )
 
 
 def _read_tree(source: Source, what: str, problems: Problems) -> tuple[Node, Path | None]:

@@ -10,6 +10,7 @@ from typing import Any
 
 from gbdmp.common.errors import Location, ModelError, Problems, quoted, suggestion
 from gbdmp.common.tokens import normalised, split_arrow
+from gbdmp.readers.scipy_laws import is_frozen_law, law_of_frozen
 
 MAX_DEPTH = 50
 MAX_VALUES = 10_000_000
@@ -116,6 +117,8 @@ def tree_of(data: object, source: str) -> Node:
         where = Location(path)
         if depth > MAX_DEPTH or values > MAX_VALUES:
             raise ModelError(f"past the limit of {MAX_DEPTH} levels or {MAX_VALUES:,} values", where)
+        if is_frozen_law(item):
+            item = law_of_frozen(item, where)
         if isinstance(item, list | tuple):
             return Node([convert(value, f"{path}[{i}]", depth + 1) for i, value in enumerate(item)], where)
         if not isinstance(item, Mapping):

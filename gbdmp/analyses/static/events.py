@@ -62,22 +62,8 @@ def _two_states(failure: float, repair: float, down: float, up: float, times: Ar
 
 
 def _life(law: Law, times: Array) -> Behaviour:
-    from scipy import stats  # slow to import, and seldom needed
-
-    first, last = law.parameters[0], law.parameters[-1]
-    if law.name == "fixed" or (law.name, first) == ("uniform", last) or last == 0:
-        down = (times >= (np.exp(first) if law.name == "lognormal" else first)).astype(np.float64)
-        return Behaviour(down, 1 - down, None, 0.0)
-    if law.name in ("weibull", "gamma"):
-        life = (stats.gamma if law.name == "gamma" else stats.weibull_min)(first, scale=last)
-    else:
-        life = (
-            stats.uniform(first, last - first)
-            if law.name == "uniform"
-            else stats.lognorm(last, scale=np.exp(first))
-        )
-    up = life.sf(times)
-    return Behaviour(life.cdf(times), up, float(life.pdf(times[-1]) / up[-1]) if up[-1] else 0.0, 0.0)
+    down, up = np.array([law.tails(time) for time in times.tolist()]).T.copy()
+    return Behaviour(down, up, law.hazard_rate(float(times[-1])), 0.0)
 
 
 def _chain(process: Process, start: Array, failed: Array, times: Array) -> Behaviour:

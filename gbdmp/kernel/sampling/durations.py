@@ -8,8 +8,8 @@ from gbdmp.kernel.compiling.jit import inner
 from gbdmp.kernel.sampling.streams import exponential, uniform
 from gbdmp.kernel.tables.layout import Record
 
-LAW_NAMES = ("fixed", "uniform", "weibull", "lognormal", "gamma")
-FIXED, UNIFORM, WEIBULL, LOGNORMAL, GAMMA = range(5)
+LAW_NAMES = ("fixed", "uniform", "weibull", "lognormal", "gamma", "normal", "triangular")
+FIXED, UNIFORM, WEIBULL, LOGNORMAL, GAMMA, NORMAL, TRIANGULAR = range(7)
 
 
 @inner
@@ -31,15 +31,31 @@ def _gamma(stream: Record, shape: float) -> float:
 
 
 @inner
+def _triangular(stream: Record, low: float, mode: float, high: float) -> float:
+    u = uniform(stream)
+    if u * (high - low) < mode - low:
+        return low + math.sqrt(u * (high - low) * (mode - low))
+    return max(low, high - math.sqrt((1 - u) * (high - low) * (high - mode)))
+
+
+@inner
 def draw_duration(stream: Record, timer: Record) -> float:
     first: float = timer.first
-    last: float = timer.last
+    second: float = timer.second
+    third: float = timer.third
     if timer.law == WEIBULL:
-        return last * math.pow(exponential(stream), 1 / first)
+        return third + second * math.pow(exponential(stream), 1 / first)
     if timer.law == LOGNORMAL:
-        return math.exp(first + last * _normal(stream))
+        return math.exp(first + second * _normal(stream))
     if timer.law == GAMMA:
-        return last * _gamma(stream, first)
+        return second * _gamma(stream, first)
     if timer.law == UNIFORM:
-        return first + (last - first) * uniform(stream)
+        return first + (second - first) * uniform(stream)
+    if timer.law == TRIANGULAR:
+        return _triangular(stream, first, second, third)
+    if timer.law == NORMAL:
+        duration = -1.0
+        while duration < 0:  # the mean is at least 0, so half the draws or more are kept
+            duration = first + second * _normal(stream)
+        return duration
     return first

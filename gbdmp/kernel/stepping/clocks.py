@@ -17,8 +17,10 @@ from gbdmp.kernel.tables.layout import INDEX, LAW, NONE, Array, Record, Tables, 
 from gbdmp.model.instants import most_events_at_once
 from gbdmp.model.model import Model
 
-# A transition with a law. `clock` counts from its component's first.
-TIMER = record(first=np.float64, last=np.float64, law=np.int32, clock=INDEX, state=np.int32)
+# A transition with a law, and the law's parameters in order. `clock` counts from its component's first.
+TIMER = record(
+    first=np.float64, second=np.float64, third=np.float64, law=np.int32, clock=INDEX, state=np.int32
+)
 # A component's slice of `readings`, and the row of `Tables.states` whose clocks are running.
 OWNER = record(first=INDEX, end=INDEX, running=np.int32)
 
@@ -37,7 +39,7 @@ class Clocks(NamedTuple):
 
 def new_clocks(model: Model, tables: Tables) -> Clocks:
     spans = np.zeros(len(tables.states), LAW)
-    timers: list[tuple[float, float, int, int, int]] = []
+    timers: list[tuple[float, float, float, int, int, int]] = []
     counts: dict[int, int] = {}
     first_rows = tables.elements["first_state"][: tables.components].tolist()
     for first_row, component in zip(first_rows, model.components.values(), strict=True):
@@ -51,9 +53,8 @@ def new_clocks(model: Model, tables: Tables) -> Clocks:
                 if law := transition.law:
                     clock = numbers.setdefault(transition.clock_key, len(numbers))
                     kind = LAW_NAMES.index(law.name)
-                    timers.append(
-                        (law.parameters[0], law.parameters[-1], kind, clock, places[transition.target])
-                    )
+                    a, b, c, *_ = (*law.parameters, 0.0, 0.0)
+                    timers.append((a, b, c, kind, clock, places[transition.target]))
             spans[row] = first, len(timers)
         counts[first_row] = len(numbers)
     owners = private(tables.components, OWNER)

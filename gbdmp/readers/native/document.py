@@ -97,6 +97,7 @@ class _Reader:
             horizon=optional("horizon", lambda node: scope.positive(node, "the horizon")),
             top=optional("top", parts.names.one),
             parameters=_sound({name: q and q.value for name, q in scope.values.items()}),
+            parameter_laws=FrozenDict(scope.laws),
             dimensions=_sound({name: q and q.dimension for name, q in scope.values.items()}),
             components=FrozenDict(parts.components),
             gates=FrozenDict(parts.gates),

@@ -1,48 +1,158 @@
-"""What times a transition: a rate, or a law with its clock."""
+"""Laws as data sheets give them: those that time a transition, and those of uncertain parameters."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from gbdmp.common.errors import Problems, already_reported, quoted
-from gbdmp.model.laws import LAWS, Law
+from gbdmp.model.laws import Law
 from gbdmp.model.process import Transition
-from gbdmp.model.units import PLAIN, RATE, TIME
+from gbdmp.model.units import BARE, LARGEST, PLAIN, SMALLEST, TIME, Dimension, Quantity
 from gbdmp.readers.located_tree import Node
-from gbdmp.readers.native.numbers import Scope
 
-_PARAMETERS = {"exponential": ("rate",), **LAWS}
-_MAY_BE_ZERO = ("rate", "value", "low", "high", "sigma")
+if TYPE_CHECKING:
+    from gbdmp.readers.native.numbers import Scope
+
+# A law needs one key of each group.
+FORMS: dict[str, tuple[tuple[str, ...], ...]] = {
+    "exponential": (("rate", "mean"),),
+    "fixed": (("value",),),
+    "uniform": (("low",), ("high",)),
+    "weibull": (("shape",), ("scale", "mean")),
+    "lognormal": (("mu", "mean", "median"), ("sigma", "sd", "error_factor")),
+    "gamma": (("shape",), ("scale", "mean")),
+    "normal": (("mean",), ("sd",)),
+    "triangular": (("low",), ("mode",), ("high",)),
+    "beta": (("a",), ("b",)),
+}
+OPTIONAL_KEYS = {"weibull": ("location",)}
 EXAMPLE = "a law, such as {law: fixed, value: 24}"
+
+_PLAIN_KEYS = ("shape", "sigma", "error_factor", "a", "b")
+_MAY_BE_ZERO = ("rate", "value", "low", "mode", "high", "sigma", "sd", "location")
+_SCORE_OF_P95 = 1.6448536269514722
 
 
 def read_timed(source: str, target: str, node: Node, scope: Scope, problems: Problems) -> Transition:
     """A transition from `{law: ..., clock: ...}`, or from a bare time."""
     if isinstance(node.value, str):
         return Transition(source, target, 0.0, Law("fixed", (scope.time(node),)))
+    name, fields = _form(node, ("clock",), problems)
+    if name == "beta":
+        raise fields["law"].error(
+            "a beta law lies between 0 and 1: it is for a parameter, and not for a time"
+        )
+    values = _values(name, fields, scope, TIME)
+    clock = fields["clock"].name() if "clock" in fields else None
+    if name == "exponential":
+        return Transition(
+            source, target, values["rate"] if "rate" in values else 1 / values["mean"], None, clock
+        )
+    return Transition(source, target, 0.0, _law(name, values, fields), clock)
+
+
+def read_uncertain(node: Node, scope: Scope, problems: Problems) -> tuple[Quantity, Law]:
+    """The mean of a parameter that is a law, and that law."""
+    name, fields = _form(node, (), problems)
+    dimension = BARE
+    for key in (key for key in fields if key not in ("law", "mu", *_PLAIN_KEYS)):
+        if dimension is None and (found := scope.quantity(fields[key]).dimension) is not None:
+            dimension = -found + 0.0 if key == "rate" else found
+    values = _values(name, fields, scope, dimension)
+    if values.get("rate") == 0:
+        raise fields["rate"].error("'rate' must be more than 0")
+    law = _law(name, values, fields)
+    # The mean as written has no rounding, but that of a normal law is the one before its cut at 0.
+    mean = values["mean"] if "mean" in values and name != "normal" else law.mean
+    if not math.isfinite(mean):
+        raise node.error(f"the mean of this {name} law is too large to hold")
+    return Quantity(mean, dimension), law
+
+
+def _form(node: Node, other_keys: tuple[str, ...], problems: Problems) -> tuple[str, dict[str, Node]]:
+    """The name of a law, and its fields: one for each of its groups of keys."""
     named = [value for key, (_, value) in node.entries(EXAMPLE).items() if key.lower() == "law"]
     if not named:
         raise node.error(f"expected {EXAMPLE}, but 'law' is missing")
-    name = named[0].known(named[0].name().lower(), "law", _PARAMETERS)
-    fields = node.fields(f"the {name} law", ("law", "clock", *_PARAMETERS[name]), problems)
-    if missing := [key for key in _PARAMETERS[name] if key not in fields]:
-        if len(fields) < len(node.entries()):
-            raise already_reported()
-        raise node.error(f"the {name} law needs {' and '.join(map(repr, missing))}")
-    values = tuple(_parameter(key, fields[key], scope) for key in _PARAMETERS[name])
-    if name == "uniform" and values[0] > values[1]:
-        raise fields["low"].error(f"'low' ({values[0]:g}) cannot be more than 'high' ({values[1]:g})")
-    clock = fields["clock"].name() if "clock" in fields else None
+    name = named[0].known(named[0].name().lower(), "law", FORMS)
+    keys = (*(key for group in FORMS[name] for key in group), *OPTIONAL_KEYS.get(name, ()))
+    fields = node.fields(f"the {name} law", ("law", *other_keys, *keys), problems)
+    missing = []
+    for group in FORMS[name]:
+        given = [key for key in group if key in fields]
+        if len(given) > 1:
+            raise fields[given[1]].error(f"give either {given[0]!r} or {given[1]!r}, not both")
+        if not given:
+            missing.append(repr(group[0]) + f" (or {' or '.join(map(repr, group[1:]))})" * (len(group) > 1))
+    if missing and len(fields) < len(node.entries()):
+        raise already_reported()
+    if missing:
+        raise node.error(f"the {name} law needs {' and '.join(missing)}")
+    return name, fields
+
+
+def _values(name: str, fields: dict[str, Node], scope: Scope, dimension: Dimension) -> dict[str, float]:
+    """`dimension` is that of what the law draws."""
+    values = {}
+    for key, node in fields.items():
+        if key == "mu":
+            values[key], found = scope.quantity(node, logarithm=True)
+            if found:
+                raise node.error("'mu' is a logarithm, and has no unit: write 'median', or log(...)")
+        elif key not in ("law", "clock"):
+            own = PLAIN if key in _PLAIN_KEYS else dimension and -dimension if key == "rate" else dimension
+            may_be_zero = key in _MAY_BE_ZERO or name == "normal"
+            values[key] = (scope.amount if may_be_zero else scope.positive)(node, repr(key), own)
+    return values
+
+
+def _law(name: str, values: dict[str, float], fields: dict[str, Node]) -> Law:
+    for lower, upper in (("low", "high"), ("low", "mode"), ("mode", "high")):
+        if lower in values and upper in values and values[lower] > values[upper]:
+            raise fields[lower].error(
+                f"{lower!r} ({values[lower]:g}) cannot be more than {upper!r} ({values[upper]:g})"
+            )
     if name == "exponential":
-        return Transition(source, target, values[0], None, clock)
-    return Transition(source, target, 0.0, Law(name, values), clock)
+        return Law("weibull", (1.0, values.get("mean") or 1 / values["rate"]))
+    if name == "lognormal":
+        return Law(name, _lognormal(values, fields))
+    if name in ("weibull", "gamma"):
+        location = [values["location"]] if values.get("location") else []
+        return Law(name, (values["shape"], values.get("scale") or _scale(name, values, fields), *location))
+    parameters = tuple(values[key] for (key,) in FORMS[name])
+    if (name, parameters[-1]) in (("normal", 0), ("triangular", parameters[0])):
+        return Law("fixed", parameters[:1])
+    return Law(name, parameters)
 
 
-def _parameter(key: str, node: Node, scope: Scope) -> float:
-    if key == "mu":
-        return scope.number(node)
-    dimension = {"rate": RATE, "shape": PLAIN, "sigma": PLAIN}.get(key, TIME)
-    return (scope.amount if key in _MAY_BE_ZERO else scope.positive)(node, repr(key), dimension)
+def _scale(name: str, values: dict[str, float], fields: dict[str, Node]) -> float:
+    """The mean is that of the whole life, location included."""
+    mean, location = values["mean"], values.get("location", 0.0)
+    if mean <= location:
+        raise fields["mean"].error(f"'mean' ({mean:g}) must be more than 'location' ({location:g})")
+    scale = (mean - location) / Law(name, (values["shape"], 1.0)).mean
+    if not SMALLEST <= scale <= LARGEST:
+        raise fields["mean"].error(f"with this shape, the scale lies outside {SMALLEST:g} to {LARGEST:g}")
+    return scale
+
+
+def _lognormal(values: dict[str, float], fields: dict[str, Node]) -> tuple[float, float]:
+    centre = values["mu"] if "mu" in values else math.log(values.get("mean") or values["median"])
+    if "sigma" in values:
+        sigma = values["sigma"]
+    elif "error_factor" in values:
+        if values["error_factor"] < 1:
+            raise fields["error_factor"].error("'error_factor' is P95 over the median, so it is at least 1")
+        sigma = math.log(values["error_factor"]) / _SCORE_OF_P95
+    else:
+        if values["sd"] and math.log(values["sd"]) - centre > math.log(LARGEST):
+            raise fields["sd"].error(f"'sd' is more than {LARGEST:g} times the law's centre")
+        ratio = values["sd"] and math.exp(2 * (math.log(values["sd"]) - centre))
+        # With w = exp(sigma²): sd² = mean² (w - 1) = median² w (w - 1).
+        sigma = math.sqrt(math.log1p(ratio if "mean" in values else ratio / (0.5 + math.sqrt(0.25 + ratio))))
+    return centre - sigma**2 / 2 if "mean" in values else centre, sigma
 
 
 def check_clocks(written: Iterable[tuple[Transition, Node]]) -> None:

@@ -7,25 +7,36 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 
 from gbdmp.common.errors import Location, ModelError, Problem, Problems, quoted
+from gbdmp.model.laws import Law
 from gbdmp.model.model import Model
-from gbdmp.model.units import BARE, PLAIN, RATE, TIME, Dimension, Quantity, dimension_name
+from gbdmp.model.units import BARE, LARGEST, PLAIN, RATE, SMALLEST, TIME, Dimension, Quantity, dimension_name
 from gbdmp.readers.expressions import PARAMETER_NAME, Parameters, evaluate, names_in
 from gbdmp.readers.located_tree import Node
-
-# Sums and products of rates and times within this range cannot overflow or vanish.
-SMALLEST, LARGEST = 1e-100, 1e100
+from gbdmp.readers.native.laws import read_uncertain
+from gbdmp.readers.yaml_tree import parse_yaml
 
 # What takes the place of a parameter's own expression: a value, or an expression to read in its place.
 Overrides = Mapping[str, Quantity | Node | None]
 
 
+def with_law_parsed(override: Node) -> Node:
+    """An override is kept as one line of text, even if it is a law."""
+    if isinstance(override.value, str) and override.value.startswith("{"):
+        return parse_yaml(override.value, str(override.where), Problems())
+    return override
+
+
 class Scope:
-    """The parameters that are visible at some place in a file. `unused` are those of its own not yet read."""
+    """The parameters that are visible at some place in a file.
+
+    Of its own, `unused` are those not yet read, and `laws` those whose value is the mean of a law.
+    """
 
     def __init__(self, values: Parameters, outer: Scope | None = None, time_unit: str = "") -> None:
         self.values = values
         self.time_unit: str = outer.time_unit if outer else time_unit
         self.unused: dict[str, Location] = {}
+        self.laws: dict[str, Law] = {}
         self._declared: Collection[str] = ()
         self._later: Collection[str] = ()
         self._outer = outer
@@ -49,19 +60,35 @@ class Scope:
                 if not PARAMETER_NAME.fullmatch(name):
                     raise key.error(f"the parameter {quoted(name)} needs a name of letters, digits and '_'")
                 if name in overrides:
-                    value = scope._overridden(key, expression, overrides[name])
+                    value = scope._overridden(key, expression, overrides[name], problems)
                 else:
-                    value = scope.quantity(expression)
+                    value = scope._parameter(key, expression, problems)
             own[name], scope.unused[name] = value, key.where
             scope._known.clear()
         return scope
 
-    def _overridden(self, key: Node, own: Node, override: Quantity | Node | None) -> Quantity | None:
+    def _parameter(self, key: Node, node: Node, problems: Problems) -> Quantity:
+        if not isinstance(node.value, dict):
+            return self.quantity(node)
+        mean, self.laws[key.text()] = read_uncertain(node, self, problems)
+        if self._outer and self._outer._outer:
+            about = f"only the mean of the parameter {quoted(key.text())} is used"
+            problems.warn(f"{about}: to make it uncertain, declare it among the model's own", key.where)
+        return mean
+
+    def _overridden(
+        self, key: Node, own: Node, override: Quantity | Node | None, problems: Problems
+    ) -> Quantity | None:
         """A bare number takes the dimension that the parameter was declared with."""
-        given = self.quantity(override) if isinstance(override, Node) else override
+        given = (
+            self._parameter(key, with_law_parsed(override), problems)
+            if isinstance(override, Node)
+            else override
+        )
         declared = BARE
         with suppress(ModelError):  # an override may fill a gap, such as `lam: to be measured`
-            declared = evaluate(own.text(), self.values, self.time_unit).dimension
+            aside = Scope(self.values, time_unit=self.time_unit)  # notes no use, and keeps no law
+            declared = aside._parameter(key, own, Problems()).dimension
         if given is None or declared is None:
             return given
         if given.dimension not in (BARE, declared):
@@ -73,7 +100,10 @@ class Scope:
         return Quantity(given.value, declared)
 
     def note_uses(self, node: Node) -> None:
-        if self.values and isinstance(node.value, str):
+        if isinstance(node.value, dict):
+            for _, value in node.value.values():
+                self.note_uses(value)
+        elif self.values and isinstance(node.value, str):
             for name in names_in(node.value):
                 scope = self
                 while name not in scope._declared and scope._outer:

@@ -45,6 +45,10 @@ def _delay(component: Component, transition: Transition) -> tuple[str, bool]:
         return f"Dirac({real(first)})", True
     if name == "uniform":
         return f"uniform({real(first)}, {real(last)})", False
+    if "location" in transition.law.named_parameters:
+        raise _refusal(
+            component, transition, "has a weibull law with a 'location', which does not carry over"
+        )
     if name == "weibull":
         return f"Weibull({real(last)}, {real(first)})", False
     raise _refusal(

@@ -9,7 +9,6 @@ from typing import Any
 
 from gbdmp.common.errors import ModelError, Problems
 from gbdmp.model.conditions import spelled
-from gbdmp.model.laws import LAWS
 from gbdmp.model.process import ROUNDING, Process, Transition, first_states
 from gbdmp.readers.located_tree import tree_of
 from gbdmp.readers.native.components import read_process_of
@@ -89,7 +88,7 @@ def _timing(transition: Transition) -> Any:
     if law := transition.law:
         return {
             "law": law.name,
-            **dict(zip(LAWS[law.name], map(number_text, law.parameters), strict=True)),
+            **{key: number_text(value) for key, value in law.named_parameters.items()},
             **clock,
         }
     rate = number_text(transition.rate)

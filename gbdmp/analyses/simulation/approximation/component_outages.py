@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbdmp.analyses.simulation.approximation.exponential import duration_at, equivalent_rate, generator_of
+from gbdmp.analyses.simulation.approximation.exponential import equivalent_rate, generator_of
 from gbdmp.model.process import Process
 
 # The state at this share of the mission stands for its mean: within a factor of 2 for t, t**2... t**5.
@@ -67,7 +67,7 @@ def _in_mode(process: Process, mode: int, states: frozenset[str], horizon: float
             continue
         for band in range(_BANDS):
             entries = 0.9 * count / 10**band
-            duration = min(duration_at(law, (band + 0.4) * math.log(10)), length)
+            duration = min(law.age_at_hazard((band + 0.4) * math.log(10)), length)
             yield Outage(entries * duration / horizon, entries, min(chance, entries))
 
 

@@ -2,53 +2,26 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.kernel.tables.layout import Array
-from gbdmp.model.laws import Law
 from gbdmp.model.model import Model
 from gbdmp.model.process import Process, Transition, likeliest
 
-_BISECTIONS = 40
 _LEAST_HAZARD = 1e-60
-
-
-def duration_at(law: Law, hazard: float) -> float:
-    """The age at which a law's cumulative hazard reaches this value."""
-    first, last = law.parameters[0], law.parameters[-1]
-    ended, lasting = -math.expm1(-hazard), math.exp(-hazard)
-    with np.errstate(over="ignore"):
-        match law.name:
-            case "uniform":
-                return first + (last - first) * ended
-            case "weibull":
-                return float(last * np.power(hazard, 1 / first))
-            case "lognormal":
-                score = special.ndtri(ended) if ended < lasting else -special.ndtri(lasting)
-                return float(np.exp(first + last * score))
-            case "gamma":
-                return float(last * special.gammaincinv(first, ended))
-            case _:
-                return first
 
 
 def equivalent_rate(transition: Transition, horizon: float) -> float:
     """It matches the law at its characteristic life or, if that comes later, at the horizon."""
     if transition.law is None:
         return transition.rate
-    if (life := duration_at(transition.law, 1.0)) <= horizon:
+    if (life := transition.law.age_at_hazard(1.0)) <= horizon:
         return 1 / max(life, 1e-9 * horizon)
-    low, high = _LEAST_HAZARD, 1.0
-    for _ in range(_BISECTIONS):
-        middle = math.sqrt(low * high)
-        low, high = (middle, high) if duration_at(transition.law, middle) <= horizon else (low, middle)
-    return low / horizon
+    return max(_LEAST_HAZARD, transition.law.cumulative_hazard(horizon)) / horizon
 
 
 def with_equivalent_rates(model: Model, horizon: float) -> Model:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from gbdmp.kernel.compiling.jit import inner
-from gbdmp.kernel.sampling.durations import FIXED, GAMMA, LOGNORMAL, UNIFORM, WEIBULL
+from gbdmp.kernel.sampling.durations import FIXED, GAMMA, LOGNORMAL, NORMAL, TRIANGULAR, UNIFORM, WEIBULL
 from gbdmp.kernel.tables.layout import Record
 
 _BISECTIONS = 52
@@ -15,9 +15,9 @@ _MOST_TERMS = 100_000
 @inner
 def fixed_delay(timer: Record) -> float:
     """The delay of a law that leaves nothing to chance; otherwise -1."""
-    if timer.law == FIXED or (timer.law == UNIFORM and timer.first == timer.last):
+    if timer.law == FIXED or (timer.law == UNIFORM and timer.first == timer.second):
         return float(timer.first)
-    return math.exp(timer.first) if timer.law == LOGNORMAL and timer.last == 0 else -1.0
+    return math.exp(timer.first) if timer.law == LOGNORMAL and timer.second == 0 else -1.0
 
 
 @inner
@@ -45,18 +45,46 @@ def _gamma_hazard(shape: float, x: float) -> float:
 
 
 @inner
+def _normal_hazard(mean: float, sd: float, age: float) -> float:
+    """Of the law cut at 0."""
+    cut, z = mean / sd / math.sqrt(2), (age - mean) / sd / math.sqrt(2)
+    if age / sd * (1 + cut) < 1e-5:  # the difference below would cancel, so take the midpoint rule
+        ended = age / sd * math.sqrt(2 / math.pi) * math.exp(-((z - cut) ** 2) / 4)
+    elif z < 0:
+        ended = math.erfc(-z) - math.erfc(cut)
+    else:
+        return -math.log(math.erfc(z) / math.erfc(-cut))
+    return -math.log1p(-ended / math.erfc(-cut))
+
+
+@inner
+def _triangular_hazard(low: float, mode: float, high: float, age: float) -> float:
+    if age <= low:
+        return 0.0
+    if age >= high:
+        return math.inf
+    if age <= mode:
+        return -math.log1p(-(age - low) / (high - low) * (age - low) / (mode - low))
+    return -math.log1p(-(mode - low) / (high - low)) - 2 * math.log1p(-(age - mode) / (high - mode))
+
+
+@inner
 def cumulative_hazard(timer: Record, age: float) -> float:
     """Minus the logarithm of the chance of lasting to this age."""
     if age <= 0:
         return 0.0
     if timer.law == WEIBULL:
-        return math.pow(age / timer.last, timer.first)
+        return math.pow(max(0.0, age - timer.third) / timer.second, timer.first)
     if timer.law == GAMMA:
-        return _gamma_hazard(timer.first, age / timer.last)
+        return _gamma_hazard(timer.first, age / timer.second)
+    if timer.law == NORMAL:
+        return _normal_hazard(timer.first, timer.second, age)
+    if timer.law == TRIANGULAR:
+        return _triangular_hazard(timer.first, timer.second, timer.third, age)
     if timer.law == LOGNORMAL:
-        z = (math.log(age) - timer.first) / timer.last / math.sqrt(2)
+        z = (math.log(age) - timer.first) / timer.second / math.sqrt(2)
         return -math.log1p(-math.erfc(-z) / 2) if z < 0 else -math.log(math.erfc(z) / 2)
-    return -math.log1p(-min(1.0, max(0.0, (age - timer.first) / (timer.last - timer.first))))
+    return -math.log1p(-min(1.0, max(0.0, (age - timer.first) / (timer.second - timer.first))))
 
 
 @inner
@@ -66,7 +94,7 @@ def time_to_gain(timer: Record, age: float, gain: float, limit: float) -> float:
     if cumulative_hazard(timer, age + limit) < goal:
         return math.inf
     if timer.law == WEIBULL:
-        return max(0.0, float(timer.last * math.pow(goal, 1 / timer.first) - age))
+        return max(0.0, float(timer.third + timer.second * math.pow(goal, 1 / timer.first) - age))
     low, high = 0.0, limit
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2

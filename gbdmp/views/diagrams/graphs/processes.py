@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from gbdmp.common.errors import ModelError, listed, quoted, suggestion
-from gbdmp.model.laws import LAWS
 from gbdmp.model.model import Model
 from gbdmp.model.process import Process, Transition
 from gbdmp.views.diagrams.graphs.graph import Graph, Link, Vertex
@@ -29,7 +28,7 @@ def timing(transition: Transition, digits: int) -> str:
     """A transition's rate, or its law."""
     if transition.law is None:
         return short_number(transition.rate, digits)
-    named = zip(LAWS[transition.law.name], transition.law.parameters, strict=True)
+    named = transition.law.named_parameters.items()
     return f"{transition.law.name}({', '.join(f'{key} {short_number(x, digits)}' for key, x in named)})"
 
 
