@@ -27,6 +27,20 @@ class Location:
 
 
 @dataclass(frozen=True, slots=True)
+class CellLocation(Location):
+    """A cell of a workbook: its `line` is the row."""
+
+    sheet: str = ""
+
+    def __str__(self) -> str:
+        letters, column = "", self.column
+        while column:
+            column, letter = divmod(column - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return f"{self.source}:{self.line}:{self.column}: {self.sheet}!{letters}{self.line}"
+
+
+@dataclass(frozen=True, slots=True)
 class Problem:
     message: str
     where: Location | None = None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from random import Random
@@ -15,6 +15,7 @@ from gbdmp.explorer.timeline import Timeline
 from gbdmp.model.model import Model
 from gbdmp.model.scenario import Scenario, ScenarioStep
 from gbdmp.readers.decoding import text_of
+from gbdmp.readers.includes import files_of
 from gbdmp.readers.load import Overrides, load, scenario_on
 from gbdmp.semantics.livelock import Livelock
 
@@ -37,6 +38,7 @@ class Session:
     def __init__(self, model: Model, scenario: Scenario, settings: Settings, seed: int) -> None:
         origin = model.origin
         self._paths = [origin.absolute_path] if origin.absolute_path else [p.resolve() for p in origin.paths]
+        self._watched = [*self._paths, *origin.files]
         self._stamps = self._stamp()
         self._settings = settings
         self._intended: tuple[list[ScenarioStep], list[ScenarioStep]] = [], []
@@ -93,7 +95,7 @@ class Session:
         self.notices += map(str, problems.warnings)
 
     def follow_the_file(self) -> bool:
-        """Load the model again if its file has changed, and say whether it has."""
+        """Load the model again if one of its files has changed, and say whether it has."""
         if (stamps := self._stamp()) == self._stamps:
             return False
         self._stamps, origin = stamps, self.timeline.model.origin
@@ -109,7 +111,16 @@ class Session:
                 )
         except ModelError as error:
             self.error, self.notices = str(error), []
+            # The cure may lie in a file that is newly named, or not yet there.
+            self._watch([*self._watched, *(path for own in self._paths for path in files_of(own))])
+        else:
+            self._watch([*self._paths, *self.timeline.model.origin.files])
         return True
+
+    def _watch(self, paths: list[Path]) -> None:
+        """A file that was watched before keeps its stamp, so that a change during the loading is seen."""
+        self._watched = list(dict.fromkeys(paths))
+        self._stamps = {path: self._stamps.get(path, stamp) for path, stamp in self._stamp().items()}
 
     def _load_again(self, settings: Settings, notice: str) -> None:
         old = self.timeline
@@ -132,8 +143,8 @@ class Session:
             Thread(target=self.pictures.prepare, args=(model,), daemon=True).start()
         self.timeline, self.notices = timeline, notices
 
-    def _stamp(self) -> Sequence[object]:
-        return [_stamp_of(path) for path in self._paths]
+    def _stamp(self) -> dict[Path, object]:
+        return {path: _stamp_of(path) for path in self._watched}
 
 
 def _stamp_of(path: Path) -> tuple[int, ...] | None:

@@ -25,7 +25,8 @@ from gbdmp.model.spares import SpareModule, spare_modules
 class Origin:
     """How to load a model again. `paths` are its files as given; `absolute_path` needs just one.
 
-    `document` is what the file said, as nested dicts, lists and text. Nothing may change it.
+    `document` is what the file said, as nested dicts, lists and text. Nothing may change it. It has all
+    that came from other `files`: those included, and equipment tables.
     """
 
     paths: tuple[Path, ...] = ()
@@ -33,6 +34,7 @@ class Origin:
     overrides: FrozenDict[str, str] = field(default_factory=FrozenDict)
     initial: FrozenDict[str, str] = field(default_factory=FrozenDict)
     document: Any = field(default=None, compare=False, repr=False)
+    files: tuple[Path, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True, repr=False)

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from gbdmp.common.errors import Location, ModelError, Problems
+from gbdmp.readers.located_tree import Node
 
 MAX_BYTES = 64 * 2**20
 
@@ -25,15 +26,31 @@ _ODD_SPACE = re.compile("[\x0c\xa0\u2007\u2009\u202f\u3000]")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
 
 
-def read_text(path: Path, problems: Problems) -> str:
-    source = str(path)
+def file_named(node: Node, folder: Path, home: str) -> Path:
+    """The file whose path `node` gives from `folder`, which is that of `home`."""
+    for spelling in (node.name(), node.name().replace("\\", "/")):  # the second, for a file from Windows
+        with suppress(OSError):
+            if (folder / spelling).is_file():
+                return folder / spelling
+    raise node.error(f"there is no file {folder / node.name()}; the path is relative to {home}")
+
+
+def read_bytes(path: Path) -> bytes:
+    """No more than it takes to see that a file is too large."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            return file.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise ModelError(f"cannot read this file: {reason}", Location(source)) from None
-    return text_of(data, source, problems)
+        raise ModelError(f"cannot read this file: {reason}", Location(str(path))) from None
+
+
+def read_text(path: Path, problems: Problems) -> str:
+    return text_of(read_bytes(path), str(path), problems)
+
+
+def without_odd_spaces(text: str) -> str:
+    return _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text))
 
 
 def text_of(data: bytes, source: str, problems: Problems) -> str:
@@ -41,7 +58,7 @@ def text_of(data: bytes, source: str, problems: Problems) -> str:
         message = f"this file is larger than the limit of {MAX_BYTES // 2**20} MiB"
         raise ModelError(message, Location(source, 1, 1))
     text = re.sub(r"\r+\n|\r", "\n", _decode(data, source, problems)).removesuffix("\x1a")
-    text = _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text))
+    text = without_odd_spaces(text)
     if control := _CONTROL_CHARACTER.search(text):
         raise ModelError(
             f"found the control character U+{ord(control.group()):04X}; is this a text file?",

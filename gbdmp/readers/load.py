@@ -14,14 +14,16 @@ from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.formulas import Formula
 from gbdmp.model.model import Model, Origin
 from gbdmp.model.scenario import Scenario
-from gbdmp.readers.decoding import read_text
+from gbdmp.readers.decoding import file_named, read_text
+from gbdmp.readers.equipment.records import with_plain_tables
 from gbdmp.readers.galileo.translation import translate_galileo
+from gbdmp.readers.includes import joined
 from gbdmp.readers.initial import starting_from
 from gbdmp.readers.located_tree import Node, plain_data, tree_of
 from gbdmp.readers.matrix.translation import translate_matrix
 from gbdmp.readers.native.document import read_model
 from gbdmp.readers.openpsa.translation import translate_openpsa
-from gbdmp.readers.scenarios import is_scenario, model_file, read_scenario
+from gbdmp.readers.scenarios import is_scenario, read_scenario
 from gbdmp.readers.yaml_tree import parse_yaml
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -89,7 +91,9 @@ def load_scenario(
     """Read a scenario and its model. `parameters` and `initial` override the scenario's own."""
     root, path = _read_tree(source, "scenario", problems)
     folder = path.parent if path else Path()
-    return _with_model(root, lambda named: model_file(folder, named), parameters, initial, problems)
+    return _with_model(
+        root, lambda named: file_named(named, folder, "the scenario"), parameters, initial, problems
+    )
 
 
 def scenario_on(
@@ -142,6 +146,7 @@ def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Nod
         raise ModelError("a model is one file, or several Open-PSA .xml files")
     if is_scenario(root):
         raise root.error("this is a scenario and not a model; `gbdmp replay` plays it as it stands")
+    root, files = joined(root, paths[0] if paths else None, problems)
     model = read_model(
         root,
         paths[0].stem if paths else "model",
@@ -156,7 +161,7 @@ def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Nod
     absolute = paths[0].resolve() if len(paths) == 1 else None
     return replace(
         starting_from(replace(model, components=components), initial),
-        origin=Origin(tuple(paths), absolute, _texts(overrides), _texts(initial), plain_data(root)),
+        origin=Origin(tuple(paths), absolute, _texts(overrides), _texts(initial), plain_data(root), files),
         horizon_is_assumed=suffixes in ({".dft"}, {".xml"}),
         is_matrix=suffixes == {".csv"},
     )
@@ -177,7 +182,7 @@ def _texts(mapping: Node) -> FrozenDict[str, str]:
 
 def _read_tree(source: Source, what: str, problems: Problems) -> tuple[Node, Path | None]:
     if isinstance(source, Mapping):
-        return tree_of(source, what), None
+        return tree_of(with_plain_tables(source), what), None
     if not isinstance(source, str | os.PathLike):
         raise ModelError(f"expected a path or a dict, not {type(source).__name__}")
     path = Path(source)

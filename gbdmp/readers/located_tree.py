@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, KeysView, Mapping, Sequence, ValuesView
 from dataclasses import dataclass
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
@@ -119,8 +121,8 @@ def tree_of(data: object, source: str) -> Node:
             raise ModelError(f"past the limit of {MAX_DEPTH} levels or {MAX_VALUES:,} values", where)
         if is_frozen_law(item):
             item = law_of_frozen(item, where)
-        if isinstance(item, list | tuple):
-            return Node([convert(value, f"{path}[{i}]", depth + 1) for i, value in enumerate(item)], where)
+        if (items := as_list(item, where)) is not None:
+            return Node([convert(value, f"{path}[{i}]", depth + 1) for i, value in enumerate(items)], where)
         if not isinstance(item, Mapping):
             return Node(scalar_text(item, where), where)
         entries: dict[str, Entry] = {}
@@ -133,6 +135,18 @@ def tree_of(data: object, source: str) -> Node:
         return Node(entries, where)
 
     return convert(data, source, 0)
+
+
+def as_list(item: Any, where: Location | None = None) -> Sequence[Any] | None:
+    """The items of any sequence, NumPy array or pandas series. None for anything else, text too."""
+    if isinstance(item, str | dict | float | int | bytes | bytearray):
+        return None
+    is_array = hasattr(item, "tolist") and getattr(item, "ndim", 0) > 0
+    if not is_array and not isinstance(item, Sequence | KeysView | ValuesView):
+        return None
+    if len(item[: MAX_VALUES + 1] if isinstance(item, range) else item) > MAX_VALUES:
+        raise ModelError(f"past the limit of {MAX_VALUES:,} values", where)
+    return list(item)
 
 
 def located(data: Any, where: Location) -> Node:
@@ -173,6 +187,16 @@ def scalar_text(item: object, where: Location) -> str:
         return ""
     if isinstance(item, str):
         return normalised(item)
+    if isinstance(item, os.PathLike):
+        return os.fsdecode(item)
+    if isinstance(item, Decimal):
+        return str(item)
+    if getattr(item, "ndim", None) == 0 and (dtype := getattr(item, "dtype", None)) is not None:
+        if dtype.kind not in "biufU":  # a NumPy duration would pass for a whole number
+            raise ModelError(f"expected text or a number, but found a {dtype}", where)
+        item = item.item()  # type: ignore[attr-defined]
+        if isinstance(item, str):
+            return normalised(item)
     if isinstance(item, bool):
         return str(item).lower()
     if isinstance(item, Integral):

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from gbdmp.common.errors import Problems
@@ -26,7 +24,7 @@ ModelLoader = Callable[[Node, Node, Node], Model]
 
 def is_scenario(root: Node) -> bool:
     keys = {key.lower() for key in root.value} if isinstance(root.value, dict) else set()
-    return "components" not in keys and not keys.isdisjoint(("model", "steps"))
+    return keys.isdisjoint(("components", "equipment", "include")) and not keys.isdisjoint(("model", "steps"))
 
 
 def read_scenario(root: Node, load: ModelLoader, problems: Problems) -> tuple[Scenario, Model]:
@@ -59,14 +57,6 @@ def read_scenario(root: Node, load: ModelLoader, problems: Problems) -> tuple[Sc
             if key in fields:
                 scenario = replace(scenario, **{key: read(fields[key])})
     return scenario, model
-
-
-def model_file(folder: Path, node: Node) -> Path:
-    for spelling in (node.name(), node.name().replace("\\", "/")):  # the second, for a file from Windows
-        with suppress(OSError):
-            if (folder / spelling).is_file():
-                return folder / spelling
-    raise node.error(f"there is no file {folder / node.name()}; the path is relative to the scenario")
 
 
 def _written(node: Node) -> Written:

@@ -30,7 +30,16 @@ _STANDARD_KEYS = (
     "demand_failure",
     "probability",
 )
-_KEYS = (*_STANDARD_KEYS, "process", "parameters", "initial", "count", "group", "description", "subsystem")
+COMPONENT_KEYS = (
+    *_STANDARD_KEYS,
+    "process",
+    "parameters",
+    "initial",
+    "count",
+    "group",
+    "description",
+    "subsystem",
+)
 
 
 def read_process_of(
@@ -39,7 +48,7 @@ def read_process_of(
     """The process of one component."""
     if node.value == "":
         raise node.error(f"component {quoted(name)} has no data; write {{}} for one that never fails")
-    fields = node.fields(f"component {quoted(name)}", _KEYS, problems)
+    fields = node.fields(f"component {quoted(name)}", COMPONENT_KEYS, problems)
     if "process" in fields:
         for key in _STANDARD_KEYS:
             if key in fields:

@@ -26,9 +26,9 @@ from gbdmp.readers.native.subsystems import MAX_PARTS, Designs
 
 FORMAT = 1
 
-_KEYS = (
+MODEL_KEYS = (
     *("format", "name", "description", "time_unit", "horizon", "top", "triggers", "acknowledge"),
-    *(*NAMESPACE, *DEFINITIONS, "targets"),
+    *(*NAMESPACE, *DEFINITIONS, "targets", "include", "equipment"),
 )
 
 T = TypeVar("T")
@@ -76,8 +76,9 @@ def check_format(root: Node, what: str) -> None:
 class _Reader:
     def __init__(self, root: Node, overrides: Node, problems: Problems) -> None:
         self._root = root
+        self._overridden = overrides.entries("a mapping of parameters to values").keys()
         self._problems = problems
-        self._sections = sections = Sections(root.fields("the model", _KEYS, problems), problems)
+        self._sections = sections = Sections(root.fields("the model", MODEL_KEYS, problems), problems)
         if sum(len(sections[section]) for section in NAMESPACE) > MAX_PARTS:
             raise root.error(f"the model has more than the limit of {MAX_PARTS:,} parts")
         if not sections["components"] and not sections["gates"]:
@@ -121,7 +122,9 @@ class _Reader:
         return self._sections.optional("acknowledge", read_acknowledgements) or []
 
     def warn_of_idle_data(self, model: Model, restarted: Collection[str]) -> None:
-        warn_of_idle_definitions(model, self._designs.all.values(), self._parts.used_inputs, self._problems)
+        warn_of_idle_definitions(
+            model, self._designs.all.values(), self._parts.used_inputs, self._overridden, self._problems
+        )
         processes = {
             sections.qualified(name): entry
             for sections in self._sections.with_subsystems()

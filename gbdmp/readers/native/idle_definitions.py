@@ -15,9 +15,18 @@ def warn_of_idle_definitions(
     model: Model,
     designs: Iterable[Design],
     used_inputs: Mapping[Sections, Collection[str]],
+    overridden: Collection[str],
     problems: Problems,
 ) -> None:
-    """`used_inputs` has the model and the subsystems that are part of it."""
+    """`used_inputs` has the model and the subsystems that are part of it.
+
+    An included file is a library, so it may define more than one model needs.
+    """
+
+    def own(places: Mapping[str, Location]) -> dict[str, Location]:
+        home = model.where.source if model.where else ""
+        return {name: where for name, where in places.items() if where.source == home or not where.line}
+
     alike: dict[Sections, list[Design]] = {}
     for design in designs:
         alike.setdefault(design.sections, []).append(design)
@@ -31,26 +40,24 @@ def warn_of_idle_definitions(
         ("component", "subsystem", "subsystems"): {each.subsystem for each in model.instances.values()},
     }
     for sections, inputs in used_inputs.items():
-        _warn_of_parameters(sections, alike[sections], problems)
+        unused = _unused_parameters(alike[sections])
+        if sections.name:
+            problems.warn_of_all(f"nothing in subsystem {quoted(sections.name)} uses its parameter ", unused)
+        else:
+            unused = own(unused) | {name: unused[name] for name in overridden if name in unused}
+            problems.warn_of_all("nothing uses the parameter ", unused)
+        for name, template in alike[sections][0].own_templates.items():
+            if template:
+                about = f"nothing in process {quoted(sections.qualified(name))} uses its parameter "
+                problems.warn_of_all(about, template.unused_parameters)
         idle = {name: item.where for name, item in sections.inputs.items() if name not in inputs}
         problems.warn_of_all(f"nothing in subsystem {quoted(sections.name)} uses its input ", idle)
         for (user, kind, section), names in used.items():
             places = {sections.qualified(name): key.where for name, (key, _) in sections[section].items()}
             idle = {name: where for name, where in places.items() if name not in names}
-            problems.warn_of_all(f"no {user} uses the {kind} ", idle)
+            problems.warn_of_all(f"no {user} uses the {kind} ", own(idle))
 
 
-def _warn_of_parameters(sections: Sections, designs: list[Design], problems: Problems) -> None:
-    unused: dict[str, Location] = {
-        name: where
-        for name, where in designs[0].scope.unused.items()
-        if all(name in design.scope.unused for design in designs)
-    }
-    if sections.name:
-        problems.warn_of_all(f"nothing in subsystem {quoted(sections.name)} uses its parameter ", unused)
-    else:
-        problems.warn_of_all("nothing uses the parameter ", unused)
-    for name, template in designs[0].own_templates.items():
-        if template:
-            about = f"nothing in process {quoted(sections.qualified(name))} uses its parameter "
-            problems.warn_of_all(about, template.unused_parameters)
+def _unused_parameters(designs: list[Design]) -> dict[str, Location]:
+    unused = designs[0].scope.unused.items()
+    return {name: where for name, where in unused if all(name in each.scope.unused for each in designs)}

@@ -38,6 +38,11 @@ def is_plain(model: Model) -> bool:
 
 def yaml_of(model: Model, target: str | None, horizon: float | None) -> str:
     document = _source_document(model)
+    if document is None and model.origin.initial and (model.groups or model.instances):
+        about = "a file cannot give an initial state to one member of a count, or to a part of one instance"
+        if not is_plain(model):
+            raise ModelError(f"{about}: leave out --initial here, and give it to the analysis")
+        log.info("Every part is written out, since %s", about)
     if document is None and not is_plain(model):
         raise ModelError("a model with dynamic gates or negation can be exported only as it was loaded")
     document = document or resolved_document(model)
