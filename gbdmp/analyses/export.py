@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from gbdmp.common.errors import ModelError, quoted, suggestion
-from gbdmp.model.model import Model, checked_model
+from gbdmp.model.model import Model
+from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.views.diagrams.dot import dot_of
 from gbdmp.writers.altarica.model import altarica_of
 from gbdmp.writers.equations.networks import without_networks
@@ -21,12 +22,12 @@ WRITERS: Mapping[str, Callable[[Model, str | None, float | None], str]] = {
 }
 
 
-def export(model: Model, to: str, *, target: str | None = None, horizon: float | None = None) -> str:
+def export(model: ModelSource, to: str, *, target: str | None = None, horizon: float | None = None) -> str:
     """The model as the text of a "yaml", "jani", "altarica" or "dot" file.
 
     Raises `ModelError` if the language cannot say what the model means, or has no place for an option.
     """
-    checked_model(model)
+    model = model_of(model)
     language = str(to).lower()
     if language not in WRITERS:
         raise ModelError(f"cannot export to {quoted(str(to))}{suggestion(language, WRITERS)}")

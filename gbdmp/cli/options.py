@@ -90,8 +90,10 @@ mission = together(
 measure = click.option(
     "--measure",
     metavar="NAME",
-    help="What --precision applies to: mean_unavailability (the default), failures, or the last point of "
-    "unavailability or unreliability.",
+    help="What --precision applies to, and what a study shows: mean_unavailability (the default), "
+    "mean_availability (judged by its downtime), failures, the last point of unavailability or "
+    "unreliability, or mttf, for which each history runs until it first goes down. Where the model is "
+    "solved, also steady_unavailability, mut and mdt.",
 )
 sampling = together(
     click.option("--runs", type=count, metavar="N", help="Stop after this many histories."),

@@ -16,16 +16,15 @@ from threading import Thread
 import uvicorn
 
 from gbdmp.analyses.replay.sources import scenario_of
-from gbdmp.common.arguments import whole_number
+from gbdmp.common.arguments import mapping_of, whole_number
 from gbdmp.common.errors import ModelError, Problems
 from gbdmp.common.tokens import normalised
 from gbdmp.explorer.commands import Commands
 from gbdmp.explorer.guard import secret_root
 from gbdmp.explorer.server import application
 from gbdmp.explorer.session import Session, Settings
-from gbdmp.model.model import Model
 from gbdmp.model.scenario import ScenarioStep
-from gbdmp.readers.load import Overrides, Source, load_scenario
+from gbdmp.readers.load import ModelSource, Overrides, holds_a_scenario, load_scenario, model_of
 
 LOOPBACK = "127.0.0.1"
 
@@ -40,7 +39,7 @@ _log = logging.getLogger("gbdmp")
 
 
 def explore(
-    source: Model | Source,
+    source: ModelSource,
     *,
     target: str | None = None,
     parameters: Overrides | None = None,
@@ -69,22 +68,25 @@ def explore(
 
 
 def open_session(
-    source: Model | Source,
+    source: ModelSource,
     target: str | None = None,
     parameters: Overrides | None = None,
     initial: Mapping[str, str] | None = None,
     seed: int = 0,
 ) -> Session:
     problems = Problems()
-    if not isinstance(source, Model):
+    if holds_a_scenario(source):
         scenario, model = load_scenario(source, parameters, initial, problems)
         problems.raise_errors()
-    elif parameters or initial:
-        raise ModelError("a model's parameters and initial states are set by gbdmp.load()")
     else:
-        scenario, model = scenario_of(source, [ScenarioStep()]), source
+        model = model_of(source, parameters, initial)
+        scenario = scenario_of(model, [ScenarioStep()])
         parameters, initial = model.origin.overrides, model.origin.initial
-    settings = Settings(None if target is None else normalised(str(target)), parameters or {}, initial or {})
+    settings = Settings(
+        None if target is None else normalised(str(target)),
+        mapping_of("--set", parameters),
+        mapping_of("--initial", initial),
+    )
     session = Session(model, scenario, settings, whole_number("the seed", seed, 0))
     session.notices += map(str, problems.warnings)
     return session

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from gbdmp.common.arguments import real_number
+from gbdmp.common.arguments import list_of, real_number
 from gbdmp.common.errors import ModelError, Problems, listed, quoted, suggestion
 from gbdmp.common.tokens import normalised
 from gbdmp.model.condition_parser import parse_condition
 from gbdmp.model.conditions import Condition, Failed, atoms, renamed
 from gbdmp.model.groups import not_one_node
-from gbdmp.model.model import Model, checked_model
+from gbdmp.model.model import Model
 from gbdmp.model.rules.structure import check_condition
 
 DEFAULT_POINTS = 101
@@ -42,8 +42,9 @@ def define_mission(
     horizon: float | None = None,
     times: Iterable[float] | None = None,
     static: bool = False,
+    needs_horizon: bool = True,
 ) -> Mission:
-    checked_model(model)
+    """Where no horizon is needed and none is given, it is 1, with a note."""
     if not static:
         model.require_processes()
     chosen = find_target(model, target)
@@ -51,6 +52,8 @@ def define_mission(
     assumed = model.horizon_is_assumed and horizon is None and points is None
     if horizon is None:
         horizon = points[-1] if points else model.horizon
+    if horizon is None and not needs_horizon:
+        horizon, assumed = 1.0, True
     if horizon is None:
         raise ModelError("the model has no horizon: add one to it, or give --horizon", model.where)
     horizon = real_number("the horizon", horizon, above=0)
@@ -102,9 +105,9 @@ def condition_on(model: Model, text: str) -> Condition:
 
 
 def checked_times(times: Iterable[float]) -> tuple[float, ...]:
-    if isinstance(times, str) or not isinstance(times, Iterable):
-        raise ModelError("times must be a list of numbers")
-    points = tuple(real_number("a time", time, at_least=0) for time in times)
+    points = tuple(
+        real_number("a time", time, at_least=0) for time in list_of("times", times, "a list of numbers")
+    )
     if not 1 <= len(points) <= MAX_POINTS:
         raise ModelError(f"give between 1 and {MAX_POINTS:,} times, not {len(points):,}")
     for earlier, later in pairwise(points):

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
+from gbdmp.common.arguments import mapping_of
+from gbdmp.common.door import above
 from gbdmp.common.errors import ModelError, Problem, listed
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.common.views_door import views
 from gbdmp.model.conditions import Condition
 from gbdmp.model.groups import Instance
 from gbdmp.model.laws import Law
@@ -178,6 +179,12 @@ class Model(Located):
         """A transition whose law is not exponential, if there is any."""
         return next(((c, t) for c in self.components.values() for t in c.process.transitions if t.law), None)
 
+    def with_parameters(
+        self, parameters: Mapping[str, float | str] | None = None, /, **named: float | str
+    ) -> Model:
+        """A copy with other values, which are numbers or expressions. Its file is not read again."""
+        return above.with_parameters(self, mapping_of("the parameters", parameters) | named)
+
     def require_processes(self) -> None:
         """Refuse what only a static analysis can make sense of."""
         if not self.components:
@@ -207,7 +214,7 @@ class Model(Located):
         return f"<Model {self.name!r}: {self._size()}>"
 
     def _repr_html_(self) -> str:
-        picture = views.diagram_of(views.overview(self), titled=False).to_svg()
+        picture = above.diagram_of(above.overview(self), titled=False).to_svg()
         heading = f"<p><b>{html.escape(self.name)}</b><br>{self._size()}</p>"
         return f'{heading}<div style="overflow:auto">{picture}</div>'
 
@@ -216,8 +223,3 @@ class Model(Located):
             f"components: {len(self.components)}, gates: {len(self.gates)}, "
             f"switches: {len(self.switches)}, triggers: {len(self.triggers)}"
         )
-
-
-def checked_model(model: object) -> None:
-    if not isinstance(model, Model):
-        raise ModelError(f"expected a model from gbdmp.load(), not {type(model).__name__}")

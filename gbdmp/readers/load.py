@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import json
+import logging
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
-from typing import Any
+from typing import Any, TypeGuard
 
+from gbdmp.common.arguments import mapping_of
 from gbdmp.common.errors import ModelError, Problem, Problems
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.formulas import Formula
@@ -27,6 +29,7 @@ from gbdmp.readers.scenarios import is_scenario, read_scenario
 from gbdmp.readers.yaml_tree import parse_yaml
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
+ModelSource = Model | Source | Sequence[Source]
 Overrides = Mapping[str, float | str]
 
 _PARSERS = {".dft": translate_galileo, ".csv": translate_matrix}
@@ -43,7 +46,23 @@ def load(
     `parameters` overrides the model's own, with numbers or expressions. `initial` gives components
     other states to start in. Raises `ModelError`, with every problem that can be found.
     """
-    return _load_model(source, tree_of(parameters, "--set"), tree_of(initial, "--initial"))
+    return _load_model(source, _given(parameters, "--set"), _given(initial, "--initial"))
+
+
+def model_of(
+    source: ModelSource, parameters: Overrides | None = None, initial: Mapping[str, str] | None = None
+) -> Model:
+    """A model as it is, or else loaded. Then the caller never sees its warnings, so they are logged."""
+    if isinstance(source, Model):
+        if mapping_of("the parameters", parameters) or mapping_of("the initial states", initial):
+            raise ModelError("a model's parameters and initial states are set by gbdmp.load()")
+        return source
+    if not isinstance(source, str | os.PathLike | Mapping | list | tuple):
+        raise ModelError(f"expected a model, a path or a dict, not {type(source).__name__}")
+    model = load(source, parameters, initial=initial)
+    for warning in model.warnings:
+        logging.getLogger("gbdmp").warning("%s: warning: %s", warning.where, warning.message)
+    return model
 
 
 def load_all(sources: Sequence[Source], parameters: Overrides, initial: Mapping[str, str]) -> list[Model]:
@@ -114,8 +133,13 @@ def scenario_on(
     return _with_model(parse_yaml(text, source, problems), these_files, parameters, initial, problems)
 
 
-def holds_a_scenario(path: Path) -> bool:
-    return path.suffix.lower() not in (".xml", *_PARSERS) and is_scenario(_read_tree(path, "", Problems())[0])
+def holds_a_scenario(source: ModelSource) -> TypeGuard[Source]:
+    if isinstance(source, str | os.PathLike):
+        if Path(source).suffix.lower() in (".xml", *_PARSERS):
+            return False
+    elif not isinstance(source, Mapping):
+        return False
+    return is_scenario(_read_tree(source, "scenario", Problems())[0])
 
 
 def _with_model(
@@ -126,8 +150,8 @@ def _with_model(
     problems: Problems,
 ) -> tuple[Scenario, Model]:
     def load_its_model(named: Node, own_set: Node, own_initial: Node) -> Model:
-        overrides = own_set.entries() | tree_of(parameters, "--set").entries()
-        states = own_initial.entries() | tree_of(initial, "--initial").entries()
+        overrides = own_set.entries() | _given(parameters, "--set").entries()
+        states = own_initial.entries() | _given(initial, "--initial").entries()
         return _load_model(find(named), Node(overrides, own_set.where), Node(states, own_initial.where))
 
     return read_scenario(root, load_its_model, problems)
@@ -165,6 +189,10 @@ def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Nod
         horizon_is_assumed=suffixes in ({".dft"}, {".xml"}),
         is_matrix=suffixes == {".csv"},
     )
+
+
+def _given(entries: Mapping[str, Any] | None, option: str) -> Node:
+    return tree_of(mapping_of(option, entries), option)
 
 
 def _texts(mapping: Node) -> FrozenDict[str, str]:

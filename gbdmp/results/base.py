@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from typing import TYPE_CHECKING, Any
 
-from gbdmp.common.views_door import views
+from gbdmp.common.door import above
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -24,13 +24,13 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints: strict JSON, with infinity as "inf" and NaN as null."""
-        return {"format": FORMAT, **_plain_fields(self)}
+        return {"format": FORMAT, **plain_fields(self)}
 
     def __repr__(self) -> str:
-        return views.page_of(self).text()
+        return above.page_of(self).text()
 
     def _repr_html_(self) -> str:
-        return views.page_of(self).html()
+        return above.page_of(self).html()
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -59,17 +59,17 @@ class Interrupted(KeyboardInterrupt):
         return "the result so far is in this exception's `result`"
 
 
-def _plain_fields(data: Any) -> dict[str, Any]:
+def plain_fields(data: Any) -> dict[str, Any]:
     return {field.name: _plain(getattr(data, field.name)) for field in fields(data) if field.name[0] != "_"}
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, float):
-        return "inf" if value == math.inf else None if math.isnan(value) else float(value)
+        return str(value) if math.isinf(value) else None if math.isnan(value) else float(value)
     if isinstance(value, Result):
         return value.to_dict()
     if is_dataclass(value):
-        return _plain_fields(value)
+        return plain_fields(value)
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, tuple | list):

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gbdmp.common.door import above
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.common.views_door import views
 from gbdmp.model.scenario import Scenario
 from gbdmp.results.base import Tabular
 from gbdmp.writers.scenarios import save_scenario
@@ -44,7 +44,7 @@ class Sequences(Tabular):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the probabilities of the likeliest sequences."""
-        return views.draw_sequences(self, ax)
+        return above.draw_sequences(self, ax)
 
     def _columns(self) -> dict[str, Sequence[Any]]:
         return {

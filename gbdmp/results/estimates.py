@@ -32,6 +32,13 @@ class Estimate:
     def __hash__(self) -> int:
         return hash((self.low, self.high))
 
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __format__(self, specification: str) -> str:
+        """With a specification, such as `.3g`, its value alone."""
+        return format(self.value, specification) if specification else str(self)
+
     @classmethod
     def exactly(cls, value: float) -> Estimate:
         return cls(float(value), float(value), float(value))
@@ -44,6 +51,23 @@ class Estimate:
         if self.low == self.high:
             return 0.0
         return (self.high - self.low) / 2 / abs(self.value) if self.value else math.inf
+
+
+UNKNOWN = Estimate(math.nan, None, None)
+
+
+def complement(share: Estimate) -> Estimate:
+    """One less a share. Limits are rounded outwards, since floats near 1 are coarse."""
+    if share.low is not None and share.low == share.high:
+        return Estimate.exactly(1 - share.value)
+    low = high = None
+    if share.high is not None:
+        low = max(0.0, 1 - share.high)
+        low = math.nextafter(low, 0) if 1 - low < share.high else low
+    if share.low is not None:
+        high = 1 - share.low
+        high = math.nextafter(high, 1) if 1 - high > share.low else high
+    return Estimate(1 - share.value, low, high)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,29 +6,37 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from gbdmp.common.door import above
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.common.views_door import views
-from gbdmp.results.base import Tabular
-from gbdmp.results.estimates import Curve, Estimate
+from gbdmp.results.base import Tabular, plain_fields
+from gbdmp.results.estimates import UNKNOWN, Curve, Estimate, complement
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 CURVES = ("unavailability", "unreliability")
 MEASURES = ("mean_unavailability", "failures", *CURVES)
+# These need no mission. A simulation gives only the first.
+LONG_RUN = ("mttf", "steady_unavailability", "mut", "mdt")
+ALL_MEASURES = (*MEASURES, "mean_availability", *LONG_RUN)
 # With no more times than this, the user chose them, and tables show each.
 MOST_TIMES_SHOWN = 12
 
 
-def checked_measure(measure: str | None, valid: Sequence[str] = MEASURES) -> str:
+def checked_measure(measure: str | None, valid: Sequence[str] = ALL_MEASURES) -> str:
     if measure is not None and measure not in valid:
         raise ModelError(f"unknown measure {quoted(str(measure))}{suggestion(str(measure), valid)}")
     return measure or MEASURES[0]
 
 
+def judged_by(measure: str) -> str:
+    """What a precision applies to. 1% of an availability of 99.99% would say nothing of it."""
+    return "mean_unavailability" if measure == "mean_availability" else measure
+
+
 def estimate_in(measures: Any, measure: str) -> Estimate:
-    found: Curve | Estimate = getattr(measures, measure)
+    found: Curve | Estimate = getattr(measures, measure, None) or UNKNOWN
     return found[-1] if isinstance(found, Curve) else found
 
 
@@ -48,13 +56,21 @@ class Measures(Tabular):
     failures: Estimate
     notes: tuple[str, ...] = ()
 
+    @property
+    def mean_availability(self) -> Estimate:
+        """1 - `mean_unavailability`."""
+        return complement(self.mean_unavailability)
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"mean_availability": plain_fields(self.mean_availability)}
+
     def estimate(self, measure: str) -> Estimate:
-        """One of the four measures by name; for a curve, its last point."""
+        """A measure by name; for a curve, its last point. One that this result lacks has the value NaN."""
         return estimate_in(self, checked_measure(measure))
 
     def plot(self, ax: Axes | None = None, measure: str = "unavailability") -> Axes:
         """Draw the curve of unavailability or of unreliability, with its interval as a band."""
-        return views.draw_curves([self], checked_measure(measure, CURVES), ax)
+        return above.draw_curves([self], checked_measure(measure, CURVES), ax)
 
     def _columns(self) -> dict[str, Sequence[Any]]:
         columns: dict[str, Sequence[Any]] = {"time": self.times}
@@ -69,8 +85,9 @@ class Measures(Tabular):
 class Simulation(Measures):
     """Monte Carlo estimates from the histories 0 to `runs` - 1.
 
-    `stopped_by` is "runs", "precision", "max_seconds", "budget", "impossible" or "interrupt". With
-    `rare`, `runs_down` counts the histories with a branch that went down.
+    `stopped_by` is "runs", "precision", "max_seconds", "budget", "impossible", "mttf_limit" or "interrupt".
+    With `rare`, `runs_down` counts the histories with a branch that went down. `mttf` is None unless it
+    was the `measure`.
     """
 
     runs: int
@@ -84,6 +101,7 @@ class Simulation(Measures):
     downtime_quantiles: FrozenDict[str, float] | None
     causes: FrozenDict[str, float]
     effective_sample_size: float | None
+    mttf: Estimate | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gbdmp.common.door import above
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.common.views_door import views
 from gbdmp.model.model import Model
 from gbdmp.model.scenario import Scenario
 from gbdmp.results.base import Tabular
@@ -91,11 +91,11 @@ class Replay(Tabular):
 
     def explain(self) -> str:
         """Each round of each step and, where the system is down, the chain of causes."""
-        return views.explanation_page(self).text()
+        return above.explanation_page(self).text()
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw a timeline: a lane per component, with the down periods marked."""
-        return views.draw_timeline(self, ax)
+        return above.draw_timeline(self, ax)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a scenario file that replays the same way."""

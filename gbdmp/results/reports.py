@@ -6,9 +6,9 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from gbdmp.common.door import above
 from gbdmp.common.errors import Location, ModelError
 from gbdmp.common.files import write_atomically
-from gbdmp.common.views_door import views
 from gbdmp.model.model import Model
 from gbdmp.results.base import Result
 from gbdmp.results.cut_sequences import Sequences
@@ -37,7 +37,7 @@ class Report(Result):
 
     def to_html(self) -> str:
         """One page, which needs no other file and no network."""
-        return views.html_of(self)
+        return above.html_of(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         check_html_name(Path(path))

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
+from gbdmp.common.door import above
 from gbdmp.common.errors import ModelError, listed
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.common.views_door import views
 from gbdmp.results.base import Tabular
 
 if TYPE_CHECKING:
@@ -114,7 +114,7 @@ class StaticAnalysis(Tabular):
 
     def plot(self, ax: Axes | None = None, table: str | None = None) -> Axes:
         """Draw one of the `tables`, by default the first."""
-        return views.draw_static(self, table or self.tables[0], self._table(table or self.tables[0]), ax)
+        return above.draw_static(self, table or self.tables[0], self._table(table or self.tables[0]), ax)
 
     def _columns(self) -> dict[str, Sequence[Any]]:
         """Several tables are stacked, and a first column says which each row belongs to."""

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from gbdmp.common.door import above
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.common.views_door import views
 from gbdmp.results.base import Tabular
 from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import CURVES, MEASURES, Measures, checked_measure
@@ -34,7 +34,7 @@ class Comparison(Tabular):
 
     def plot(self, ax: Axes | None = None, measure: str = "unavailability") -> Axes:
         """Draw each design's curve of unavailability or of unreliability."""
-        return views.draw_comparison(self, checked_measure(measure, CURVES), ax)
+        return above.draw_comparison(self, checked_measure(measure, CURVES), ax)
 
     def _columns(self) -> dict[str, Sequence[Any]]:
         differences = [
@@ -42,7 +42,7 @@ class Comparison(Tabular):
         ]
         return {
             "design": self.designs,
-            **_measure_columns(self.results),
+            **_measure_columns(self.results, self.measure),
             **_estimate_columns("difference", differences),
             "significant": [
                 None if difference is None else difference.significant for difference in differences
@@ -61,23 +61,23 @@ class Sweep(Tabular):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the measure against the first parameter varied, or the elasticities as a tornado."""
-        return views.draw_sweep(self, ax) if self.elasticities is None else views.draw_tornado(self, ax)
+        return above.draw_sweep(self, ax) if self.elasticities is None else above.draw_tornado(self, ax)
 
     def _columns(self) -> dict[str, Sequence[Any]]:
         if self.elasticities is not None:
             elasticities = _estimate_columns("elasticity", list(self.elasticities.values()))
             values = [self.results[0].parameters[name] for name in self.elasticities]
             return {"parameter": list(self.elasticities), "value": values, **elasticities}
-        measures = _measure_columns(self.results)
+        measures = _measure_columns(self.results, self.measure)
         grid = {name: [result.parameters[name] for result in self.results] for name in self.varied}
         return {
             f"parameter {name}" if name in measures else name: values for name, values in grid.items()
         } | measures
 
 
-def _measure_columns(results: Sequence[Measures]) -> dict[str, Sequence[Any]]:
+def _measure_columns(results: Sequence[Measures], chosen: str) -> dict[str, Sequence[Any]]:
     columns: dict[str, Sequence[Any]] = {"method": [result.method for result in results]}
-    for measure in MEASURES:
+    for measure in dict.fromkeys((*MEASURES, chosen)):
         columns |= _estimate_columns(measure, [result.estimate(measure) for result in results])
     return columns
 

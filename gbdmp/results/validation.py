@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from gbdmp.common.views_door import views
+from gbdmp.common.door import above
 from gbdmp.results.base import Tabular
 from gbdmp.results.measures import CURVES, Simulation, Solution, checked_measure
 
@@ -25,7 +25,7 @@ class Validation(Tabular):
 
     def plot(self, ax: Axes | None = None, measure: str = "unavailability") -> Axes:
         """Draw the simulated curve with its band, and the solved one on top."""
-        return views.draw_curves([self.simulation, self.solution], checked_measure(measure, CURVES), ax)
+        return above.draw_curves([self.simulation, self.solution], checked_measure(measure, CURVES), ax)
 
     def _columns(self) -> dict[str, Sequence[Any]]:
         columns: dict[str, Sequence[Any]] = {"time": self.solution.times}

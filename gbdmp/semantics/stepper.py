@@ -6,7 +6,10 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
+from os import PathLike
+from typing import Any
 
+from gbdmp.common.door import above
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Gate, Move
@@ -55,7 +58,8 @@ class Ending:
 class Stepper:
     """Steps one model. It keeps no state of its own, and draws no random numbers."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model | str | PathLike[str] | Mapping[str, Any]) -> None:
+        model = above.model_of(model)
         model.require_processes()
         self.model = model
         self._processes = {name: component.process for name, component in model.components.items()}

@@ -18,6 +18,7 @@ from gbdmp.kernel.tables.packing import Packing
 from gbdmp.model.conditions import Condition
 from gbdmp.model.mission import find_target
 from gbdmp.model.model import Model
+from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.semantics.state import switch_state_name
 
 DEFAULT_MAX_STATES = 2_000_000
@@ -85,8 +86,11 @@ class MarkovChain:
         return f"<MarkovChain of {len(self.down):,} states, {int(self.down.sum()):,} of them down>"
 
 
-def markov_chain(model: Model, *, target: str | None = None, max_states: int | None = None) -> MarkovChain:
+def markov_chain(
+    model: ModelSource, *, target: str | None = None, max_states: int | None = None
+) -> MarkovChain:
     """Build the chain of all the stable states that a model can reach."""
+    model = model_of(model)
     refuse_other_laws(model)
     limit = state_budget(max_states)
     explorer = Explorer(model, find_target(model, target).condition)

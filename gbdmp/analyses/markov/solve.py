@@ -24,9 +24,10 @@ from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
 from gbdmp.model.mission import Mission, define_mission
 from gbdmp.model.model import Model
+from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.results.base import Interrupted
 from gbdmp.results.estimates import Estimate
-from gbdmp.results.measures import MEASURES, Solution, checked_measure
+from gbdmp.results.measures import LONG_RUN, MEASURES, Solution, checked_measure, judged_by
 
 DEFAULT_PRECISION = 1e-3
 EXACT_STATES = 300_000
@@ -35,7 +36,7 @@ _DIE_OUT = "Failures can die out, so the mean up and down times are undefined."
 
 
 def solve(
-    model: Model,
+    model: ModelSource,
     *,
     target: str | None = None,
     horizon: float | None = None,
@@ -52,7 +53,8 @@ def solve(
     to `precision` (1e-3) or `max_states` are explored. A job that is estimated to take more than
     `max_seconds` (an hour) is refused. Ctrl-C raises `Interrupted` with the last bounds, if any.
     """
-    mission = define_mission(model, target, horizon, times)
+    model, measure = model_of(model), judged_by(checked_measure(measure))
+    mission = define_mission(model, target, horizon, times, needs_horizon=measure not in LONG_RUN)
     refuse_other_laws(model)
     budget = state_budget(max_states)
     wanted = (
@@ -61,7 +63,7 @@ def solve(
     allowed = (
         DEFAULT_MAX_SECONDS if max_seconds is None else real_number("the time limit", max_seconds, above=0)
     )
-    job = _Job(model, mission, checked_measure(measure), wanted, progress)
+    job = _Job(model, mission, measure, wanted, progress)
     transient = Transient(np.array([*mission.times, mission.horizon]), allowed, progress)
     # A budget of the user's own, with no precision to stop at, is a wish to be exact if it can be.
     exact_budget = budget if max_states is not None and precision is None else min(budget, EXACT_STATES)
@@ -73,7 +75,7 @@ def solve(
             if chain := whole_chain(model, mission.target.condition, exact_budget, progress, merged=True):
                 stage = Stage(chain, exact_measures(chain, transient))
             else:
-                for stage in refine(model, mission, transient, job.measure, wanted, budget):  # noqa: B007
+                for stage in refine(model, mission, transient, job.bounded_measure, wanted, budget):  # noqa: B007
                     pass
             assert stage is not None
             return replace(job.with_long_run(job.solution(stage), stage), seconds=clock())
@@ -90,6 +92,13 @@ class _Job:
     measure: str
     precision: float
     progress: Progress
+
+    @property
+    def bounded_measure(self) -> str:
+        """The one that steers the refining. The long run has no bounds, so its nearest kin stands in."""
+        if self.measure in LONG_RUN:
+            return "unreliability" if self.measure == "mttf" else "mean_unavailability"
+        return self.measure
 
     def by_modules(self, transient: Transient, max_states: int) -> Solution | None:
         if not can_be_merged(self.model, self.mission.target.condition) or not isinstance(
@@ -114,7 +123,8 @@ class _Job:
                 f"them by a factor of {evidence.MOST_ERROR_FACTOR}. Use the bounds, or explore more states."
             )
         solution = self._solution(measures, not chain.is_partial, chain.explored, int(chain.rates.nnz))
-        return replace(solution, notes=(*notes, *solution.notes), precision_met=stage.limit is None)
+        is_met = stage.limit is None and not (chain.is_partial and self.measure in LONG_RUN)
+        return replace(solution, notes=(*notes, *solution.notes), precision_met=is_met)
 
     def _solution(self, measures: MissionMeasures, exact: bool, states: int, transitions: int) -> Solution:
         return Solution(
@@ -178,7 +188,12 @@ class _Job:
         )
 
     def _shortfall(self, stage: Stage) -> Iterator[str]:
-        if stage.limit:
+        if stage.chain.is_partial and self.measure in LONG_RUN:
+            yield (
+                f"SHORT OF THE PRECISION: only the whole chain bounds {self.measure} on both sides. "
+                "Give --max-states enough for it, and no --precision."
+            )
+        elif stage.limit:
             reached = stage.measures.estimate(self.measure).precision
             known = (
                 f"is bounded to ±{100 * reached:.2g}%" if reached < 1 else "has bounds wider than its value"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from os import PathLike
 
 from gbdmp.analyses.replay.player import Player, check_length
 from gbdmp.analyses.replay.sources import scenario_of, steps_of_events, steps_of_history
@@ -14,12 +15,12 @@ from gbdmp.model.conditions import Not
 from gbdmp.model.mission import Target, define_mission
 from gbdmp.model.model import Model
 from gbdmp.model.scenario import Scenario, Written
-from gbdmp.readers.load import Overrides, Source, load_scenario
+from gbdmp.readers.load import ModelSource, Overrides, holds_a_scenario, load_scenario, model_of
 from gbdmp.results.replays import Replay, Step
 
 
 def replay(
-    source: Model | Source,
+    source: ModelSource,
     *,
     events: str | Iterable[str] | None = None,
     seed: int | None = None,
@@ -32,23 +33,24 @@ def replay(
     """Play a scenario step by step, and explain each step.
 
     `source` is a scenario, as a file or a dict, with `parameters` and `initial` as for `load`. Or it
-    is a model, with either `events`, such as "fail A, repair A", or the `seed` and `run` of a history
-    that `simulate` drew. An expectation that fails makes `passed` false; an impossible event raises.
+    is a model, or its file, with either `events`, such as "fail A, repair A", or the `seed` and `run`
+    of a history that `simulate` drew. An expectation that fails makes `passed` false; an impossible
+    event raises.
     """
     problems = Problems()
     simulated = seed is not None or run is not None
-    if not isinstance(source, Model):
-        if events is not None or simulated:
-            raise ModelError("events, seed and run go with a model from gbdmp.load(), not with a scenario")
+    if events is None and not simulated and isinstance(source, str | PathLike | Mapping):
         scenario, model = load_scenario(source, parameters, initial, problems)
-    elif parameters or initial:
-        raise ModelError("a model's parameters and initial states are set by gbdmp.load()")
-    elif simulated == (events is not None):
-        raise ModelError("to replay a model, give either --events, or --seed and --run")
-    elif events is not None:
-        scenario, model = scenario_of(source, steps_of_events(source, events)), source
+    elif holds_a_scenario(source):
+        raise ModelError("events, seed and run go with a model, not with a scenario")
     else:
-        scenario, model = _simulated(source, seed or 0, run or 0, target, horizon), source
+        model = model_of(source, parameters, initial)
+        if simulated == (events is not None):
+            raise ModelError("to replay a model, give either --events, or --seed and --run")
+        if events is not None:
+            scenario = scenario_of(model, steps_of_events(model, events))
+        else:
+            scenario = _simulated(model, seed or 0, run or 0, target, horizon)
     if target is not None:
         scenario = replace(scenario, target=Written(target))
     if horizon is not None:

@@ -21,6 +21,7 @@ from gbdmp.kernel.compiling.jit import stopwatch
 from gbdmp.kernel.tables.layout import NONE, Array, event_of_label
 from gbdmp.model.mission import find_target
 from gbdmp.model.model import Model
+from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.results.base import Interrupted
 from gbdmp.results.cut_sequences import CutSequence, Sequences
 from gbdmp.semantics.state import Event
@@ -32,7 +33,7 @@ Labels = tuple[int, ...]
 
 
 def sequences(
-    model: Model,
+    model: ModelSource,
     *,
     target: str | None = None,
     max_length: int = DEFAULT_LENGTH,
@@ -45,6 +46,7 @@ def sequences(
     `found` is given those of each length as soon as they are known. Ctrl-C raises `Interrupted`,
     which holds the sequences so far. After `max_seconds` they are returned, and are not `complete`.
     """
+    model = model_of(model)
     longest = whole_number("--max-length", max_length, 0, MAX_LENGTH)
     allowed = math.inf if max_seconds is None else real_number("the time limit", max_seconds, above=0)
     with stopwatch() as clock:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 import logging
 import time
-from collections.abc import Mapping
-from dataclasses import fields
+from collections.abc import Callable, Mapping
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -35,16 +35,16 @@ class Checkpoint:
         self._due = self._began + _FIRST_SAVE_SECONDS
         self.earlier_seconds = 0.0
 
-    def resume(self, kind: type[Any]) -> Any:
+    def resume(self, kind: Callable[..., Any]) -> Any:
         """The saved totals, or None if there is no file yet."""
         if (content := self._read()) is None:
             return None
         try:
             for name, value in self._identity.items():
-                if content["identity"][name] != value:
+                if content["identity"].get(name) != value:
                     raise self._refusal(f"this checkpoint was made with another {name}")
             self.earlier_seconds = float(content["seconds"])
-            return kind(**{name: _decoded(value) for name, value in content["totals"].items()})
+            return kind(**_decoded(content["totals"]))
         except (KeyError, TypeError, IndexError, AttributeError):
             raise self._refusal("this checkpoint is damaged") from None
 
@@ -64,7 +64,7 @@ class Checkpoint:
             "format": FORMAT,
             "identity": self._identity,
             "seconds": self.earlier_seconds + seconds,
-            "totals": {field.name: _encoded(getattr(totals, field.name)) for field in fields(totals)},
+            "totals": _encoded(totals),
         }
         try:
             write_atomically(self._path, json.dumps(content | {"sha256": digest_of(content)}) + "\n")
@@ -101,6 +101,8 @@ class Checkpoint:
 
 
 def _encoded(value: Any) -> Any:
+    if is_dataclass(value):
+        return {field.name: _encoded(getattr(value, field.name)) for field in fields(value)}
     if not isinstance(value, np.ndarray):
         return value
     places = np.flatnonzero(value)
@@ -110,6 +112,8 @@ def _encoded(value: Any) -> Any:
 def _decoded(value: Any) -> Any:
     if not isinstance(value, dict):
         return tuple(value) if isinstance(value, list) else value
+    if "shape" not in value:
+        return {name: _decoded(item) for name, item in value.items()}
     array = np.zeros(value["shape"], np.int64)
     array.ravel()[value["places"]] = value["values"]
     return array

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from gbdmp.kernel.stepping.settling import ENDLESS_MESSAGE
 from gbdmp.kernel.tables.builder import build_tables
 from gbdmp.kernel.tables.layout import DONE, LIVELOCK, NONE, STOPPED, ZERO_DELAYS, Array
 from gbdmp.kernel.walks.journal import new_journal
-from gbdmp.kernel.walks.tally import Tally, new_tally
+from gbdmp.kernel.walks.tally import Tally, new_tally, new_tally_of_first_failures
 from gbdmp.kernel.walks.walker import Stepping, Walker, Way, choose_way
 from gbdmp.model.mission import Mission
 from gbdmp.model.model import Model
@@ -41,10 +41,13 @@ class _Line(NamedTuple):
 
 @dataclass(frozen=True)
 class KernelEngine:
+    """With `follows_to_failure`, the totals also hold the first failures."""
+
     model: Model
     mission: Mission
     seed: int
     stepping: Stepping = field(repr=False)
+    follows_to_failure: bool = False
 
     @classmethod
     def build(
@@ -57,37 +60,43 @@ class KernelEngine:
         walker = Walker(self.stepping)
 
         def run(runs: range, stop: Array) -> Totals | None:
-            tally = self.fill_tally(walker, runs, stop)
-            return Totals.of(tally) if tally else None
+            tallies = self.fill_tallies(walker, runs, stop)
+            return Totals.of(*tallies) if tallies else None
 
         return run
 
-    def fill_tally(self, walker: Walker, runs: range, stop: Array, paired: bool = False) -> Tally | None:
-        """None if it was stopped."""
-        tally = self._new_tally(paired * len(runs))
-        status = walker.walk(tally, self.seed, runs, stop)
-        if status not in (DONE, STOPPED):
-            self._raise_fault(status, runs.start + int(tally.progress["runs"][0]))
-        return tally if status == DONE else None
+    def fill_tallies(self, walker: Walker, runs: range, stop: Array, paired: bool = False) -> list[Tally]:
+        """That of the mission, and then any of first failures. None at all if it was stopped."""
+        tallies = []
+        for until_down in (False, True) if self.follows_to_failure else (False,):
+            tally = self._new_tally(until_down, paired * len(runs))
+            status = walker.walk(tally, self.seed, runs, stop)
+            if status == STOPPED:
+                return []
+            if status != DONE:
+                self._raise_fault(status, runs.start + int(tally.progress["runs"][0]), until_down)
+            tallies.append(tally)
+        return tallies
 
-    def _raise_fault(self, status: int, run: int) -> NoReturn:
+    def _raise_fault(self, status: int, run: int, until_down: bool) -> NoReturn:
         if status == LIVELOCK:
-            raise_livelock(self.model, self.history(run))
+            raise_livelock(self.model, self.history(run, until_down))
         if status == ZERO_DELAYS:
-            latest = deque(play(self.model, self.history(run)), _EVENTS_OF_A_LOOP)
+            latest = deque(play(self.model, self.history(run, until_down)), _EVENTS_OF_A_LOOP)
             raise zero_delay_error(latest[-1].time or 0.0, [str(p.event) for p in latest], self.model.where)
         raise ModelError(ENDLESS_MESSAGE, self.model.where)
 
     def effort(self, totals: Totals) -> float:
-        return (totals.events + totals.runs * self._start_cost) / _BUDGETS[self.stepping.way]
+        walks: list[Any] = [totals, totals.first_failures] if totals.first_failures else [totals]
+        return sum(each.events + each.runs * self._start_cost for each in walks) / _BUDGETS[self.stepping.way]
 
-    def history(self, run: int) -> list[Occurrence]:
+    def history(self, run: int, until_down: bool = False) -> list[Occurrence]:
         """One history again, as the start and then each event, with the outcomes that were drawn."""
         capacity = 1024
         while True:
             journal = new_journal(capacity)
             Walker(self.stepping).walk(
-                self._new_tally(), self.seed, range(run, run + 1), np.zeros(1, bool), journal
+                self._new_tally(until_down), self.seed, range(run, run + 1), np.zeros(1, bool), journal
             )
             length = int(journal.length[0])
             if length <= capacity:
@@ -119,5 +128,7 @@ class KernelEngine:
         may_be_random = any(len(law) > 1 for process in processes for law in process.initial.values())
         return 1 + len(self.model.order) / (10 if may_be_random or self.stepping.way == "timed" else 2000)
 
-    def _new_tally(self, paired_runs: int = 0) -> Tally:
+    def _new_tally(self, until_down: bool, paired_runs: int = 0) -> Tally:
+        if until_down:
+            return new_tally_of_first_failures(len(self.model.components), paired_runs)
         return new_tally(self.mission.times, self.mission.horizon, len(self.model.components), paired_runs)

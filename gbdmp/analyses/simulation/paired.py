@@ -24,6 +24,7 @@ from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import MEASURES
 
 _PRIOR_SPREAD = 1.0
+_PAIRED = (*MEASURES, "mttf")
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,15 @@ class PairedTotals:
     def __add__(self, later: PairedTotals) -> PairedTotals:
         designs = tuple(a + b for a, b in zip(self.designs, later.designs, strict=True))
         return PairedTotals(designs, carried(self.sums + later.sums), self.counts + later.counts)
+
+    @property
+    def mttf_is_given_up(self) -> bool:
+        return any(totals.mttf_is_given_up for totals in self.designs)
+
+    def is_paired(self, design: int, measure: str) -> bool:
+        """A history that never went down has no time to failure to subtract."""
+        both = self.designs[0].first_failures, self.designs[design].first_failures
+        return measure != "mttf" or all(each and each.all_failed for each in both)
 
     def estimate(self, measure: str, risk: float) -> Estimate:
         """That of the design which is least precisely known."""
@@ -75,7 +85,7 @@ class PairedTotals:
 
     def _side(self, design: int, measure: str, side: int, risk: float) -> tuple[Estimate, float]:
         """With its second moment."""
-        cell = design, MEASURES.index(measure), side
+        cell = design, _PAIRED.index(measure), side
         total, squares = (float(exact_value(digits)) for digits in self.sums[cell])
         if measure in ("unavailability", "unreliability"):
             return proportions(self.counts[cell][None], self.runs, risk)[0], squares / self.runs
@@ -91,17 +101,19 @@ class _PairedEngine:
         walkers = [Walker(engine.stepping) for engine in self.engines]
 
         def run(runs: range, stop: Array) -> PairedTotals | None:
-            sums = np.zeros((len(walkers), len(MEASURES), 2, 2, DIGITS), np.int64)
+            sums = np.zeros((len(walkers), len(_PAIRED), 2, 2, DIGITS), np.int64)
             counts = np.zeros(sums.shape[:3], np.int64)
             designs: list[Totals] = []
             for design, (engine, walker) in enumerate(zip(self.engines, walkers, strict=True)):
-                if (tally := engine.fill_tally(walker, runs, stop, paired=True)) is None:
+                if not (tallies := engine.fill_tallies(walker, runs, stop, paired=True)):
                     return None
-                designs.append(Totals.of(tally))
+                designs.append(Totals.of(*tallies))
+                outcomes = tallies[0].outcomes
+                outcomes["mttf"] = tallies[-1].outcomes["mttf"]
                 if design == 0:
-                    first = tally.outcomes
+                    first = outcomes
                 else:
-                    _add_differences(tally.outcomes, first, sums[design], counts[design])
+                    _add_differences(outcomes, first, sums[design], counts[design])
             return PairedTotals(tuple(designs), sums, counts)
 
         return run
@@ -111,7 +123,7 @@ class _PairedEngine:
 
 
 def _add_differences(outcomes: Array, of_first: Array, sums: Array, counts: Array) -> None:
-    for measure, name in enumerate(MEASURES):
+    for measure, name in enumerate(_PAIRED):
         differences = outcomes[name] - of_first[name]
         values = differences[differences != 0]
         for side, sign in enumerate((1, -1)):
@@ -125,7 +137,8 @@ def run_paired(samplers: Sequence[Sampler], limits: Limits, progress: Progress) 
     """The same number of histories of each. A precision must be reached by all of them."""
     sampling = samplers[0].sampling
     with sampling.executors() as new_executor, stopwatch() as clock:
-        engine = _PairedEngine(tuple(sampler.kernel_engine(len(samplers)) for sampler in samplers))
+        to_failure = limits.measure == "mttf"
+        engine = _PairedEngine(tuple(each.kernel_engine(len(samplers), to_failure) for each in samplers))
 
         def in_doubt(totals: PairedTotals) -> bool:
             designs = zip(samplers, totals.designs, strict=True)

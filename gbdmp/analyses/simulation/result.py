@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from gbdmp.analyses.command_line import command_line
 from gbdmp.analyses.simulation.batches import Outcome
+from gbdmp.analyses.simulation.first_failures import FirstFailures
 from gbdmp.analyses.simulation.sampler import PLAIN, RARE, Sampler
 from gbdmp.analyses.simulation.seldom_seen import Doubt
 from gbdmp.analyses.simulation.stopping import DEFAULT_PRECISION, Limits
 from gbdmp.common.errors import listed
 from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.kernel.walks.tally import MOST_EVENTS_TO_FAIL
+from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import CURVES, MEASURES, Simulation
 
 FEW_FAILURES = 50
@@ -32,6 +36,7 @@ def simulation_of(sampler: Sampler, outcome: Outcome, limits: Limits) -> Simulat
         from gbdmp.analyses.simulation.rare.checking import held_against_guide
 
         measures, cautions = held_against_guide(totals, outcome.guide, mission, sampling.risk)
+    mttf, on_mttf = _mttf(sampler, totals.first_failures) if limits.measure == "mttf" else (None, [])
     return Simulation(
         model=model.name,
         seconds=outcome.seconds,
@@ -42,8 +47,10 @@ def simulation_of(sampler: Sampler, outcome: Outcome, limits: Limits) -> Simulat
         times=mission.times,
         parameters=model.parameters,
         **measures,
+        mttf=mttf,
         notes=(
             *_on_the_sample(sampler, outcome, limits),
+            *on_mttf,
             *cautions,
             *_on_the_precision(sampler, outcome, limits),
             *mission.notes,
@@ -60,6 +67,25 @@ def simulation_of(sampler: Sampler, outcome: Outcome, limits: Limits) -> Simulat
         causes=FrozenDict((name, weight / all_causes) for name, weight in causes if weight),
         effective_sample_size=totals.effective_size(limits.measure) if sampling.method == RARE else None,
     )
+
+
+def _mttf(sampler: Sampler, found: FirstFailures) -> tuple[Estimate, list[str]]:
+    """With its notes."""
+    if found.never_down:
+        return Estimate.exactly(math.inf), [
+            f"The mean time to failure is infinite: {found.never_down:,} of {found.runs:,} histories came "
+            "to a state from which the system cannot go down."
+        ]
+    if found.cut_off == found.runs and sampler.is_impossible("unreliability"):
+        return Estimate.exactly(math.inf), [
+            "The mean time to failure is infinite: the system cannot go down."
+        ]
+    solve = "" if sampler.model.first_timed_transition else " `gbdmp solve` has no such limit."
+    bounded = (
+        f"The mean time to failure has only a lower bound: {found.cut_off:,} of {found.runs:,} histories "
+        f"were still up at the limit of {MOST_EVENTS_TO_FAIL:,} events. It may be far longer, or infinite."
+    )
+    return found.mttf(sampler.sampling.risk), [bounded + solve] if found.cut_off else []
 
 
 def _replay_command(sampler: Sampler, run: int) -> str | None:
@@ -91,7 +117,10 @@ def _on_the_sample(sampler: Sampler, outcome: Outcome, limits: Limits) -> Iterat
     elif totals.went_down < FEW_FAILURES:
         seen = f"Only {totals.went_down} of the histories" if totals.went_down else "No history"
         solve = "" if sampler.model.first_timed_transition else ", or `gbdmp solve`"
-        yield f"{seen} went down. Try more runs, or --rare{solve}."
+        if limits.measure == "mttf":
+            yield f"{seen} went down within the horizon, so the measures of the mission are rough."
+        else:
+            yield f"{seen} went down. Try more runs, or --rare{solve}."
 
 
 def _on_a_doubt(doubt: Doubt, sampler: Sampler, runs: int) -> str:
@@ -106,12 +135,16 @@ def _on_a_doubt(doubt: Doubt, sampler: Sampler, runs: int) -> str:
 
 def _on_the_precision(sampler: Sampler, outcome: Outcome, limits: Limits) -> Iterator[str]:
     totals = outcome.totals
+    if limits.measure == "mttf" and not totals.first_failures.all_failed:
+        return
     wanted = DEFAULT_PRECISION if limits.are_default else limits.precision
     reached = totals.estimate(limits.measure, sampler.sampling.risk)
     if wanted is not None and reached.value > 0 and reached.precision > wanted:
         needed = float(f"{totals.runs * (reached.precision / wanted) ** 2:.1g}")
         rare = "; --rare far fewer" * (
-            sampler.sampling.method != RARE and 1000 * totals.went_down < totals.runs
+            sampler.sampling.method != RARE
+            and limits.measure != "mttf"
+            and 1000 * totals.went_down < totals.runs
         )
         yield (
             f"{limits.measure} is known to ±{float(f'{100 * reached.precision:.2g}'):g}%, short of "

@@ -15,7 +15,7 @@ from gbdmp.analyses.simulation.checkpoints import Checkpoint
 from gbdmp.analyses.simulation.executors import Engine, Executor, Threads, available_cores
 from gbdmp.analyses.simulation.kernel_engine import CACHE_BYTES, KernelEngine
 from gbdmp.analyses.simulation.seldom_seen import Doubt, doubts
-from gbdmp.analyses.simulation.stopping import Limits, StoppingRule
+from gbdmp.analyses.simulation.stopping import MTTF_LIMIT, Limits, StoppingRule
 from gbdmp.analyses.simulation.totals import Totals
 from gbdmp.common.arguments import real_number, whole_number
 from gbdmp.common.errors import ModelError
@@ -60,6 +60,14 @@ class Sampling:
             scheduler,
         )
 
+    def check_measure(self, measure: str) -> None:
+        if measure == "mttf" and self.method != PLAIN:
+            option = "--rare" if self.method == RARE else "--engine simpy"
+            raise ModelError(
+                f"{option} follows a history only to the horizon, so it cannot give --measure mttf; "
+                "simulate without it, or use `gbdmp solve`"
+            )
+
     @property
     def risk(self) -> float:
         return 1 - self.confidence
@@ -88,8 +96,10 @@ class Sampler:
     def run(
         self, limits: Limits, progress: Progress = silent, checkpoint_path: Path | None = None
     ) -> Outcome:
-        make_engine, kind = self._engine_and_totals()
-        checkpoint = Checkpoint(checkpoint_path, self._identity()) if checkpoint_path else None
+        self.sampling.check_measure(limits.measure)
+        to_failure = limits.measure == "mttf"
+        make_engine, kind = self._engine_and_totals(to_failure)
+        checkpoint = Checkpoint(checkpoint_path, self._identity(to_failure)) if checkpoint_path else None
         totals = checkpoint.resume(kind) if checkpoint else None
         if totals and limits.runs and totals.runs > limits.runs:
             raise ModelError(
@@ -105,7 +115,15 @@ class Sampler:
                 if checkpoint:
                     checkpoint.save_if_due(totals, clock())
 
-            outcome = run_batches(new_executor(engine), rule, progress, clock, totals, keep)
+            if to_failure and totals and totals.first_failures.runs < totals.runs:
+                outcome = Outcome(totals, MTTF_LIMIT, 0.0)
+            else:
+                outcome = run_batches(new_executor(engine), rule, progress, clock, totals, keep)
+            if outcome.stopped_by == MTTF_LIMIT and limits.runs and not limits.precision:
+                # The measures of the mission still get the runs that were asked for.
+                rule = replace(rule, limits=Limits(limits.runs, None, limits.max_seconds))
+                executor = new_executor(self.kernel_engine())
+                outcome = run_batches(executor, rule, progress, clock, outcome.totals, keep)
         outcome = replace(outcome, guide=getattr(engine, "guide", None))
         if checkpoint:
             checkpoint.save(outcome.totals, outcome.seconds)
@@ -117,10 +135,10 @@ class Sampler:
         totals = self.run(Limits(runs=_PILOT_RUNS)).totals
         return float(max(_PILOT_RUNS, totals.runs / self.kernel_engine().effort(totals)))
 
-    def kernel_engine(self, shared_by: int = 1) -> KernelEngine:
-        return KernelEngine.build(
-            self.model, self.mission, self.sampling.seed, self.sampling.cache_bytes // shared_by
-        )
+    def kernel_engine(self, shared_by: int = 1, to_failure: bool = False) -> KernelEngine:
+        cache_bytes = self.sampling.cache_bytes // shared_by
+        engine = KernelEngine.build(self.model, self.mission, self.sampling.seed, cache_bytes)
+        return replace(engine, follows_to_failure=to_failure)
 
     def is_impossible(self, measure: str) -> bool:
         if never_holds(self.model, self.mission.target.condition):
@@ -142,22 +160,22 @@ class Sampler:
     def _kinds_of_outage(self) -> list[Kind]:
         return kinds_of_outage(self.model, self.mission)
 
-    def _engine_and_totals(self) -> tuple[Callable[[Progress], Engine], type[Any]]:
+    def _engine_and_totals(self, to_failure: bool) -> tuple[Callable[[Progress], Engine], Callable[..., Any]]:
         """Imports what the method needs, before the clock starts."""
         model, mission, sampling = self.model, self.mission, self.sampling
         if sampling.method == SIMPY:
             from gbdmp.analyses.simulation.simpy_engine import SimPyEngine
 
-            return lambda progress: SimPyEngine(model, mission, sampling.seed), Totals
+            return lambda progress: SimPyEngine(model, mission, sampling.seed), Totals.restored
         if sampling.method == RARE:
             from gbdmp.analyses.simulation.rare.engine import RareEngine
             from gbdmp.analyses.simulation.rare.totals import WeightedTotals
 
             settings = sampling.seed, sampling.cache_bytes, sampling.max_states
             return lambda progress: RareEngine.build(model, mission, *settings, progress), WeightedTotals
-        return lambda progress: self.kernel_engine(), Totals
+        return lambda progress: self.kernel_engine(to_failure=to_failure), Totals.restored
 
-    def _identity(self) -> dict[str, Any]:
+    def _identity(self, to_failure: bool) -> dict[str, Any]:
         return {
             "model": fingerprint(self.model),
             "seed": self.sampling.seed,
@@ -166,4 +184,5 @@ class Sampler:
             "set of times": digest_of(self.mission.times),
             "method": self.sampling.method,
             "--max-states": self.sampling.max_states,
+            "--measure": "mttf" if to_failure else None,
         }

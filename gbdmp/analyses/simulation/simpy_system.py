@@ -9,12 +9,13 @@ from random import Random
 
 import simpy
 
+from gbdmp.common.arguments import plain_number
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.model.conditions import Condition
 from gbdmp.model.instants import SAME_INSTANT, most_events_at_once
 from gbdmp.model.mission import find_target
-from gbdmp.model.model import Model
 from gbdmp.model.process import Outcomes, Transition, drawn_from
+from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.semantics.clocks import Clocks, zero_delay_error
 from gbdmp.semantics.events import find_event, named_events
 from gbdmp.semantics.livelock import Livelock
@@ -34,17 +35,17 @@ class SimPySystem:
     def __init__(
         self,
         env: simpy.Environment,
-        model: Model,
+        model: ModelSource,
         *,
         seed: int | str = 0,
         target: str | None = None,
         manual: Iterable[str] = (),
     ) -> None:
         self.env = env
-        self.model = model
+        self.model = model = model_of(model)
         self._target = target
         self._conditions: dict[str | None, Condition] = {}
-        self._random = Random(seed)
+        self._random = Random(plain_number(seed))
         self._stepper = Stepper(model)
         self._manual = {
             e for text in ([manual] if isinstance(manual, str) else manual) for e in self._named(text)

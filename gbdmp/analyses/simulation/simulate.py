@@ -15,7 +15,7 @@ from gbdmp.common.arguments import checked_max_states
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.progress import Progress, silent
 from gbdmp.model.mission import define_mission
-from gbdmp.model.model import Model
+from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.results.base import Interrupted
 from gbdmp.results.measures import Simulation
 
@@ -23,7 +23,7 @@ _ENGINES = {"kernel": PLAIN, "simpy": SIMPY}
 
 
 def simulate(
-    model: Model,
+    model: ModelSource,
     *,
     target: str | None = None,
     horizon: float | None = None,
@@ -48,14 +48,18 @@ def simulate(
     `measure`) and `max_seconds`. With none, it aims at 1% within a fixed budget of a few seconds'
     work. The digits depend on the seed and the number of runs, never on where they ran.
 
+    The precision of "mean_availability" is that of the downtime. With the measure "mttf", each history
+    also runs on until it first goes down, or for a million events; past those, `mttf` is a lower bound.
+
     `rare` steers histories towards failure, guided by a chain of up to `max_states`. The `engine`
     "simpy" runs the stepper under SimPy in place of the kernel. `scheduler` is the address of a Dask
     cluster, or a `distributed.Client`. Progress is saved to `checkpoint`, and resumed from it.
 
     Ctrl-C raises `Interrupted`, which holds the result so far.
     """
-    mission = define_mission(model, target, horizon, times)
+    model = model_of(model)
     limits = Limits.checked(runs, precision, max_seconds, measure)
+    mission = define_mission(model, target, horizon, times, needs_horizon=measure != "mttf")
     if engine not in _ENGINES:
         raise ModelError(f"unknown engine {quoted(str(engine))}{suggestion(str(engine), _ENGINES)}")
     if rare and engine != "kernel":

@@ -11,10 +11,11 @@ from typing import Any
 from gbdmp.analyses.simulation.totals import Summable
 from gbdmp.common.arguments import real_number, whole_number
 from gbdmp.common.errors import ModelError
-from gbdmp.results.measures import checked_measure
+from gbdmp.results.measures import LONG_RUN, checked_measure, judged_by
 
 DEFAULT_PRECISION = 0.01
 MAX_RUNS = 10**18
+MTTF_LIMIT = "mttf_limit"
 
 # Precision is not tested on fewer histories, whose spread could be small by chance.
 _FEWEST_RUNS = 1000
@@ -26,7 +27,10 @@ _PATIENCE = 5
 
 @dataclass(frozen=True)
 class Limits:
-    """The first limit reached wins. With none, the default precision and a budget of work apply."""
+    """The first limit reached wins. With none, the default precision and a budget of work apply.
+
+    `measure` is the one that the precision is judged by.
+    """
 
     runs: int | None = None
     precision: float | None = None
@@ -37,13 +41,15 @@ class Limits:
     def checked(
         cls, runs: int | None, precision: float | None, max_seconds: float | None, measure: str | None
     ) -> Limits:
-        if measure is not None and precision is None and (runs, max_seconds) != (None, None):
+        if measure in LONG_RUN and measure != "mttf":
+            raise ModelError(f"a simulation does not give {measure}; `gbdmp solve` does")
+        if measure not in (None, "mttf") and precision is None and (runs, max_seconds) != (None, None):
             raise ModelError("--measure says what --precision applies to, and has no use without it")
         return cls(
             None if runs is None else whole_number("the number of runs", runs, 1, MAX_RUNS),
             None if precision is None else real_number("the precision", precision, above=0, below=1),
             None if max_seconds is None else real_number("the time limit", max_seconds, above=0),
-            checked_measure(measure),
+            judged_by(checked_measure(measure)),
         )
 
     @property
@@ -71,16 +77,18 @@ class StoppingRule:
 
     def counts(self) -> Iterator[int]:
         last = self.limits.runs or MAX_RUNS
-        if self._precision is not None or self.limits.runs is None:
+        if self._precision is not None or self.limits.runs is None or self.limits.measure == "mttf":
             steps = (
                 step * 10**power for power in count() for step in (10, 12, 15, 20, 25, 30, 40, 50, 60, 80)
             )
             yield from takewhile(lambda runs: runs < last, steps)
         yield last
 
-    def reason_to_stop(self, totals: Summable) -> str | None:
+    def reason_to_stop(self, totals: Any) -> str | None:
         """To be asked at each of the `counts`."""
         limits = self.limits
+        if limits.measure == "mttf" and totals.mttf_is_given_up:
+            return "runs" if totals.runs == limits.runs else MTTF_LIMIT
         current = totals.estimate(limits.measure, self.risk)
         if self._precision is not None and totals.runs >= _FEWEST_RUNS:
             if current.precision > self._precision:

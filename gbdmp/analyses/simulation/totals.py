@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Protocol, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 
+from gbdmp.analyses.simulation.first_failures import FirstFailures
 from gbdmp.analyses.simulation.intervals import mean_of_mostly_zeros, proportions
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.kernel.containers.exact_sum import carried, exact_value
@@ -36,7 +37,7 @@ class Summable(Protocol):
 
 @dataclass(frozen=True)
 class Totals:
-    """The fields are those of `kernel.tally`."""
+    """The fields are those of `kernel.tally`. `first_failures` may cover only the first of the histories."""
 
     runs: int
     events: int
@@ -48,9 +49,14 @@ class Totals:
     histogram: Array
     sums: Array
     failed_runs: tuple[int, ...]
+    first_failures: FirstFailures | None = None
 
     @classmethod
-    def of(cls, tally: Tally) -> Totals:
+    def restored(cls, first_failures: dict[str, Any] | None = None, **fields: Any) -> Totals:
+        return cls(**fields, first_failures=FirstFailures(**first_failures) if first_failures else None)
+
+    @classmethod
+    def of(cls, tally: Tally, until_down: Tally | None = None) -> Totals:
         runs, events, went_down, with_failures = tally.progress[
             ["runs", "events", "went_down", "with_failures"]
         ].item()
@@ -65,9 +71,11 @@ class Totals:
             tally.histogram,
             tally.sums,
             tuple(tally.failed_runs[:went_down].tolist()),
+            FirstFailures.of(until_down) if until_down else None,
         )
 
     def __add__(self, later: Totals) -> Totals:
+        ours, theirs = self.first_failures, later.first_failures
         return Totals(
             self.runs + later.runs,
             self.events + later.events,
@@ -79,12 +87,20 @@ class Totals:
             self.histogram + later.histogram,
             carried(self.sums + later.sums),
             (self.failed_runs + later.failed_runs)[:LISTED_RUNS],
+            ours + theirs if ours and theirs else ours,
         )
+
+    @property
+    def mttf_is_given_up(self) -> bool:
+        return self.first_failures is not None and self.first_failures.are_given_up
 
     def sum(self, row: int) -> float:
         return float(exact_value(self.sums[row]))
 
     def estimate(self, measure: str, risk: float) -> Estimate:
+        if measure == "mttf":  # what a precision is judged by, even where it is only a lower bound
+            assert self.first_failures
+            return self.first_failures.mean_time_followed(risk)
         if measure == "failures":
             sums = self.sum(rows.FAILURES), self.sum(rows.FAILURES_SQUARED)
             return mean_of_mostly_zeros(*sums, self.with_failures, self.runs, risk, _FAILURES_SPREAD)

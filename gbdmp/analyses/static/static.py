@@ -20,6 +20,7 @@ from gbdmp.model.conditions import And, Condition, Constant, Failed, Not, Or
 from gbdmp.model.mission import define_mission
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Dependency, Gate
+from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.results.static import StaticAnalysis
 
 DEFAULT_LIMIT, MAX_LIMIT = 100, 1_000_000
@@ -27,7 +28,7 @@ MAX_PIVOTS = 8
 
 
 def static(
-    model: Model,
+    model: ModelSource,
     *,
     target: str | None = None,
     horizon: float | None = None,
@@ -47,6 +48,7 @@ def static(
     `max_order` keeps the sets up to that order, and says what the cut sets beyond it amount to;
     `pivots` decompose that estimate. `limit` (100) caps the sets listed. `max_memory` is in GB.
     """
+    model = model_of(model)
     mission = define_mission(model, target, horizon, times, static=True)
     tree, pivots = (
         _tree_of(model, mission.target.condition),

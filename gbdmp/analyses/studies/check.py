@@ -9,12 +9,12 @@ from gbdmp.common.errors import ModelError
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress, silent
 from gbdmp.model.mission import find_target
-from gbdmp.model.model import Model
+from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.results.summary import Summary
 
 
 def check(
-    model: Model,
+    model: ModelSource,
     *,
     target: str | None = None,
     explore: bool = False,
@@ -27,6 +27,7 @@ def check(
     `explore` also searches up to `max_states` reachable states for faults in the strategies. The
     conditions in `never` must hold in none of them, and imply `explore`.
     """
+    model = model_of(model)
     began = time.perf_counter()
     invariants = [never] if isinstance(never, str) else list(never)
     exploration = seconds = None

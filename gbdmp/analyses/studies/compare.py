@@ -10,12 +10,15 @@ from typing import Any
 
 from gbdmp.analyses.simulation.paired import PairedTotals, run_paired
 from gbdmp.analyses.simulation.result import simulation_of
+from gbdmp.analyses.simulation.stopping import MTTF_LIMIT
 from gbdmp.analyses.studies.designs import Study
+from gbdmp.common.arguments import list_of
 from gbdmp.common.errors import ModelError, listed
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
 from gbdmp.model.model import Model
+from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.results.base import Interrupted
 from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import MEASURES, Measures, Solution
@@ -26,7 +29,7 @@ _NUMERICAL_ERROR = 1e-7
 
 
 def compare(
-    models: Iterable[Model] | Mapping[str, Model], *, progress: Progress = silent, **settings: Any
+    models: Iterable[ModelSource] | Mapping[str, ModelSource], *, progress: Progress = silent, **settings: Any
 ) -> Comparison:
     """Put designs side by side, with their differences from the first. A mapping gives them their labels.
 
@@ -34,9 +37,10 @@ def compare(
     meets the precision and simulates it otherwise; "solve", "simulate" and "rare" force the choice.
     """
     study = Study.checked(**settings)
-    designs = list(models.values() if isinstance(models, Mapping) else models)
-    if len(designs) < 2:
+    sources = list(models.values()) if isinstance(models, Mapping) else list_of("the designs", models)
+    if len(sources) < 2:
         raise ModelError("a comparison needs two models or more")
+    designs = [model_of(source) for source in sources]
     for what, values in (
         ("horizons", {f"{study.mission(model).horizon:.12g}" for model in designs}),
         ("time units", {model.time_unit for model in designs} - {""}),
@@ -49,7 +53,7 @@ def compare(
         comparison = Comparison(
             model=designs[0].name,
             seconds=clock(),
-            measure=study.limits.measure,
+            measure=study.measure,
             designs=tuple(map(str, models)) if isinstance(models, Mapping) else _labels(designs),
             results=tuple(results),
             differences=tuple(differences),
@@ -75,30 +79,54 @@ def evaluate_together(
     if simulated:
         samplers = [study.sampler(models[number]) for number in simulated]
         outcome = run_paired(samplers, study.limits, progress)
-        paired = outcome.totals
+        # A design whose MTTF is given up must not cut the others short, so then each runs alone.
+        paired = None if outcome.stopped_by == MTTF_LIMIT else outcome.totals
         for number, sampler, totals in zip(simulated, samplers, outcome.totals.designs, strict=True):
-            found[number] = simulation_of(sampler, replace(outcome, totals=totals), study.limits)
+            found[number] = (
+                simulation_of(sampler, replace(outcome, totals=totals), study.limits)
+                if paired
+                else replace(study, method="simulate").evaluate(models[number], progress)
+            )
     results = [result for result in found if result]
 
     def difference(number: int, measure: str) -> Difference:
-        if paired and simulated[0] == 0 and number in simulated:
-            return _judged(paired.difference(simulated.index(number), measure, study.sampling.risk), 0.0)
+        if measure == "mean_availability":  # by way of its complement, which has more digits
+            return _negated(difference(number, "mean_unavailability"))
+        place = simulated.index(number) if {0, number} <= set(simulated) else None
+        if paired and place is not None and paired.is_paired(place, measure):
+            return _judged(paired.difference(place, measure, study.sampling.risk), 0.0)
         return _unpaired(results[number], results[0], measure)
 
+    measures = dict.fromkeys((*MEASURES, "mean_availability", study.measure))
     return results, [
         None,
-        *(FrozenDict((m, difference(n, m)) for m in MEASURES) for n in range(1, len(results))),
+        *(FrozenDict((m, difference(n, m)) for m in measures) for n in range(1, len(results))),
     ]
+
+
+def _negated(difference: Difference) -> Difference:
+    low, high = (None if limit is None else 0.0 - limit for limit in (difference.high, difference.low))
+    return Difference(0.0 - difference.value, low, high, difference.significant)
 
 
 def _unpaired(design: Measures, first: Measures, measure: str) -> Difference:
     """The limits are subtracted crosswise, which holds however the two results depend on each other."""
     a, b = design.estimate(measure), first.estimate(measure)
+    if math.inf in (a.low, b.low):
+        return _with_an_infinite(a, b)
     low = None if b.high is None else (a.low or 0.0) - b.high
     high = None if a.high is None else a.high - (b.low or 0.0)
     solved = isinstance(design, Solution) or isinstance(first, Solution)
     size = max((each.low or 0.0) if math.isnan(each.value) else each.value for each in (a, b))
     return _judged(Estimate(a.value - b.value, low, high), solved * _NUMERICAL_ERROR * size)
+
+
+def _with_an_infinite(a: Estimate, b: Estimate) -> Difference:
+    """The difference is known only if the other one is known to be finite."""
+    if any(each.high is not None and each.high < math.inf for each in (a, b)):
+        infinite = math.inf if a.low == math.inf else -math.inf
+        return Difference(infinite, infinite, infinite, True)
+    return Difference(math.nan, None, None, False)
 
 
 def _judged(estimate: Estimate, noise: float) -> Difference:

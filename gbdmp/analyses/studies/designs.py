@@ -15,7 +15,8 @@ from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.progress import Progress, silent
 from gbdmp.model.mission import Mission, checked_times, define_mission
 from gbdmp.model.model import Model
-from gbdmp.results.measures import Measures, Solution, checked_measure
+from gbdmp.results.estimates import UNKNOWN
+from gbdmp.results.measures import LONG_RUN, Measures, Solution, checked_measure, judged_by
 from gbdmp.semantics.livelock import Livelock
 
 METHODS = ("auto", "solve", "simulate", "rare")
@@ -26,6 +27,8 @@ _MOST_SECONDS_TO_SOLVE = 60
 
 @dataclass(frozen=True)
 class Study:
+    """`measure` is the one that is shown, and `limits.measure` the one that a precision is judged by."""
+
     target: str | None
     horizon: float | None
     times: tuple[float, ...] | None
@@ -33,6 +36,7 @@ class Study:
     limits: Limits
     sampling: Sampling
     max_states: int | None
+    measure: str
 
     @classmethod
     def checked(
@@ -60,15 +64,21 @@ class Study:
             raise ModelError("--max-states has no use with --method simulate")
         states = None if max_states is None else checked_max_states(max_states)
         # In a study the measure is also the one shown, so it needs no precision.
-        limits = replace(Limits.checked(runs, precision, max_seconds, None), measure=checked_measure(measure))
+        measure = checked_measure(measure)
+        limits = replace(Limits.checked(runs, precision, max_seconds, None), measure=judged_by(measure))
+        if measure in LONG_RUN and measure != "mttf":
+            if method in ("simulate", "rare") or runs is not None:
+                raise ModelError(f"a simulation does not give {measure}; use --method solve, without --runs")
+            method = "solve"
         sampling = Sampling.checked(seed, confidence, workers, RARE if method == "rare" else PLAIN, scheduler)
         sampling = replace(sampling, max_states=states) if method == "rare" else sampling
-        return cls(
-            target, horizon, None if times is None else checked_times(times), method, limits, sampling, states
-        )
+        sampling.check_measure(measure)
+        points = None if times is None else checked_times(times)
+        return cls(target, horizon, points, method, limits, sampling, states, measure)
 
     def mission(self, model: Model) -> Mission:
-        return define_mission(model, self.target, self.horizon, self.times)
+        needed = self.measure not in LONG_RUN
+        return define_mission(model, self.target, self.horizon, self.times, needs_horizon=needed)
 
     def sampler(self, model: Model) -> Sampler:
         return Sampler(model, self.mission(model), self.sampling)
@@ -102,4 +112,5 @@ class Study:
             raise
         except ModelError:  # its laws, its size or its stiffness
             return None
-        return solution if solution.precision_met else None
+        is_given = solution.estimate(self.measure) is not UNKNOWN
+        return solution if solution.precision_met and is_given else None

@@ -17,7 +17,8 @@ from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.progress import Progress, silent
 from gbdmp.model.conditions import Failed, atoms
 from gbdmp.model.mission import checked_times, find_target
-from gbdmp.model.model import Model, checked_model
+from gbdmp.model.model import Model
+from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.results.cut_sequences import Sequences
 from gbdmp.results.measures import Simulation, Solution
 from gbdmp.results.reports import Headline, Report
@@ -31,7 +32,7 @@ _SECONDS_FOR_SEQUENCES = 30
 
 
 def report(
-    model: Model,
+    model: ModelSource,
     *,
     target: str | None = None,
     horizon: float | None = None,
@@ -58,7 +59,7 @@ def report(
     The `limit` (20) likeliest cut sets are listed or, if the model is not a static tree or `max_length`
     is given, the likeliest cut sequences.
     """
-    checked_model(model)
+    model = model_of(model)
     if method not in _METHODS:
         raise ModelError(f"unknown method {quoted(str(method))}{suggestion(str(method), _METHODS)}")
     most = DEFAULT_LIMIT if limit is None else whole_number("--limit", limit, 0, MAX_LIMIT)
@@ -144,7 +145,7 @@ def _pinned(method: str, limits: dict[str, Any], confidence: float, measures: He
     pinned = {"method": method, **limits, "runs": sample.runs, "max_seconds": None, "confidence": confidence}
     if method == "auto":
         pinned |= {"method": "simulate", "max_states": None}
-    return pinned if limits["precision"] else pinned | {"measure": None}
+    return pinned if limits["precision"] or sample.mttf else pinned | {"measure": None}
 
 
 def _flag(name: str) -> str:

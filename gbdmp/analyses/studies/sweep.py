@@ -13,13 +13,13 @@ import numpy as np
 from gbdmp.analyses.studies.designs import Study
 from gbdmp.analyses.studies.grids import MAX_POINTS, values_of
 from gbdmp.analyses.studies.sensitivity import elasticity
-from gbdmp.common.arguments import real_number
+from gbdmp.common.arguments import list_of, mapping_of, real_number
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
 from gbdmp.model.model import Model
-from gbdmp.readers.load import with_parameters
+from gbdmp.readers.load import ModelSource, model_of, with_parameters
 from gbdmp.readers.native.numbers import Scope
 from gbdmp.results.base import Interrupted
 from gbdmp.results.estimates import Estimate
@@ -28,7 +28,7 @@ from gbdmp.results.studies import Sweep
 
 
 def sweep(
-    model: Model,
+    model: ModelSource,
     vary: Mapping[str, str | Iterable[float]] | None = None,
     *,
     sensitivity: bool = False,
@@ -41,13 +41,14 @@ def sweep(
     `sensitivity` gives instead the elasticity of the measure to every parameter. With a `scheduler`,
     the points are spread over the cluster. Ctrl-C raises `Interrupted` with the points so far.
     """
+    model, vary = model_of(model), mapping_of("vary", vary)
     study = Study.checked(**settings)
     study.mission(model)
     if bool(vary) == sensitivity:
         raise ModelError("give either --vary or --sensitivity")
     if not model.parameters:
         raise ModelError("the model has no parameters to vary", model.where)
-    axes = {name: _axis(model, name, values) for name, values in (vary or {}).items()}
+    axes = {name: _axis(model, name, values) for name, values in vary.items()}
     if math.prod(map(len, axes.values())) > MAX_POINTS:
         raise ModelError(f"the grid has more than the limit of {MAX_POINTS:,} points")
     points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
@@ -61,7 +62,7 @@ def sweep(
         return Sweep(
             model=model.name,
             seconds=clock(),
-            measure=study.limits.measure,
+            measure=study.measure,
             varied=tuple(axes),
             results=tuple(results),
             elasticities=FrozenDict(ranked) if sensitivity else None,
@@ -86,10 +87,9 @@ def _axis(model: Model, name: str, values: str | Iterable[float]) -> list[float]
         raise ModelError(f"unknown parameter {quoted(str(name))}{suggestion(str(name), model.parameters)}")
     if isinstance(values, str):
         return values_of(values, Scope.of(model))
-    numbers = [
-        real_number(f"a value of {name}", value)
-        for value in np.ravel(list(values) if isinstance(values, Iterable) else values).tolist()
-    ]
+    given = np.ravel(values).tolist() if isinstance(values, np.ndarray) else values
+    listed = list_of(f"the values of {name}", given) if isinstance(given, Iterable) else [given]
+    numbers = [real_number(f"a value of {name}", value) for value in listed]
     if not numbers:
         raise ModelError(f"{name} has no values to take")
     return numbers

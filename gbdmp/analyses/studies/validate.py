@@ -10,10 +10,10 @@ from gbdmp.analyses.markov.solve import solve
 from gbdmp.analyses.simulation.result import FEW_FAILURES, simulation_of
 from gbdmp.analyses.simulation.sampler import Sampler, Sampling
 from gbdmp.analyses.simulation.stopping import Limits
-from gbdmp.analyses.studies.verdict import disagreements
+from gbdmp.analyses.studies.verdict import can_tell_mttf, disagreements
 from gbdmp.common.progress import Progress, silent
 from gbdmp.model.mission import define_mission
-from gbdmp.model.model import Model
+from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.results.base import Interrupted
 from gbdmp.results.measures import Solution
 from gbdmp.results.validation import Validation
@@ -26,7 +26,7 @@ _BOUNDS_PRECISION = 0.01
 
 
 def validate(
-    model: Model,
+    model: ModelSource,
     *,
     target: str | None = None,
     horizon: float | None = None,
@@ -44,10 +44,12 @@ def validate(
     """Solve and simulate a model, and say whether the two agree.
 
     The limits are those of `simulate`. When both sides are right, the verdict is False at most
-    once in 1,000 times. It is None when too few histories went down to tell.
+    once in 1,000 times. It is None when too few histories went down to tell. The MTTF is
+    compared too if it is the `measure`.
     """
-    mission = define_mission(model, target, horizon, times)
+    model = model_of(model)
     limits = Limits.checked(runs, precision, max_seconds, measure)
+    mission = define_mission(model, target, horizon, times, needs_horizon=measure != "mttf")
     sampler = Sampler(model, mission, Sampling.checked(seed, confidence, workers))
     # Bounds need only be well within the simulation's own intervals.
     solution = solve(
@@ -73,12 +75,15 @@ def compare_with(
     outcome = sampler.run(limits, progress)
     missed = disagreements(outcome.totals, solution, sampler.model)
     too_few = outcome.totals.went_down < FEW_FAILURES
+    simulation = simulation_of(sampler, outcome, limits)
+    if simulation.mttf:
+        too_few = not can_tell_mttf(simulation.mttf, solution.mttf, simulation.runs)
     return Validation(
         model=solution.model,
         seconds=solution.seconds + outcome.seconds,
         agrees=False if missed else None if too_few else True,
         disagreements=missed,
-        simulation=simulation_of(sampler, outcome, limits),
+        simulation=simulation,
         solution=solution,
     )
 

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from gbdmp.analyses.simulation.result import FEW_FAILURES
 from gbdmp.analyses.simulation.totals import Totals
 from gbdmp.model.model import Model
 from gbdmp.results.estimates import Curve, Estimate
@@ -13,8 +14,8 @@ from gbdmp.results.measures import Solution
 
 FALSE_ALARMS = 1e-3
 
-# Bonferroni's split. The intervals of the curves are exact. Those of the two means are not, and
-# the number of runs may depend on the data, so two fifths of the risk are held in reserve.
+# Bonferroni's split. The intervals of the curves are exact. Those of the means are not, and
+# the number of runs may depend on the data, so a third or more of the risk is held in reserve.
 _RISK_PER_CURVE = 0.25 * FALSE_ALARMS
 _RISK_PER_MEAN = 0.05 * FALSE_ALARMS
 _NUMERICAL_ERROR = 1e-6
@@ -36,7 +37,17 @@ def disagreements(totals: Totals, solution: Solution, model: Model) -> tuple[str
         "unavailability": _misses(totals.curve("unavailability", risk), solution.unavailability),
         "unreliability": _misses(totals.curve("unreliability", risk), solution.unreliability),
     }
+    # A way of never failing, which makes the MTTF infinite, may be too rare for any sample to meet.
+    if totals.first_failures and solution.mttf and solution.mttf.low != math.inf:
+        misses["mttf"] = _misses(totals.first_failures.mttf(_RISK_PER_MEAN), solution.mttf)
     return tuple(measure for measure, missed in misses.items() if missed)
+
+
+def can_tell_mttf(simulated: Estimate, solved: Estimate | None, runs: int) -> bool:
+    """Not if either is only a lower bound."""
+    if solved is None or solved.high is None or simulated.high is None:
+        return False
+    return simulated == solved if math.inf in (simulated.low, solved.low) else runs >= FEW_FAILURES
 
 
 def _misses(simulated: Estimate | Curve, solved: Estimate | Curve, allowance: float = 0.0) -> bool:

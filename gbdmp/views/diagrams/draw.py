@@ -9,7 +9,8 @@ from pathlib import Path
 from gbdmp.common.arguments import whole_number
 from gbdmp.common.errors import ModelError
 from gbdmp.common.files import image_format, write_atomically
-from gbdmp.model.model import Model, checked_model
+from gbdmp.model.model import Model
+from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.views.diagrams.graphs.graph import Graph
 from gbdmp.views.diagrams.graphs.machines import machine_graph
 from gbdmp.views.diagrams.graphs.processes import process_graph
@@ -50,7 +51,7 @@ class Diagram:
 
 
 def draw(
-    model: Model,
+    model: ModelSource,
     *,
     target: str | None = None,
     depth: int | None = None,
@@ -61,7 +62,7 @@ def draw(
 
     `target` keeps its own branches with what acts on them, and `depth` so many links of that.
     """
-    checked_model(model)
+    model = model_of(model)
     if (process is not None) + (machine is not None) + ((target, depth) != (None, None)) > 1:
         raise ModelError("draw one thing at a time: --process, --machine, or the tree (--target, --depth)")
     if process is not None:

@@ -1,0 +1,14 @@
+from .readers.load import model_of as model_of
+from .readers.load import with_parameters as with_parameters
+from .views.diagrams.draw import diagram_of as diagram_of
+from .views.diagrams.draw import overview as overview
+from .views.pages.dispatch import page_of as page_of
+from .views.pages.replays import explanation_page as explanation_page
+from .views.plots.bars import draw_sequences as draw_sequences
+from .views.plots.curves import draw_curves as draw_curves
+from .views.plots.static import draw_static as draw_static
+from .views.plots.studies import draw_comparison as draw_comparison
+from .views.plots.studies import draw_sweep as draw_sweep
+from .views.plots.studies import draw_tornado as draw_tornado
+from .views.plots.timeline import draw_timeline as draw_timeline
+from .views.report.page import html_of as html_of
