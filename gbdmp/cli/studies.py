@@ -56,7 +56,10 @@ def compare(
     help="As lam=1e-3,2e-3 or lam=1e-4:1e-2:5:log. Repeat it for a grid.",
 )
 @click.option(
-    "--sensitivity", is_flag=True, help="Give the measure's change in % for 1% more of each parameter."
+    "--sensitivity",
+    is_flag=True,
+    help="Give the measure's change in % for 1% more of each parameter or, with none, of each "
+    "component's own data.",
 )
 @_study
 def sweep(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any) -> None:

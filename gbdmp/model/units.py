@@ -65,13 +65,19 @@ def hours_in(time_unit: str) -> float | None:
     return None if hours is None else float(hours)
 
 
-def fitting_time(value: float, time_unit: str, digits: int = 3) -> str:
-    """A time of the model in the unit that suits its size: "10 s", "15 min", "3 days"."""
+def fitting_unit(value: float, time_unit: str) -> tuple[float, str]:
+    """The unit that suits a time of the model, after the factor that converts to it."""
     hours = hours_in(time_unit)
     if hours is None or not value or not math.isfinite(value * hours):
-        return f"{_rounded(value, digits)} {time_unit or 'h'}"
+        return 1.0, time_unit or "h"
     name = next(name for least, name in _FITTING if abs(value) * hours >= least * (1 - 1e-12))
-    number = _rounded(value * hours / UNITS[name].size, digits)
+    return hours / UNITS[name].size, name
+
+
+def fitting_time(value: float, time_unit: str, digits: int = 3) -> str:
+    """A time of the model in the unit that suits its size: "10 s", "15 min", "3 days"."""
+    factor, name = fitting_unit(value, time_unit)
+    number = _rounded(value * factor, digits)
     return f"{number} {'year' if (number, name) == ('1', 'years') else name}"
 
 

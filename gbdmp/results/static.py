@@ -79,7 +79,11 @@ class MatrixAnalysis:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StaticAnalysis(Tabular):
-    """`probability` is the target's at the horizon, and `probabilities` are at the `times`."""
+    """`probability` is the target's at the horizon, and `probabilities` are at the `times`.
+
+    1 - `probability` is the `reliability` if no failure is ever undone, and otherwise the `availability`.
+    The other is None. So are both where nothing depends on time, or where switches or modes were ignored.
+    """
 
     target: str
     time_unit: str
@@ -97,6 +101,8 @@ class StaticAnalysis(Tabular):
     truncation: Truncation | None
     matrix: MatrixAnalysis | None
     notes: tuple[str, ...]
+    availability: float | None = None
+    reliability: float | None = None
 
     @property
     def tables(self) -> list[str]:

@@ -52,12 +52,17 @@ class Comparison(Tabular):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Sweep(Tabular):
-    """A result for each point of the grid, the last of `varied` changing fastest; or `elasticities`."""
+    """A result for each point of the grid, the last of `varied` changing fastest; or `elasticities`.
+
+    Where those are to the components' own data and not to parameters, `data` has their values.
+    """
 
     measure: str
     varied: tuple[str, ...]
     results: tuple[Measures, ...]
     elasticities: FrozenDict[str, Estimate | None] | None
+    data: FrozenDict[str, float] | None = None
+    _written: FrozenDict[str, str] | None = None
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the measure against the first parameter varied, or the elasticities as a tornado."""
@@ -66,7 +71,7 @@ class Sweep(Tabular):
     def _columns(self) -> dict[str, Sequence[Any]]:
         if self.elasticities is not None:
             elasticities = _estimate_columns("elasticity", list(self.elasticities.values()))
-            values = [self.results[0].parameters[name] for name in self.elasticities]
+            values = [(self.data or self.results[0].parameters)[name] for name in self.elasticities]
             return {"parameter": list(self.elasticities), "value": values, **elasticities}
         measures = _measure_columns(self.results, self.measure)
         grid = {name: [result.parameters[name] for result in self.results] for name in self.varied}

@@ -60,11 +60,9 @@ def static(
     gigabytes = real_number("--max-memory", max_memory, above=0, below=90)
     _check_pivots(model, tree, pivots, order)
     notes = list(mission.notes)
-    if (
-        model.switches
-        or model.triggers
-        or any(f != 1 for g in tree.gates.values() for f in g.children.values())
-    ):
+    has_modes = any(f != 1 for g in tree.gates.values() for f in g.children.values())
+    word = None if model.switches or model.triggers or has_modes else _word_for_being_up(model, tree)
+    if model.switches or model.triggers or has_modes:
         notes.append(
             "WARNING: switches, triggers and modes are ignored: everything is taken as required and active."
         )
@@ -84,6 +82,8 @@ def static(
                 coherent=tree.is_coherent,
                 events=len(analysis.events),
                 probability=analysis.probability,
+                availability=1 - analysis.probability if word == "availability" else None,
+                reliability=1 - analysis.probability if word == "reliability" else None,
                 times=mission.times,
                 probabilities=tuple(analysis.curve()),
                 cut_sets=cuts,
@@ -106,6 +106,15 @@ def static(
             "or estimate the probability with `gbdmp simulate`",
             model.where,
         ) from None
+
+
+def _word_for_being_up(model: Model, tree: Tree) -> str | None:
+    """Fixed probabilities and formulas may stand for anything, such as an accident, so they have none."""
+    components = [model.components[event] for event in tree.events]
+    if any(c.formula for c in components) or not any(c.process.transitions for c in components):
+        return None
+    for_good = tree.is_coherent and all(c.process.fails_for_good for c in components)
+    return "reliability" if for_good else "availability"
 
 
 def _tree_of(model: Model, condition: Condition) -> Tree:

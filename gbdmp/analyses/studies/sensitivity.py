@@ -1,9 +1,12 @@
-"""Elasticities: the relative change of a measure over the relative change of a parameter."""
+"""Elasticities: the relative change of a measure over the relative change of a parameter or a datum."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeGuard
 
 from gbdmp.analyses.studies.compare import evaluate_together
@@ -12,44 +15,89 @@ from gbdmp.common.errors import ModelError
 from gbdmp.common.progress import Progress
 from gbdmp.model.model import Model
 from gbdmp.readers.load import with_parameters
+from gbdmp.readers.own_data import Datum, with_scaled
 from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import Measures, Simulation, Solution
 
-# The factor by which a parameter is raised and lowered. Noise and bounds would swamp a small one.
+# The factor by which an input is raised and lowered. Noise and bounds would swamp a small one.
 _EXACT_STEP, _ROUGH_STEP = 1.001, 1.1
+# For the components' own data, unless the user has said what each evaluation may cost.
+MOST_MINUTES = 10
 
 
-def elasticity(study: Study, model: Model, name: str, base: Measures, progress: Progress) -> Estimate | None:
+@dataclass(frozen=True)
+class Input:
+    """`scaled` moves it by a factor. `growth` is how far that moves the logarithm of its value."""
+
+    scaled: Callable[[float], Model]
+    growth: Callable[[float], float] = math.log
+
+    @classmethod
+    def of_parameter(cls, model: Model, name: str) -> Input:
+        return cls(lambda factor: with_parameters(model, {name: model.parameters[name] * factor}))
+
+    @classmethod
+    def of_datum(cls, model: Model, datum: Datum) -> Input:
+        return cls(partial(with_scaled, model, datum), datum.growth)
+
+    def moved(self, factor: float) -> Model | None:
+        try:
+            return self.scaled(factor)
+        except ModelError:
+            return None
+
+
+def refuse_if_too_long(study: Study, model: Model, inputs: list[Input], base: Measures) -> None:
+    if study.limits.runs or study.limits.max_seconds:
+        return
+    began = time.perf_counter()
+    inputs[0].moved(_EXACT_STEP)
+    minutes = 2 * len(inputs) * (base.seconds + time.perf_counter() - began) / 60
+    if minutes > MOST_MINUTES:
+        raise ModelError(
+            f"--sensitivity evaluates the model twice for each of its {len(inputs):,} data, which would take "
+            f"about {float(f'{minutes:.2g}'):,.0f} minutes; the limit is {MOST_MINUTES}. To go on, limit "
+            "each evaluation with --max-seconds or --runs. Or write fewer data, with `parameters` or "
+            "`count`; or rank the components with `gbdmp static --importance`",
+            model.where,
+        )
+
+
+def elasticity(
+    study: Study, model: Model, moving: Input, base: Measures, progress: Progress
+) -> Estimate | None:
     """By a central difference of logarithms, which is exact for a power law.
 
-    None where the measure is 0 or was left out, or the parameter cannot move, as a count of units cannot.
+    None where the measure is 0, infinite or left out, or the input cannot move, as a count of units cannot.
     """
-    measure, value = study.limits.measure, model.parameters[name]
-    if not base.estimate(measure).value > 0:
+    measure = study.measure
+    if not 0 < base.estimate(measure).value < math.inf:
         return None
-    if value == 0:
-        return Estimate.exactly(0.0)
     step = _EXACT_STEP if isinstance(base, Solution) and base.exact else _ROUGH_STEP
-    sides = [_moved(model, name, value * factor) for factor in (1 / step, step)]
-    if sides == [None, None]:
+    lower, upper = moving.moved(1 / step), moving.moved(step)
+    if lower is None and upper is None:
         return None
-    lower, upper = (side or model for side in sides)
+    if lower == upper:  # it is 0, or nothing uses it
+        return Estimate.exactly(0.0)
     if isinstance(base, Simulation) and study.method == "auto":
         study = replace(study, method="simulate")
-    (before, after), (_, differences) = evaluate_together(study, [lower, upper], progress)
+    (before, after), (_, differences) = evaluate_together(study, [lower or model, upper or model], progress)
     if getattr(after, "stopped_by", None) == "interrupt":
         raise KeyboardInterrupt
     assert differences is not None
     change, start = differences[measure], before.estimate(measure)
-    if not start.low or not after.estimate(measure).value or start.high is None or math.isnan(change.value):
+    if not start.low or not after.estimate(measure).value or start.high is None:
         return None
-    span = math.log(upper.parameters[name] / lower.parameters[name])
+    if not math.isfinite(change.value):
+        return None
+    span = moving.growth(step if upper else 1) - moving.growth(1 / step if lower else 1)
 
     def of(difference: float | None, level: float) -> float | None:
         return None if difference is None or difference <= -level else math.log1p(difference / level) / span
 
     lows, highs = (
-        [of(limit, level) for level in (start.low, start.high)] for limit in (change.low, change.high)
+        [of(limit, level) for level in (start.low, start.high)]
+        for limit in ((change.low, change.high) if span > 0 else (change.high, change.low))
     )
     return Estimate(
         of(change.value, start.value) or 0.0,
@@ -60,10 +108,3 @@ def elasticity(study: Study, model: Model, name: str, base: Measures, progress: 
 
 def _is_known(limit: float | None) -> TypeGuard[float]:
     return limit is not None
-
-
-def _moved(model: Model, name: str, value: float) -> Model | None:
-    try:
-        return with_parameters(model, {name: value})
-    except ModelError:
-        return None

@@ -12,7 +12,7 @@ import numpy as np
 
 from gbdmp.analyses.studies.designs import Study
 from gbdmp.analyses.studies.grids import MAX_POINTS, values_of
-from gbdmp.analyses.studies.sensitivity import elasticity
+from gbdmp.analyses.studies.sensitivity import Input, elasticity, refuse_if_too_long
 from gbdmp.common.arguments import list_of, mapping_of, real_number
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.frozen_dict import FrozenDict
@@ -21,6 +21,7 @@ from gbdmp.kernel.compiling.jit import stopwatch
 from gbdmp.model.model import Model
 from gbdmp.readers.load import ModelSource, model_of, with_parameters
 from gbdmp.readers.native.numbers import Scope
+from gbdmp.readers.own_data import data_of
 from gbdmp.results.base import Interrupted
 from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import Measures
@@ -38,16 +39,22 @@ def sweep(
     """Evaluate a model over the grid of parameter values in `vary`, as `compare` does its designs.
 
     Values are numbers, or text as for `--vary`: "a,b,c", "low:high:count" or "low:high:count:log".
-    `sensitivity` gives instead the elasticity of the measure to every parameter. With a `scheduler`,
-    the points are spread over the cluster. Ctrl-C raises `Interrupted` with the points so far.
+    `sensitivity` gives instead the elasticity of the measure to every parameter or, in a model that has
+    none, to each of its components' own data. With a `scheduler`, the points are spread over the cluster.
+    Ctrl-C raises `Interrupted` with the points so far.
     """
     model, vary = model_of(model), mapping_of("vary", vary)
     study = Study.checked(**settings)
     study.mission(model)
     if bool(vary) == sensitivity:
         raise ModelError("give either --vary or --sensitivity")
-    if not model.parameters:
-        raise ModelError("the model has no parameters to vary", model.where)
+    data = data_of(model) if sensitivity and not model.parameters else {}
+    if not model.parameters and not data:
+        raise ModelError(
+            "the model has no parameters to vary" + ", and no data" * bool(sensitivity), model.where
+        )
+    inputs = {name: Input.of_datum(model, datum) for name, datum in data.items()}
+    inputs |= {name: Input.of_parameter(model, name) for name in model.parameters if sensitivity}
     axes = {name: _axis(model, name, values) for name, values in vary.items()}
     if math.prod(map(len, axes.values())) > MAX_POINTS:
         raise ModelError(f"the grid has more than the limit of {MAX_POINTS:,} points")
@@ -66,15 +73,19 @@ def sweep(
             varied=tuple(axes),
             results=tuple(results),
             elasticities=FrozenDict(ranked) if sensitivity else None,
+            data=FrozenDict((name, datum.value) for name, datum in data.items()) if data else None,
+            _written=FrozenDict((name, datum.text) for name, datum in data.items()) if data else None,
         )
 
     with stopwatch() as clock:
         try:
             for result in _evaluated(study, model, points, progress):
                 results.append(result)
-            for number, name in enumerate(model.parameters if sensitivity else ()):
-                part = _part_of(progress, name, number, len(model.parameters))
-                elasticities[name] = elasticity(study, model, name, results[0], part)
+            if data:
+                refuse_if_too_long(study, model, list(inputs.values()), results[0])
+            for number, (name, moving) in enumerate(inputs.items()):
+                part = _part_of(progress, name, number, len(inputs))
+                elasticities[name] = elasticity(study, model, moving, results[0], part)
         except KeyboardInterrupt:
             if not results:
                 raise KeyboardInterrupt from None

@@ -6,7 +6,17 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from gbdmp.views.pages.layout import Page, Table
-from gbdmp.views.pages.numbers import counted, interval_of, number, plain, precision_of, value_of, with_unit
+from gbdmp.views.pages.numbers import LEFT_OUT, counted
+from gbdmp.views.pages.quantities import (
+    Shown,
+    as_availability,
+    as_number,
+    as_time,
+    as_yearly_downtime,
+    given_time,
+    has_years,
+    time_text,
+)
 
 if TYPE_CHECKING:
     from gbdmp.results.estimates import Estimate
@@ -17,11 +27,11 @@ if TYPE_CHECKING:
 _MOST_TIMES_SHOWN = 12
 _MOST_CAUSES_SHOWN = 6
 _MOST_RUNS_SHOWN = 5
-_UNBOUNDED_DIGITS = 4
+_MISSING = Shown(LEFT_OUT, "", "")
 
 
 def simulation_page(result: Simulation) -> Page:
-    rows = [(label, value_of(e), interval_of(e), precision_of(e)) for label, e in _measures(result)]
+    rows = [(label, *shown) for label, shown in _measures(result, with_mttf=result.mttf is not None)]
     table = Table(rows, ("measure", "estimate", _interval_heading(result), "precision"))
     return Page(
         result.model, f"{_mission(result)}. {_sample(result)}", [table, _downtime(result), *result.notes]
@@ -29,41 +39,32 @@ def simulation_page(result: Simulation) -> Page:
 
 
 def solution_page(result: Solution) -> Page:
-    estimates: list[tuple[str, Estimate | None, str]] = [(label, e, "") for label, e in _measures(result)]
-    estimates += [
-        ("steady unavailability", result.steady_unavailability, ""),
-        ("mean time to failure", result.mttf, result.time_unit),
-        ("mean up time", result.mut, result.time_unit),
-        ("mean down time", result.mdt, result.time_unit),
+    measures = [*_measures(result), *_shares("steady", result.steady_unavailability, result.time_unit)]
+    measures += [
+        (label, as_time(estimate, result.time_unit) if estimate else _MISSING)
+        for label, estimate in (
+            ("mean time to failure", result.mttf),
+            ("mean up time", result.mut),
+            ("mean down time", result.mdt),
+        )
     ]
-    rows = [
-        (label, with_unit(_solved(e), unit), _bounds(e), precision_of(e)) if e else (label, "-", "", "")
-        for label, e, unit in estimates
-    ]
+    rows = [(label, shown.value, _bounds(shown), shown.precision) for label, shown in measures]
     table = Table(rows, ("measure", "estimate", "guaranteed bounds", "precision"))
     if result.exact:
         table = Table([row[:2] for row in rows], ("measure", "value"))
     return Page(result.model, f"{_mission(result)}. {_chain(result)}", [table, *result.notes])
 
 
-def _solved(estimate: Estimate) -> str:
-    return number(estimate.value, _UNBOUNDED_DIGITS) if estimate.high is None else value_of(estimate)
-
-
-def _bounds(estimate: Estimate) -> str:
-    return "no guaranteed bound" if estimate.low is None else interval_of(estimate)
+def _bounds(shown: Shown) -> str:
+    return "no guaranteed bound" if shown.interval == "unknown" else shown.interval
 
 
 def validation_page(result: Validation) -> Page:
     simulation, solution = result.simulation, result.solution
+    sides = (_measures(side, with_mttf=simulation.mttf is not None) for side in (simulation, solution))
     rows = [
-        (
-            label,
-            value_of(simulated),
-            interval_of(simulated),
-            (value_of if solution.exact else _bounds)(solved),
-        )
-        for (label, simulated), (_, solved) in zip(_measures(simulation), _measures(solution), strict=True)
+        (label, simulated.value, simulated.interval, solved.value if solution.exact else _bounds(solved))
+        for (label, simulated), (_, solved) in zip(*sides, strict=True)
     ]
     table = Table(
         rows,
@@ -76,22 +77,33 @@ def validation_page(result: Validation) -> Page:
     )
     subtitle = f"{_mission(solution)}.\n{_sample(simulation)}\n{_chain(solution)}"
     shortfall = () if solution.precision_met else solution.notes[:1]
-    assumed = [note for note in simulation.notes if "--horizon" in note]
+    kept = [note for note in simulation.notes if "--horizon" in note or "mean time to failure" in note]
     interrupted = simulation.notes[:1] if simulation.stopped_by == "interrupt" else ()
-    return Page(result.model, subtitle, [table, *interrupted, *shortfall, *assumed, _verdict(result)])
+    return Page(result.model, subtitle, [table, *interrupted, *shortfall, *kept, _verdict(result)])
 
 
-def _measures(result: Measures) -> Iterator[tuple[str, Estimate]]:
-    yield "mean unavailability", result.mean_unavailability
+def _measures(result: Simulation | Solution, with_mttf: bool = False) -> Iterator[tuple[str, Shown]]:
+    if with_mttf:
+        yield "mean time to failure", as_time(result.mttf, result.time_unit) if result.mttf else _MISSING
+    yield from _shares("mean", result.mean_unavailability, result.time_unit)
     points = range(len(result.times)) if len(result.times) <= _MOST_TIMES_SHOWN else [-1]
     for name, curve in (("unavailability", result.unavailability), ("unreliability", result.unreliability)):
         for point in points:
-            yield f"{name} at {with_unit(plain(result.times[point]), result.time_unit)}", curve[point]
-    yield "expected failures", result.failures
+            yield f"{name} at {given_time(result.times[point], result.time_unit)}", as_number(curve[point])
+    yield "expected failures", as_number(result.failures)
+
+
+def _shares(kind: str, unavailability: Estimate | None, time_unit: str) -> Iterator[tuple[str, Shown]]:
+    """One share of the time, in the three ways that people quote it."""
+    if unavailability is not None:
+        yield f"{kind} availability", as_availability(unavailability)
+        if has_years(time_unit):
+            yield "  downtime per year", as_yearly_downtime(unavailability)
+    yield f"{kind} unavailability", as_number(unavailability) if unavailability else _MISSING
 
 
 def _mission(result: Measures) -> str:
-    return f"Target {result.target} over {with_unit(plain(result.horizon), result.time_unit)}"
+    return f"Target {result.target} over {given_time(result.horizon, result.time_unit)}"
 
 
 def _sample(result: Simulation) -> str:
@@ -120,9 +132,7 @@ def _downtime(result: Simulation) -> Table:
         rows.append(("the first of them", ", ".join(map(str, result.failed_runs[:_MOST_RUNS_SHOWN]))))
     if result.downtime_quantiles:
         quantiles = result.downtime_quantiles.items()
-        text = ", ".join(
-            f"{name} {with_unit(number(value, 3), result.time_unit)}" for name, value in quantiles
-        )
+        text = ", ".join(f"{name} {time_text(value, result.time_unit, 3)}" for name, value in quantiles)
         rows.append(("downtime per history", text))
     if causes := [f"{name} {100 * share:.3g}%" for name, share in result.causes.items()]:
         more = len(causes) - _MOST_CAUSES_SHOWN
@@ -137,8 +147,12 @@ def _downtime(result: Simulation) -> Table:
 def _verdict(result: Validation) -> str:
     if result.agrees:
         how = "" if result.solution.exact else " (the intervals overlap the bounds)"
+        mttf = "on the mean time to failure, " * (result.simulation.mttf is not None)
+        times = counted(len(result.solution.times), "time")
+        return f"AGREE{how}: {mttf}on both means, and on both curves at {times}."
+    if result.agrees is None and result.simulation.mttf:
         return (
-            f"AGREE{how}: on both means, and on both curves at {counted(len(result.solution.times), 'time')}."
+            "CANNOT TELL: the mean time to failure needs more histories, or one side has only a lower bound."
         )
     if result.agrees is None:
         seen = counted(result.simulation.runs_down, "history", "histories")

@@ -17,7 +17,7 @@ def number(value: float, digits: int = EXACT_DIGITS, rounding: str = ROUND_HALF_
     if math.isnan(value):
         return LEFT_OUT
     if value == 0 or math.isinf(value):
-        return "infinite" if value else "0"
+        return "infinite" if value > 0 else "-infinite" if value else "0"
     rounded = Context(digits, rounding).create_decimal(Decimal(repr(float(value))))
     if not 0.01 <= abs(value) < 1e7:
         return f"{rounded:.{digits - 1}e}"
@@ -30,7 +30,7 @@ def plain(value: float) -> str:
 
 
 def with_unit(text: str, unit: str) -> str:
-    return f"{text} {unit}".strip() if text not in ("infinite", LEFT_OUT) else text
+    return f"{text} {unit}".strip() if text not in ("infinite", "-infinite", LEFT_OUT) else text
 
 
 def digits_of(estimate: Estimate) -> int:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 from gbdmp.common.errors import listed
 from gbdmp.views.pages.layout import Page, Table
-from gbdmp.views.pages.numbers import counted, with_unit
+from gbdmp.views.pages.numbers import counted
+from gbdmp.views.pages.quantities import given_time
 
 if TYPE_CHECKING:
     from gbdmp.results.replays import Replay, RoundChanges, Step
@@ -23,16 +24,10 @@ def replay_page(replay: Replay) -> Page:
     start = [f"{name} {x}" for name, x in _parts(first).items() if name in moving or len(_parts(first)) <= 12]
     changes = [listed(start, _MOST_NAMES), *(_changes(*pair) for pair in pairwise(replay.steps))]
     rows = [
-        [str(number), _time(step), step.event or "start", changed, "DOWN" if step.down else "up"]
+        [str(number), _time(step, replay), step.event or "start", changed, "DOWN" if step.down else "up"]
         for number, (step, changed) in enumerate(zip(replay.steps, changes, strict=True))
     ]
-    header = [
-        "step",
-        with_unit("time", replay.time_unit and f"({replay.time_unit})"),
-        "event",
-        "then",
-        "system",
-    ]
+    header = ["step", "time", "event", "then", "system"]
     if all(step.time is None for step in replay.steps[1:]):
         header, *rows = ([row[0], *row[2:]] for row in (header, *rows))
     return _page(replay, [Table(rows, header)])
@@ -70,8 +65,8 @@ def _parts(step: Step) -> Mapping[str, str]:
     return {**step.switches, **step.states}
 
 
-def _time(step: Step) -> str:
-    return "" if step.time is None else f"{step.time:.6g}"
+def _time(step: Step, replay: Replay) -> str:
+    return "" if step.time is None else given_time(step.time, replay.time_unit)
 
 
 def _changes(before: Step, after: Step) -> str:
@@ -84,7 +79,7 @@ def _changes(before: Step, after: Step) -> str:
 
 
 def _explained(replay: Replay, number: int, step: Step, previous: Step | None) -> Iterator[str]:
-    when = f" at {with_unit(_time(step), replay.time_unit)}" if previous and step.time is not None else ""
+    when = f" at {_time(step, replay)}" if previous and step.time is not None else ""
     yield f"Step {number}{when}: {step.event or 'start'}"
     for count, changes in enumerate(step.rounds, 1):
         for line, text in enumerate(round_lines(changes, replay._model.gates)):

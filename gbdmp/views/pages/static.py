@@ -7,7 +7,8 @@ from dataclasses import astuple
 
 from gbdmp.results.static import MatrixAnalysis, SetFamily, StaticAnalysis
 from gbdmp.views.pages.layout import Page, Table
-from gbdmp.views.pages.numbers import counted, number, plain, with_unit
+from gbdmp.views.pages.numbers import counted, number
+from gbdmp.views.pages.quantities import exact_availability, given_time, time_text
 
 _MOST_TIMES_SHOWN = 12
 _IMPORTANCE = (
@@ -23,7 +24,7 @@ _IMPORTANCE = (
 
 
 def static_page(result: StaticAnalysis) -> Page:
-    blocks: list[str | Table] = [Table([(label, _shown(value, 6)) for label, value in _headlines(result)])]
+    blocks: list[str | Table] = [Table(list(_headlines(result)))]
     if result.cut_sets:
         frequencies = result.frequency.cut_sets if result.frequency else None
         blocks += family_blocks(result.cut_sets, cut_kind(result), frequencies)
@@ -35,7 +36,7 @@ def static_page(result: StaticAnalysis) -> Page:
         )
     if result.matrix:
         blocks += _matrix(result.matrix)
-    horizon = with_unit(plain(result.horizon), result.time_unit)
+    horizon = given_time(result.horizon, result.time_unit)
     subtitle = (
         f"Target {result.target} at {horizon}: {counted(result.events, 'event')}, in {result.seconds:.2f} s."
     )
@@ -50,28 +51,31 @@ def _shown(value: float | None, digits: int = 4) -> str:
     return "-" if value is None else number(value, digits)
 
 
-def _headlines(result: StaticAnalysis) -> Iterator[tuple[str, float | None]]:
-    yield "probability, exact", result.probability
+def _headlines(result: StaticAnalysis) -> Iterator[tuple[str, str]]:
+    unit = result.time_unit
+    yield "probability, exact", number(result.probability)
     if len(result.times) <= _MOST_TIMES_SHOWN:
-        yield from ((f"  at {plain(t)}", p) for t, p in zip(result.times, result.probabilities, strict=True))
+        for time, probability in zip(result.times, result.probabilities, strict=True):
+            yield f"  at {given_time(time, unit)}", number(probability)
+    for name, value in (("availability", result.availability), ("reliability", result.reliability)):
+        if value is not None:
+            yield f"{name} at {given_time(result.horizon, unit)}", exact_availability(result.probability)
     if result.approximations:
         labels = ("rare-event sum", "min-cut upper bound", "second-order lower bound")
-        yield from zip(labels, astuple(result.approximations), strict=True)
+        for label, value in zip(labels, astuple(result.approximations), strict=True):
+            yield label, _shown(value, 6)
     if frequency := result.frequency:
-        yield "failure frequency", frequency.system
-        yield from (
-            ("mean up time", frequency.mut),
-            ("mean down time", frequency.mdt),
-            ("MTBF", frequency.mtbf),
-        )
+        yield "failure frequency", _shown(frequency.system, 6)
+        times = {"mean up time": frequency.mut, "mean down time": frequency.mdt, "MTBF": frequency.mtbf}
+        for label, value in times.items():
+            yield label, "-" if value is None else time_text(value, unit)
     if cut := result.truncation:
-        yield f"sum of the cut sets up to order {cut.max_order}", cut.kept
-        yield from (
-            ("neglected, exact", cut.neglected),
-            ("  Hughes's bound", cut.hughes),
-            ("  improved", cut.improved),
-        )
-        yield from [("  about the pivots", cut.decomposed)] * (cut.decomposed is not None)
+        yield f"sum of the cut sets up to order {cut.max_order}", _shown(cut.kept, 6)
+        yield "neglected, exact", _shown(cut.neglected, 6)
+        yield "  Hughes's bound", _shown(cut.hughes, 6)
+        yield "  improved", _shown(cut.improved, 6)
+        if cut.decomposed is not None:
+            yield "  about the pivots", number(cut.decomposed)
 
 
 def family_blocks(family: SetFamily, kind: str, frequencies: Sequence[float] | None) -> list[str | Table]:

@@ -7,12 +7,29 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from gbdmp.views.pages.layout import Page, Table
-from gbdmp.views.pages.numbers import interval_of, number, plain, precision_of, value_of, with_unit
+from gbdmp.views.pages.numbers import interval_of, number, plain, with_unit
+from gbdmp.views.pages.quantities import (
+    Shown,
+    as_availability,
+    as_number,
+    as_time,
+    as_yearly_downtime,
+    given_time,
+    has_years,
+    scaled,
+)
 
 if TYPE_CHECKING:
     from gbdmp.results.estimates import Estimate
     from gbdmp.results.measures import Measures
     from gbdmp.results.studies import Comparison, Difference, Sweep
+
+# An exact elasticity is a difference over a step of 0.2%, so one smaller than this may be rounding.
+_NOISE = 1e-9
+_TIMES = {"mttf": "mean time to failure", "mut": "mean up time", "mdt": "mean down time"}
+# For each measure that is a share of the time: the unavailability behind it.
+_SHARES = {name: name for name in ("mean_unavailability", "steady_unavailability")}
+_SHARES["mean_availability"] = "mean_unavailability"
 
 
 def comparison_page(comparison: Comparison) -> Page:
@@ -21,18 +38,10 @@ def comparison_page(comparison: Comparison) -> Page:
     for label, result, differences in zip(
         comparison.designs, comparison.results, comparison.differences, strict=True
     ):
-        compared = _compared(differences[measure], first.estimate(measure)) if differences else ("", "", "")
+        compared = _compared(differences[measure], first, measure) if differences else ("", "", "")
         rows.append((label, *_cells(result, measure), *compared))
-    header = (
-        "design",
-        "method",
-        measure_name(first, measure),
-        "precision",
-        "change",
-        "difference",
-        "significant",
-    )
-    horizon = with_unit(plain(first.horizon), first.time_unit)
+    header = ("design", *_headings(first, measure), "change", "difference", "significant")
+    horizon = given_time(first.horizon, first.time_unit)
     subtitle = f"Over {horizon}, against the first. {_legend(comparison.results)}"
     table = _without_empty_columns(rows, header)
     return Page("Comparison of designs", subtitle, [table, *_notes(comparison.designs, comparison.results)])
@@ -40,51 +49,81 @@ def comparison_page(comparison: Comparison) -> Page:
 
 def sweep_page(sweep: Sweep) -> Page:
     first = sweep.results[0]
-    name = measure_name(first, sweep.measure)
     if sweep.elasticities is not None:
-        rows = [
-            (parameter, plain(first.parameters[parameter]), *_elasticity(estimate))
-            for parameter, estimate in sweep.elasticities.items()
-        ]
-        value = value_of(first.estimate(sweep.measure))
+        written = sweep._written or {name: plain(value) for name, value in first.parameters.items()}
+        rows = [(name, written[name], *_elasticity(each)) for name, each in sweep.elasticities.items()]
+        name, value = measure_name(first, sweep.measure), _shown(first, sweep.measure).value
         subtitle = f"Target {first.target}. The {name} is {value} ({first.method})."
-        table = _without_empty_columns(rows, ("parameter", "value", "elasticity", "interval"))
+        what = "datum" if sweep.data else "parameter"
+        table = _without_empty_columns(rows, (what, "value", "elasticity", "interval"))
         return Page(
-            sweep.model, subtitle, [table, "An elasticity of 2: 1% more of the parameter gives 2% more."]
+            sweep.model, subtitle, [table, f"An elasticity of 2: 1% more of the {what} gives 2% more."]
         )
     points = [[plain(result.parameters[parameter]) for parameter in sweep.varied] for result in sweep.results]
     cells = [
         (*point, *_cells(result, sweep.measure)) for point, result in zip(points, sweep.results, strict=True)
     ]
-    table = _without_empty_columns(cells, (*sweep.varied, "method", name, "precision"))
+    table = _without_empty_columns(cells, (*sweep.varied, *_headings(first, sweep.measure)))
     notes = _notes([", ".join(point) for point in points], sweep.results)
     return Page(sweep.model, f"Target {first.target}. {_legend(sweep.results)}", [table, *notes])
 
 
 def measure_name(result: Measures, measure: str) -> str:
     if measure in ("unavailability", "unreliability"):
-        return f"{measure} at {with_unit(plain(result.times[-1]), result.time_unit)}"
-    return "expected failures" if measure == "failures" else "mean unavailability"
+        return f"{measure} at {given_time(result.times[-1], result.time_unit)}"
+    return "expected failures" if measure == "failures" else _TIMES.get(measure, measure.replace("_", " "))
 
 
-def _cells(result: Measures, measure: str) -> tuple[str, str, str]:
+def measure_label(result: Measures, measure: str) -> str:
+    """For an axis, whose numbers are in the model's unit."""
+    unit = f" ({result.time_unit})" * bool(measure in _TIMES and result.time_unit)
+    return measure_name(result, measure).capitalize() + unit
+
+
+def _shown(result: Measures, measure: str) -> Shown:
+    if measure == "mean_availability":
+        return as_availability(result.mean_unavailability)
     estimate = result.estimate(measure)
-    loose = "" if estimate.precision == 0 else interval_of(estimate)
-    return result.method, value_of(estimate), precision_of(estimate) or loose
+    return as_time(estimate, result.time_unit) if measure in _TIMES else as_number(estimate)
 
 
-def _compared(difference: Difference, first: Estimate) -> tuple[str, str, str]:
-    is_known = first.value and not math.isnan(difference.value)
-    change = f"{100 * difference.value / first.value:+.3g}%" if is_known else ""
-    size = number(difference.value, 4) if difference.low == difference.high else interval_of(difference)
+def _headings(result: Measures, measure: str) -> tuple[str, ...]:
+    spread = "interval" if measure == "mean_availability" else "precision"
+    return "method", measure_name(result, measure), spread, "availability", "downtime per year"
+
+
+def _cells(result: Measures, measure: str) -> tuple[str, ...]:
+    shown, availability, downtime = _shown(result, measure), "", ""
+    if measure in _SHARES:
+        share = result.estimate(_SHARES[measure])
+        availability = as_availability(share).value * (measure != "mean_availability")
+        downtime = as_yearly_downtime(share).value * has_years(result.time_unit)
+    loose = "" if result.estimate(_SHARES.get(measure, measure)).precision == 0 else shown.interval
+    return result.method, shown.value, shown.precision or loose, availability, downtime
+
+
+def _compared(difference: Difference, first: Measures, measure: str) -> tuple[str, str, str]:
+    base, is_exact = first.estimate(measure).value, difference.low == difference.high
+    is_known = base and math.isfinite(difference.value)
+    change = f"{100 * difference.value / base:+.3g}%" if is_known else ""
+    if measure in _TIMES:
+        size = as_time(difference, first.time_unit, exact_digits=4).interval
+    else:
+        factor, unit = (100, "points") if measure == "mean_availability" else (1, "")
+        size = number(factor * difference.value, 4) if is_exact else interval_of(scaled(difference, factor))
+        size = with_unit(size, unit)
     return change, size, "yes" if difference.significant else "no"
 
 
 def _elasticity(estimate: Estimate | None) -> tuple[str, str]:
+    """Those of an availability are tiny, and still rank."""
     if estimate is None:
         return "undefined", ""
-    limits = ("?" if limit is None else f"{limit:+.3f}" for limit in (estimate.low, estimate.high))
-    return f"{estimate.value:+.3f}", "" if estimate.precision == 0 else " to ".join(limits)
+    is_exact = estimate.precision == 0
+    size = max(abs(each or 0.0) for each in (estimate.value, estimate.low, estimate.high))
+    form = "+.1e" if _NOISE < size < 0.005 else "+.3f"
+    limits = ("?" if limit is None else format(limit, form) for limit in (estimate.low, estimate.high))
+    return format(estimate.value, form), "" if is_exact else " to ".join(limits)
 
 
 def _legend(results: Sequence[Measures]) -> str:

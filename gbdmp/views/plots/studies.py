@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from itertools import cycle
 
 from matplotlib.axes import Axes
@@ -9,7 +10,7 @@ from matplotlib.axes import Axes
 from gbdmp.results.measures import Measures
 from gbdmp.results.studies import Comparison, Sweep
 from gbdmp.views.pages.numbers import plain
-from gbdmp.views.pages.studies import measure_name
+from gbdmp.views.pages.studies import measure_label, measure_name
 from gbdmp.views.plots.bars import MOST_BARS
 from gbdmp.views.plots.curves import (
     BOUNDS,
@@ -55,9 +56,9 @@ def draw_sweep(sweep: Sweep, ax: Axes | None) -> Axes:
         ([result.parameters[across] for result in sweep.results], ax.set_xscale),
         ([result.estimate(sweep.measure).value for result in sweep.results], ax.set_yscale),
     ):
-        set_scale("log" if 0 < 30 * min(values) < max(values) else "linear")
+        set_scale("log" if 0 < 30 * min(values) < max(values) < math.inf else "linear")
     first = sweep.results[0]
-    label_axes(ax, f"{sweep.model}: {first.target}", across, measure_name(first, sweep.measure).capitalize())
+    label_axes(ax, f"{sweep.model}: {first.target}", across, measure_label(first, sweep.measure))
     ax.grid(alpha=0.25)
     if others:
         add_legend(ax)

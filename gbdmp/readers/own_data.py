@@ -1,0 +1,171 @@
+"""The numbers that a model's components were given, under the names that their writer used.
+
+Each is found in the document that the model was read from, so what is written once is one datum, however
+many copies a `count` or a subsystem makes of it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Set
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from gbdmp.common.errors import ModelError
+from gbdmp.model.model import Model
+from gbdmp.readers.expressions import evaluate, names_in
+from gbdmp.readers.load import load
+
+Keys = tuple[str, ...]
+
+# These may look like numbers, but are names or structure. An `initial` law must sum to 1.
+_NOT_DATA = {"count", "group", "description", "process", "subsystem", "inputs", "initial", "law", "clock"}
+_GALILEO_WORDS = {"failure_rate": "lambda", "standby_failure_rate": "dorm", "repair_rate": "repair"}
+_GALILEO_WORDS |= {"shape": "shape", "scale": "rate", "mu": "mean", "sigma": "stddev"}
+
+
+@dataclass(frozen=True)
+class Datum:
+    """`value` is in the model's unit, and NaN if it rests on the parameters of a subsystem or a process.
+
+    The numbers at `places` move together, and those at `remainders` are 1 less the first of them. With
+    `is_complement` the user wrote 1 less that number.
+    """
+
+    text: str
+    value: float
+    places: tuple[Keys, ...]
+    remainders: tuple[Keys, ...] = ()
+    is_complement: bool = False
+
+    def growth(self, factor: float) -> float:
+        """The logarithm of the factor by which the user's own number grows, when its places grow by this."""
+        if self.is_complement:
+            return math.log1p((1 - factor) * (1 - self.value) / self.value)
+        return math.log(factor)
+
+
+def data_of(model: Model) -> dict[str, Datum]:
+    """Those that are 0 are left out: they are the same as no key."""
+    document = model.origin.document or {}
+    leaves = list(_leaves_of_sections(document, (), (), set(), model.time_unit))
+    if any(path.suffix.lower() == ".dft" for path in model.origin.paths):
+        return _in_galileos_words(leaves, document)
+    data: dict[str, Datum] = {}
+    names: dict[tuple[Any, ...], str] = {}
+    for leaf in leaves:
+        name = ".".join(leaf.words)
+        name = ".".join(leaf.path) if name in data else name
+        if leaf.clock:  # laws that share a clock must stay equal
+            name = names.setdefault((leaf.clock, leaf.path[-1]), name)
+        if model.is_matrix and leaf.path[-1] == "probability":
+            if reliability := 1 - leaf.value:
+                datum = Datum(f"{reliability:.15g}", reliability, (leaf.path,), is_complement=True)
+                data[f"{leaf.words[0]}.reliability"] = datum
+        else:
+            _add(data, name, leaf)
+    return data
+
+
+def with_scaled(model: Model, datum: Datum, factor: float) -> Model:
+    origin = model.origin
+    document = origin.document
+    for place in datum.places:
+        document = _with(document, place, f"({_at(document, place)}) * {factor!r}")
+    for place in datum.remainders:
+        document = _with(document, place, f"1 - {_at(document, datum.places[0])}")
+    changed = load(document, origin.overrides, initial=origin.initial)
+    return replace(changed, name=model.name, where=model.where, origin=replace(origin, document=document))
+
+
+class _Leaf(NamedTuple):
+    path: Keys
+    words: Keys
+    text: str
+    value: float
+    clock: tuple[str, ...] | None
+
+
+def _leaves_of_sections(
+    sections: Any, path: Keys, words: Keys, parameters: Set[str], time_unit: str
+) -> Iterator[_Leaf]:
+    """Those of the model, or of a subsystem."""
+    parameters = _with_declared(parameters, sections)
+    for section, entries in _entries(sections):
+        for name, entry in _entries(entries):
+            owner, called = (*path, section, name), (*words, name)
+            if section.lower() == "subsystems":
+                yield from _leaves_of_sections(entry, owner, called, parameters, time_unit)
+            elif section.lower() == "components":
+                yield from _leaves(entry, owner, called, owner, parameters, time_unit)
+            elif section.lower() == "processes":
+                known = _with_declared(parameters, entry)
+                for key, steps in _entries(entry):
+                    if key.lower() in ("transitions", "transfers"):
+                        yield from _leaves(steps, (*owner, key), called, owner, known, time_unit)
+
+
+def _leaves(
+    entry: Any, path: Keys, words: Keys, owner: Keys, parameters: Set[str], time_unit: str
+) -> Iterator[_Leaf]:
+    clock = next(((*owner, item) for key, item in _entries(entry) if key.lower() == "clock"), None)
+    for key, item in _entries(entry):
+        if key.lower() in _NOT_DATA and path[-1].lower() != "parameters":
+            continue
+        if not isinstance(item, str):
+            called = words if key.lower() == "parameters" else (*words, key)
+            yield from _leaves(item, (*path, key), called, owner, parameters, time_unit)
+        elif not parameters.isdisjoint(names_in(item)):
+            yield _Leaf((*path, key), (*words, key), item, math.nan, clock)
+        elif value := _value_of(item, time_unit):
+            yield _Leaf((*path, key), (*words, key), item, value, clock)
+
+
+def _value_of(text: str, time_unit: str) -> float | None:
+    try:
+        return evaluate(text, {}, time_unit).value
+    except ModelError:
+        return None
+
+
+def _with_declared(parameters: Set[str], owner: Any) -> Set[str]:
+    declared = (name for key, own in _entries(owner) if key.lower() == "parameters" for name in own)
+    return {*parameters, *declared}
+
+
+def _in_galileos_words(leaves: list[_Leaf], document: Any) -> dict[str, Datum]:
+    """A dormant rate is `lambda` times `dorm`, so it moves with either."""
+    data: dict[str, Datum] = {}
+    for leaf in leaves:
+        event, key = leaf.words[0], leaf.path[-1]
+        # An event with phases has a process, whose states begin with these letters.
+        word = _GALILEO_WORDS.get(key) or {"W": "lambda", "S": "dorm", "F": "repair"}[key[0]]
+        if word == "dorm":
+            _add(data, f"{event}.lambda", leaf)
+            share = leaf.value / data[f"{event}.lambda"].value
+            leaf = leaf._replace(text=f"{share:.12g}", value=share)
+        _add(data, f"{event}.{word}", leaf)
+    for event, process in _entries(document.get("processes")):
+        for state, text in _entries(process.get("initial")):
+            if state != "W" and float(text):
+                places = (("processes", event, "initial", each) for each in (state, "W"))
+                data[f"{event}.prob"] = Datum(text, float(text), (next(places),), (next(places),))
+    return data
+
+
+def _add(data: dict[str, Datum], name: str, leaf: _Leaf) -> None:
+    datum = data.get(name, Datum(leaf.text, leaf.value, ()))
+    data[name] = replace(datum, places=(*datum.places, leaf.path))
+
+
+def _entries(node: Any) -> Iterator[tuple[str, Any]]:
+    return iter(node.items() if isinstance(node, dict) else ())
+
+
+def _at(document: Any, path: Keys) -> Any:
+    return _at(document[path[0]], path[1:]) if path else document
+
+
+def _with(document: Any, path: Keys, text: str) -> Any:
+    """A copy along the path alone, so that what a YAML alias shares does not move with it."""
+    return {**document, path[0]: _with(document[path[0]], path[1:], text)} if path else text
