@@ -24,8 +24,6 @@ if TYPE_CHECKING:
     from gbdmp.results.measures import Measures
     from gbdmp.results.studies import Comparison, Difference, Sweep
 
-# An exact elasticity is a difference over a step of 0.2%, so one smaller than this may be rounding.
-_NOISE = 1e-9
 _TIMES = {"mttf": "mean time to failure", "mut": "mean up time", "mdt": "mean down time"}
 # For each measure that is a share of the time: the unavailability behind it.
 _SHARES = {name: name for name in ("mean_unavailability", "steady_unavailability")}
@@ -41,8 +39,9 @@ def comparison_page(comparison: Comparison) -> Page:
         compared = _compared(differences[measure], first, measure) if differences else ("", "", "")
         rows.append((label, *_cells(result, measure), *compared))
     header = ("design", *_headings(first, measure), "change", "difference", "significant")
-    horizon = given_time(first.horizon, first.time_unit)
-    subtitle = f"Over {horizon}, against the first. {_legend(comparison.results)}"
+    is_long_run = measure in (*_TIMES, "steady_unavailability")
+    against = "Against" if is_long_run else f"Over {given_time(first.horizon, first.time_unit)}, against"
+    subtitle = f"{against} the first. {_legend(comparison.results)}"
     table = _without_empty_columns(rows, header)
     return Page("Comparison of designs", subtitle, [table, *_notes(comparison.designs, comparison.results)])
 
@@ -51,7 +50,8 @@ def sweep_page(sweep: Sweep) -> Page:
     first = sweep.results[0]
     if sweep.elasticities is not None:
         written = sweep._written or {name: plain(value) for name, value in first.parameters.items()}
-        rows = [(name, written[name], *_elasticity(each)) for name, each in sweep.elasticities.items()]
+        places = _places_of_elasticities(first, sweep.measure)
+        rows = [(name, written[name], *_elasticity(e, places)) for name, e in sweep.elasticities.items()]
         name, value = measure_name(first, sweep.measure), _shown(first, sweep.measure).value
         subtitle = f"Target {first.target}. The {name} is {value} ({first.method})."
         what = "datum" if sweep.data else "parameter"
@@ -115,13 +115,16 @@ def _compared(difference: Difference, first: Measures, measure: str) -> tuple[st
     return change, size, "yes" if difference.significant else "no"
 
 
-def _elasticity(estimate: Estimate | None) -> tuple[str, str]:
-    """Those of an availability are tiny, and still rank."""
+def _places_of_elasticities(result: Measures, measure: str) -> int:
+    """Those of an availability are smaller than those of its complement by about that complement."""
+    share = result.mean_unavailability.value
+    return 3 + (int(-math.log10(share)) if measure == "mean_availability" and share > 0 else 0)
+
+
+def _elasticity(estimate: Estimate | None, places: int) -> tuple[str, str]:
     if estimate is None:
         return "undefined", ""
-    is_exact = estimate.precision == 0
-    size = max(abs(each or 0.0) for each in (estimate.value, estimate.low, estimate.high))
-    form = "+.1e" if _NOISE < size < 0.005 else "+.3f"
+    is_exact, form = estimate.precision == 0, f"+z.{places}f"
     limits = ("?" if limit is None else format(limit, form) for limit in (estimate.low, estimate.high))
     return format(estimate.value, form), "" if is_exact else " to ".join(limits)
 
