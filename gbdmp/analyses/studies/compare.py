@@ -18,6 +18,7 @@ from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
 from gbdmp.model.model import Model
+from gbdmp.model.units import hours_in
 from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.results.base import Interrupted
 from gbdmp.results.estimates import Estimate
@@ -41,9 +42,10 @@ def compare(
     if len(sources) < 2:
         raise ModelError("a comparison needs two models or more")
     designs = [model_of(source) for source in sources]
+    units = [model.time_unit for model in designs if model.time_unit]  # `h` and `hours` are one
     for what, values in (
         ("horizons", {f"{study.mission(model).horizon:.12g}" for model in designs}),
-        ("time units", {model.time_unit for model in designs} - {""}),
+        ("time units", {*{hours_in(unit) or unit: unit for unit in units}.values()}),
     ):
         if len(values) > 1:
             advice = "; give --horizon" * (what == "horizons")

@@ -94,8 +94,8 @@ class _Reader:
         model = Model(
             name=optional("name", Node.text) or default_name,
             description=optional("description", Node.text) or "",
-            time_unit=scope.time_unit,
             horizon=optional("horizon", lambda node: scope.positive(node, "the horizon")),
+            time_unit=scope.unit_in_use,  # once the horizon has been read
             top=optional("top", parts.names.one),
             parameters=_sound({name: q and q.value for name, q in scope.values.items()}),
             parameter_laws=FrozenDict(scope.laws),

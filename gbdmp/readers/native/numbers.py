@@ -40,6 +40,8 @@ class Scope:
         self._declared: Collection[str] = ()
         self._later: Collection[str] = ()
         self._outer = outer
+        self._outermost: Scope = outer._outermost if outer else self
+        self.has_read_a_unit = False  # of time, here or in any scope within
         self._known: dict[str, Quantity] = {}
 
     @classmethod
@@ -47,6 +49,11 @@ class Scope:
         """For the numbers that come with a model: those of a scenario, an option or an argument."""
         values = {n: Quantity(value, model.dimensions.get(n)) for n, value in model.parameters.items()}
         return cls(values, time_unit=model.time_unit)
+
+    @property
+    def unit_in_use(self) -> str:
+        """Units were converted to hours if the model names none, so then its results are in hours."""
+        return self.time_unit or "h" * self._outermost.has_read_a_unit
 
     def extended(self, declared: Node | None, overrides: Overrides, problems: Problems) -> Scope:
         """This scope and the `declared` parameters, each an expression over those before it."""
@@ -122,6 +129,7 @@ class Scope:
             quantity = evaluate(text, self.values, self.time_unit, later=self._later, logarithm=logarithm)
         except ModelError as error:
             raise ModelError(Problem(p.message, node.where) for p in error.problems) from None
+        self._outermost.has_read_a_unit |= bool(quantity.dimension)
         if not logarithm:
             self._known[text] = quantity
         return quantity
