@@ -143,6 +143,8 @@ def _in_galileos_words(leaves: list[_Leaf], document: Any) -> dict[str, Datum]:
         if word == "dorm":
             _add(data, f"{event}.lambda", leaf)
             share = leaf.value / data[f"{event}.lambda"].value
+            if share == 1:  # as for every event that has no `dorm`
+                continue
             leaf = leaf._replace(text=f"{share:.12g}", value=share)
         _add(data, f"{event}.{word}", leaf)
     for event, process in _entries(document.get("processes")):

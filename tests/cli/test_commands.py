@@ -52,7 +52,7 @@ def test_set_overrides_a_parameter(run):
 
 def test_the_table_and_the_files(run, tmp_path):
     result = run("solve", STANDBY, "--csv", tmp_path / "a.csv", "--plot", tmp_path / "a.png")
-    assert "mean time to failure     4,589.70 h" in result.stdout
+    assert "mean time to failure     191.237 days" in result.stdout
     last = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))[-1]
     assert float(last["unreliability"]) == close(exact_entry("standby_latest")["unreliability"][-1])
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")

@@ -30,7 +30,7 @@ def test_a_report_holds_the_measures_the_sequences_and_the_data():
     )
     document = report.to_html()
     table, pumps = rows(document), rows(gbdmp.report(scenario("two_pumps")).to_html())
-    assert ["mean time to failure", "4,589.70 h"] in table
+    assert ["mean time to failure", "191.237 days"] in table
     assert ["1", "8.000e-02", "A: W -> F2, B: S -> F2"] in table  # 0.4 that A is first, and 0.2 on demand
     assert ["B", "1e-3", "0.1", "5e-4", "0.1", "0.2", "S"] in table
     assert ["main", "1e-3", "0.1"] in (row[:3] for row in pumps) and ["controller", "5e-4", "1/24"] in (

@@ -196,7 +196,8 @@ def test_models_and_results_are_immutable_and_can_be_pickled():
         ({"times": [300], "horizon": 200}, "beyond the horizon"),
         ({"target": "sistem"}, "did you mean 'system'"),
         ({"target": "state(A) == X"}, "no state 'X'"),
-        ({"measure": "mttf"}, "unknown measure"),
+        ({"measure": "mtbf"}, "unknown measure"),
+        ({"measure": "mdt"}, "`gbdmp solve` does"),
         ({"measure": "failures", "runs": 10}, "no use without"),
     ],
 )
