@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -105,16 +104,9 @@ class Problems:
             self.warnings[group.about(places)] = None
             self.groups[group.about(places)] = group
 
-    @contextmanager
-    def caught(self, where: Location | None = None) -> Iterator[None]:
+    def caught(self, where: Location | None = None) -> _Catcher:
         """Record a `ModelError` raised in the block, at `where` unless it has a place, and go on."""
-        try:
-            yield
-        except _TooManyProblems:
-            raise
-        except ModelError as error:
-            for problem in error.problems:
-                self.error(problem.message, problem.where or where)
+        return _Catcher(self, where)
 
     def raise_errors(self) -> None:
         if self.errors:
@@ -133,6 +125,24 @@ class Problems:
             return (where.source, where.line, where.column) if where and where.line else ("", 0, 0)
 
         return sorted(self.errors, key=place)
+
+
+@dataclass(slots=True)
+class _Catcher:
+    """Much quicker than a generator, and readers enter one for every part."""
+
+    problems: Problems
+    where: Location | None
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if not isinstance(error, ModelError) or isinstance(error, _TooManyProblems):
+            return False
+        for problem in error.problems:
+            self.problems.error(problem.message, problem.where or self.where)
+        return True
 
 
 def already_reported() -> ModelError:

@@ -208,7 +208,8 @@ class Model(Located):
 
     @property
     def root_gates(self) -> list[str]:
-        return [name for name in self.gates if not self.parents[name] and not self.gates[name].is_restriction]
+        below = {child for gate in self.gates.values() for child in gate.children}
+        return [name for name, gate in self.gates.items() if name not in below and not gate.is_restriction]
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: {self._size()}>"

@@ -6,7 +6,6 @@ import math
 import re
 from collections.abc import Collection, Mapping
 from decimal import Context, Decimal
-from fractions import Fraction
 from functools import lru_cache
 
 from gbdmp.common.errors import ModelError, already_reported, quoted, suggestion
@@ -27,6 +26,7 @@ Parameters = Mapping[str, Quantity | None]
 PARAMETER_NAME = re.compile(r"[^\W\d]\w*")
 _NUMBER = re.compile(r"(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _TOKEN = re.compile(rf"{_NUMBER.pattern}|{PARAMETER_NAME.pattern}|\*\*|,\s|\S")
+_NUMBER_AND_UNIT = re.compile(rf"((?>{_NUMBER.pattern}))(?: ([a-zA-Z]+))?")
 _TYPOGRAPHY = str.maketrans("−–×", "--*")
 _NOT_FINITE = re.compile(r"[-+]?\.?(inf|infinity|nan)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"\d,\d")
@@ -48,6 +48,8 @@ def evaluate(
     `later` are parameters that have no value yet, and still hide the units of their names. Only an
     expression that stands for a `logarithm` may take that of a time.
     """
+    if plain := _plain_quantity(text, time_unit):
+        return plain
     if _NOT_FINITE.fullmatch(text) and text not in parameters:
         raise ModelError(f"{quoted(text)} is not a finite number")
     try:
@@ -59,8 +61,29 @@ def evaluate(
     return Quantity(value + 0.0, dimension)  # turns -0.0 into 0.0
 
 
+def _plain_quantity(text: str, time_unit: str) -> Quantity | None:
+    """A number of ordinary size, alone or before a unit, without the cost of parsing: for long tables."""
+    if not (match := _NUMBER_AND_UNIT.fullmatch(text)) or not 1e-100 < (value := float(match[1])) < 1e100:
+        return None
+    if not match[2]:
+        return Quantity(value)
+    return _converted(match[1], match[2], time_unit) if unit_named(match[2]) else None
+
+
+def _converted(digits: str, unit: str, time_unit: str) -> Quantity:
+    """In decimals, so that `0.7%` is the same number as `0.007`."""
+    numerator, denominator, dimension = _conversion(unit, time_unit)
+    exact = _DECIMALS.divide(_DECIMALS.multiply(Decimal(digits), numerator), denominator)
+    value = float(exact)
+    if exact and not value:
+        raise FloatingPointError
+    return Quantity(_finite(value), dimension)
+
+
 def names_in(text: str) -> list[str]:
     """The words that stand where a parameter can."""
+    if _NUMBER_AND_UNIT.fullmatch(text):
+        return []
     tokens, names = _TOKEN.findall(text.translate(_TYPOGRAPHY)), []
     expects_operand, after_per = True, False
     for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
@@ -90,15 +113,14 @@ def _finite(value: float) -> float:
 
 
 @lru_cache(maxsize=256)
-def _conversion(name: str, time_unit: str) -> tuple[Fraction, float]:
-    """A unit's size in the model's unit of time, and its dimension."""
+def _conversion(name: str, time_unit: str) -> tuple[Decimal, Decimal, float]:
+    """A unit's size in the model's unit of time, as a numerator and a denominator, and its dimension."""
     unit, hours = unit_named(name), exact_hours_in(time_unit)
     assert unit is not None
-    if unit.dimension == PLAIN:
-        return unit
-    if hours is None:
+    if hours is None and unit.dimension != PLAIN:
         raise ModelError(f"the unit {quoted(name)} cannot be converted to the time_unit, {quoted(time_unit)}")
-    return unit.size / hours ** int(unit.dimension), unit.dimension
+    size = unit.size / hours ** int(unit.dimension) if hours else unit.size
+    return Decimal(size.numerator), Decimal(size.denominator), unit.dimension
 
 
 def _product_of(left: Dimension, right: Dimension, sign: int) -> Dimension:
@@ -214,15 +236,11 @@ class _Parser:
         return operand
 
     def _with_unit(self, digits: str) -> Quantity:
-        """In decimals, so that `0.7%` is the same number as `0.007`."""
         name = self._tokens.take()
-        size, dimension = _conversion(name, self._time_unit)
+        quantity = _converted(digits, name, self._time_unit)
         if self._tokens.peek() in ("**", "^"):  # 1e-6 h**-1 would be 1e6/h
             raise self._error(f"a unit takes no power: write a rate as 2/{name}, or use parentheses")
-        exact = _DECIMALS.divide(_DECIMALS.multiply(Decimal(digits), size.numerator), size.denominator)
-        if exact and not float(exact):
-            raise FloatingPointError
-        return Quantity(_finite(float(exact)), dimension)
+        return quantity
 
     def _parameter(self) -> Quantity:
         name = self._tokens.take()

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import logging
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import Any, TypeGuard
@@ -157,6 +159,19 @@ def _with_model(
     return read_scenario(root, load_its_model, problems)
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Loading makes many objects that all stay alive, and the collector would search them again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collecting()
 def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Node) -> Model:
     problems, formulas = Problems(), dict[str, Formula]()
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]

@@ -231,6 +231,25 @@ def test_the_stored_value_of_a_formula(workbook, tmp_path):
     assert "without a stored value" in refusal(with_value(b"0"))  # the workbook asks to be calculated
 
 
+def test_shared_texts_and_cells_without_addresses(workbook, tmp_path):
+    namespace = 'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"'
+    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
+    parts = {
+        "xl/texts.xml": f"<sst {namespace}><si><t>tag</t></si>"
+        "<si><r><t>MT</t></r><r><t>TF</t></r></si></sst>",
+        "xl/worksheets/sheet1.xml": f"""<worksheet {namespace}><dimension ref="A1"/><sheetData>
+            <row><c t="s"><v>0</v></c><c/><c t="s"><v>1</v></c></row>
+            <row><c t="str"><f>"A"</f><v>A</v></c><c t="str"><f>""</f><v/></c><c><v>4.0E0</v></c></row>
+            </sheetData></worksheet>""",
+    }
+    with zipfile.ZipFile(workbook([])) as old, zipfile.ZipFile(tmp_path / "new.xlsx", "w") as new:
+        for name in {*old.namelist(), *parts}:
+            content = parts.get(name) or old.read(name).decode()
+            entry = f'<Override PartName="/xl/texts.xml" ContentType="{kind}"/>'
+            new.writestr(name, content.replace("<Override", entry + "<Override", 1))
+    assert rate_of(tmp_path / "new.xlsx") == 0.25
+
+
 def test_files_that_are_no_workbooks(write):
     assert "not an .xlsx workbook" in refusal(write(CLEAN, "list.xlsx"))
     assert "save it as .xlsx" in refusal(write(CLEAN, "list.xls"))

@@ -37,6 +37,8 @@ def machine_states(machine: Machine) -> Collection[str]:
 
 def possible_modes(model: Model) -> dict[str, frozenset[int]]:
     """The modes that each node can be asked for."""
+    if not model.reconfigures and not model.is_dynamic:  # then nothing asks for another mode than 1
+        return dict.fromkeys((*model.components, *model.gates), frozenset({1}))
     required, modes = _requirements(model), dict[str, frozenset[int]]()
     for node in (node for node in reversed(model.order) if node not in model.switches):
         offers = [

@@ -135,6 +135,8 @@ def _report_cycle(model: Model, cycle: list[str], problems: Problems) -> None:
 
 
 def _check_modes(model: Model, order: tuple[str, ...], problems: Problems) -> None:
+    if all(factor <= 1 for gate in model.gates.values() for factor in gate.children.values()):
+        return  # a switched process has the modes 0 and 1 at least
     highest: dict[str, int] = {}
     for node in reversed(order):
         if node in model.switches:
@@ -157,8 +159,14 @@ def _check_modes(model: Model, order: tuple[str, ...], problems: Problems) -> No
 
 def _warn_of_healing_transfers(model: Model, problems: Problems) -> None:
     first_user = {id(c.process): c for c in reversed(model.components.values())}
+    harmless = set()
     for component in reversed(first_user.values()):
-        if healing := component.process.healing_transfers:
+        process = component.process
+        if (laws := (id(process.transfers), process.failed)) in harmless:
+            continue
+        if not (healing := process.healing_transfers):
+            harmless.add(laws)
+        else:
             problems.warn(
                 f"a change of mode takes {quoted(component.name)} from a failed state to a working one "
                 f"({listed(healing)}); if that is meant, beware that it allows livelocks",

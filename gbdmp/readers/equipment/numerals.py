@@ -37,11 +37,11 @@ class Numerals:
     """Those of one table. `texts` are all its cells that hold numbers as text."""
 
     def __init__(self, texts: Iterable[str], delimiter: str) -> None:
-        self._texts = texts
+        self._texts = set(texts)
         self._delimiter = delimiter
 
     def expression(self, text: str) -> str:
-        if text.isdigit():
+        if PLAIN_NUMBER.fullmatch(text) and (not _EITHER_WAY.fullmatch(text) or self._is_decimal(".")):
             return text
         if _DATE.fullmatch(text):
             raise ModelError(turned_into_a_date(text))
@@ -70,9 +70,16 @@ class Numerals:
 
     def _is_decimal(self, mark: str) -> bool:
         """Only if nothing in the table speaks against it. Semicolons come with decimal commas, as a rule."""
+        if mark == "." and self._delimiter != ";" and not self._may_have_commas:
+            return True  # the usual case, without the cost of the search below
         if self._decimal_marks:
             return self._decimal_marks == {mark}
         return mark == "." and self._delimiter != ";"
+
+    @cached_property
+    def _may_have_commas(self) -> bool:
+        # Two points, as in 1.000.000, also show that a point is not the decimal mark.
+        return any("," in text or text.count(".") > 1 for text in self._texts)
 
     @cached_property
     def _decimal_marks(self) -> set[str]:

@@ -221,7 +221,7 @@ def _text(cell: str) -> str:
     if kept := cell[0] == "=" and _KEPT_AS_TEXT.fullmatch(cell):
         return kept[1].strip()
     # Tags of IEC 81346 begin with an equals sign too.
-    if re.match(r"=.*(?:\(|[*/])", cell):
+    if cell[0] == "=" and re.search(r"[(*/]", cell):
         raise ModelError(
             f"this cell has a formula without a stored value, {quoted(cell)}; save the values instead"
         )

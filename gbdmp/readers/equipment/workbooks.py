@@ -2,31 +2,42 @@
 
 from __future__ import annotations
 
-import datetime
 import io
 import re
 import warnings
 import zipfile
+from contextlib import suppress
 from decimal import Decimal
-from functools import lru_cache, partial
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element, iterparse
 
 from gbdmp.common.errors import CellLocation, Location, ModelError
 from gbdmp.common.tokens import normalised
 from gbdmp.readers.decoding import MAX_BYTES, read_bytes, without_odd_spaces
 from gbdmp.readers.equipment.numerals import turned_into_a_date
-from gbdmp.readers.equipment.sheets import Cell, Sheet, Spoilt, Stored
+from gbdmp.readers.equipment.sheets import Cell, Row, Sheet, Spoilt, Stored
 
 MAX_UNPACKED = 8 * MAX_BYTES
 
-_MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s[^>]*?ref=[\"']([A-Z]+[0-9]+:[A-Z]+[0-9]+)")
-_FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
+_ROW, _VALUE, _FORMULA, _TEXT, _PRONUNCIATION, _MERGED = (
+    "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}" + tag
+    for tag in ("row", "v", "f", "t", "rPh", "mergeCell")
+)
 _NEVER_CALCULATED = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
 _NO_STORED_VALUE = Spoilt(
     "this cell has a formula without a stored value; open the workbook in a spreadsheet program, "
     "let it calculate, and save it"
 )
+
+
+class _Format(NamedTuple):
+    """How a number is shown. `width` is that to which a whole one is filled with zeros."""
+
+    is_date: bool
+    is_percentage: bool
+    width: int
 
 
 def workbook_sheets(path: Path) -> list[Sheet]:
@@ -53,43 +64,101 @@ class _Workbook:
                 raise ModelError(f"this workbook is larger than the limit of {limits}", Location(source))
             index = b"".join(archive.read(n) for n in archive.namelist() if n.endswith("workbook.xml"))
         # Some programs that cannot calculate store 0 for every formula, and ask the next one to do it.
-        self._blanks = (None, 0) if _NEVER_CALCULATED.search(index) else (None,)
+        self._is_calculated = not _NEVER_CALCULATED.search(index)
 
     def sheets(self) -> list[Sheet]:
-        return [self._sheet(sheet) for sheet in self._opened(data_only=True).worksheets]
-
-    def _opened(self, data_only: bool) -> Any:
         from openpyxl import load_workbook
 
-        book = load_workbook(io.BytesIO(self._data), read_only=True, data_only=data_only, keep_links=False)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # some programs state them wrongly, and rows would be lost
-        return book
+        book = load_workbook(io.BytesIO(self._data), read_only=True, keep_links=False)
+        return [
+            Sheet(
+                _SheetReader(sheet, self._is_calculated).rows(),
+                partial(CellLocation, self._source, sheet=sheet.title),
+                sheet.title,
+                is_hidden=sheet.sheet_state != "visible",
+            )
+            for sheet in book.worksheets
+        ]
 
-    def _sheet(self, sheet: Any) -> Sheet:
-        # The quick way of reading tells neither of merged cells, nor whether there are formulas.
-        with sheet._get_source() as file:
-            markup = file.read()
+
+class _SheetReader:
+    """openpyxl gives the texts and the formats, and the cells are read here.
+
+    Its own quick reader shows a cell's formula or its value but not both, knows nothing of merged cells,
+    and takes several times as long.
+    """
+
+    def __init__(self, sheet: Any, is_calculated: bool) -> None:
+        self._sheet = sheet
+        self._is_calculated = is_calculated
+        self._number_format = cache(self._format_of)
+
+    def rows(self) -> list[Row]:
+        from openpyxl.utils import column_index_from_string
+
         rows: dict[int, list[Cell]] = {}
-        doubtful: set[tuple[int, int]] = set()
-        for number, cells in enumerate(sheet.iter_rows(), 1):
-            if cells:
-                rows[number] = [_content(cell) for cell in cells]
-                doubtful.update(
-                    (number, column)
-                    for column, cell in enumerate(cells)
-                    if cell.value in self._blanks and cell.data_type == "n"
-                )
-        if doubtful and _FORMULA.search(markup):
-            for number, cells in enumerate(self._opened(data_only=False)[sheet.title].iter_rows(), 1):
-                for column, cell in enumerate(cells):
-                    if cell.data_type == "f" and (number, column) in doubtful:
-                        rows[number][column] = _NO_STORED_VALUE
-        rows = {number: cells for number, cells in rows.items() if any(cells)}
-        for merged in _MERGED.findall(markup):
-            _fill_down(rows, merged.decode())
-        place = partial(CellLocation, self._source, sheet=sheet.title)
-        return Sheet(list(rows.items()), place, sheet.title, is_hidden=sheet.sheet_state != "visible")
+        merged, number = [], 0
+        with self._sheet._get_source() as file:
+            for _, element in iterparse(file):
+                if element.tag == _ROW:
+                    number, cells = int(element.get("r", number + 1)), list[Cell]()
+                    for cell in element:
+                        # A cell without an address follows the one before it.
+                        letters = cell.get("r", "").rstrip("0123456789")
+                        column = column_index_from_string(letters) if letters else len(cells) + 1
+                        if (content := self._content(cell) if len(cell) else "") or not letters:
+                            cells += [""] * (column - len(cells))
+                            cells[column - 1] = content
+                    if any(cells):
+                        rows[number] = cells
+                    element.clear()
+                elif element.tag == _MERGED:
+                    merged.append(element.attrib["ref"])
+        for cell_range in merged:
+            _fill_down(rows, cell_range)
+        return list(rows.items())
+
+    def _content(self, cell: Element) -> Cell:
+        kind, value = cell.get("t", "n"), cell.findtext(_VALUE)
+        if cell.find(_FORMULA) is not None:
+            is_missing = value is None or (not value and kind != "str")
+            if is_missing or (value == "0" and not self._is_calculated):
+                return _NO_STORED_VALUE
+        if kind == "inlineStr":
+            runs = (run for text in cell for run in text if run.tag != _PRONUNCIATION)
+            value = "".join(text.text or "" for run in runs for text in run.iter(_TEXT))
+        if not value:
+            return ""
+        if kind == "n":
+            return self._number(value, self._number_format(cell.get("s")))
+        if kind == "b":
+            return "false" if value == "0" else "true"
+        if kind == "d":
+            return Spoilt(turned_into_a_date(value), value)
+        text: str = self._sheet._shared_strings[int(value)] if kind == "s" else value
+        text = text.replace("_x000D_", "")  # how Excel stores the first half of a pasted line break
+        return normalised(text if text.isascii() else without_odd_spaces(text))
+
+    def _number(self, value: str, shape: _Format) -> Cell:
+        digits = value if value.isdigit() else repr(float(value)).removesuffix(".0")
+        if shape.is_date:
+            from openpyxl.utils.datetime import from_excel
+
+            with suppress(OverflowError, ValueError):
+                digits = str(from_excel(float(value), self._sheet.parent.epoch)).removesuffix(" 00:00:00")
+            return Spoilt(turned_into_a_date(digits), digits)
+        if shape.is_percentage:
+            return Stored(f"{Decimal(digits).scaleb(2):f}%")
+        return Stored(digits.zfill(shape.width) if digits.isdigit() else digits)
+
+    def _format_of(self, style: str | None) -> _Format:
+        from openpyxl.cell.read_only import ReadOnlyCell
+        from openpyxl.styles.numbers import is_date_format
+
+        code = ReadOnlyCell(self._sheet, 1, 1, None, style_id=int(style or 0)).number_format
+        # A sign in quotes or after a backslash is only shown, and does not scale the number.
+        is_percentage = "%" in re.sub(r'"[^"]*"|[\\_*].', "", code)
+        return _Format(is_date_format(code), is_percentage, 0 if code.strip("0") else len(code))
 
 
 def _fill_down(rows: dict[int, list[Cell]], merged: str) -> None:
@@ -102,26 +171,3 @@ def _fill_down(rows: dict[int, list[Cell]], merged: str) -> None:
         for number in rows.keys() & below if len(below) < len(rows) else [n for n in rows if n in below]:
             rows[number] += [""] * (column - len(rows[number]))
             rows[number][column - 1] = rows[first][column - 1]
-
-
-def _content(cell: Any) -> Cell:
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, str):
-        return normalised(value if value.isascii() else without_odd_spaces(value))
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        shown = str(value).removesuffix(" 00:00:00")
-        return Spoilt(turned_into_a_date(shown), shown)
-    digits, shape = repr(value).removesuffix(".0"), cell.number_format
-    if _is_percentage(shape):
-        return Stored(f"{Decimal(digits).scaleb(2):f}%")
-    return Stored(digits.zfill(len(shape)) if not shape.strip("0") and digits.isdigit() else digits)
-
-
-@lru_cache(maxsize=256)
-def _is_percentage(number_format: str) -> bool:
-    """A sign in quotes or after a backslash is only shown, and does not scale the number."""
-    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)

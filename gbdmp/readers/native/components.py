@@ -8,13 +8,15 @@ from functools import lru_cache
 
 from gbdmp.common.errors import Problems, quoted
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.model.process import Process, Transition, complete_transfers
+from gbdmp.model.process import Outcomes, Process, Transition, complete_transfers
 from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native.laws import check_clocks, read_timed
 from gbdmp.readers.native.numbers import Scope
 from gbdmp.readers.native.processes import ProcessTemplate, find_template, started
 
 STANDARD_MODES: FrozenDict[int, tuple[str, ...]] = FrozenDict({0: ("S", "F1"), 1: ("W", "F2")})
+
+_FAILED = frozenset({"F1", "F2"})
 
 # The keys that can time each transition of the standard component.
 STANDARD_TRANSITIONS = (
@@ -64,20 +66,22 @@ def read_process_of(
 def _read_standard(fields: dict[str, Node], scope: Scope, problems: Problems) -> Process:
     written: list[tuple[Transition, Node]] = []
     for source, target, keys in STANDARD_TRANSITIONS:
+        if fields.keys().isdisjoint(keys):
+            continue
         with problems.caught():
-            given = [key for key in keys if key in fields]
-            if len(given) > 1:
-                raise fields[given[1]].error(f"give either {given[0]!r} or {given[1]!r}, not both")
-            written += [
-                (_transition(source, target, k, fields[k], scope, problems), fields[k]) for k in given
-            ]
+            key, *others = [key for key in keys if key in fields]
+            if others:
+                raise fields[others[0]].error(f"give either {key!r} or {others[0]!r}, not both")
+            written.append((_transition(source, target, key, fields[key], scope, problems), fields[key]))
     check_clocks(written)
     transitions = {transition.source: transition for transition, _ in written}
     if "F2" in transitions and "F1" not in transitions:
         if (repair := transitions["F2"]).law and repair.clock is None:
             taken = {transition.clock for transition in transitions.values()}
-            transitions["F2"] = replace(repair, clock=next(c for c in _REPAIR_CLOCKS if c not in taken))
-        transitions["F1"] = replace(transitions["F2"], source="F1", target="S")
+            transitions["F2"] = repair = replace(
+                repair, clock=next(c for c in _REPAIR_CLOCKS if c not in taken)
+            )
+        transitions["F1"] = Transition("F1", "S", repair.rate, repair.law, repair.clock)
     demand_failure = scope.probability(fields["demand_failure"]) if "demand_failure" in fields else 0.0
     at_start = scope.probability(fields["probability"]) if "probability" in fields else 0.0
     if "probability" in fields and "initial" in fields:
@@ -99,13 +103,17 @@ def _transition(
 @lru_cache(maxsize=1024)
 def _standard_process(transitions: tuple[Transition, ...], demand_failure: float, at_start: float) -> Process:
     """Cached, so that a large model shares one process among its equal components."""
-    return Process(
-        STANDARD_MODES,
-        frozenset({"F1", "F2"}),
-        transitions,
-        complete_transfers(STANDARD_MODES, {("S", "F2"): demand_failure}),
-        FrozenDict(
-            (mode, tuple((state, p) for state, p in ((failed, at_start), (sound, 1 - at_start)) if p))
-            for mode, (sound, failed) in STANDARD_MODES.items()
-        ),
+    return Process(STANDARD_MODES, _FAILED, transitions, _transfers(demand_failure), _initial_laws(at_start))
+
+
+@lru_cache(maxsize=1024)
+def _transfers(demand_failure: float) -> FrozenDict[tuple[str, int], Outcomes]:
+    return complete_transfers(STANDARD_MODES, {("S", "F2"): demand_failure})
+
+
+@lru_cache(maxsize=1024)
+def _initial_laws(at_start: float) -> FrozenDict[int, Outcomes]:
+    return FrozenDict(
+        (mode, tuple((state, p) for state, p in ((failed, at_start), (sound, 1 - at_start)) if p))
+        for mode, (sound, failed) in STANDARD_MODES.items()
     )

@@ -91,6 +91,7 @@ class _Reader:
 
     def read(self, default_name: str) -> Model:
         problems, scope, parts, optional = self._problems, self._scope, self._parts, self._sections.optional
+        targets = self._targets()
         model = Model(
             name=optional("name", Node.text) or default_name,
             description=optional("description", Node.text) or "",
@@ -105,18 +106,21 @@ class _Reader:
             switches=FrozenDict(parts.switches),
             triggers=tuple(parts.triggers),
             dependencies=FrozenDict(parts.dependencies),
-            targets=FrozenDict(),
+            targets=FrozenDict((name, condition) for name, (condition, _) in targets.items()),
             groups=FrozenDict(parts.directory.groups),
             instances=parts.instances(),
             where=self._root.where,
         )
-        model = replace(model, top=model.top or self._lone_root(model))
+        if model.top is None:
+            model = replace(model, top=self._lone_root(model))
         if model.groups or model.instances:
             problems.gist = parts.directory.as_written
         check_structure(model, problems)
         for dependency in model.dependencies.values():
             self._check_condition(dependency.trigger, model, dependency.where)
-        return replace(model, targets=self._targets(model))
+        for condition, where in targets.values():
+            self._check_condition(condition, model, where)
+        return model
 
     def acknowledgements(self) -> list[Problem]:
         return self._sections.optional("acknowledge", read_acknowledgements) or []
@@ -152,14 +156,13 @@ class _Reader:
         }
         check_condition(condition, model, self._problems, where, broken)
 
-    def _targets(self, model: Model) -> FrozenDict[str, Condition]:
+    def _targets(self) -> dict[str, tuple[Condition, Location]]:
         targets = {}
-        for name, (key, node) in (self._sections.optional("targets", Node.entries) or {}).items():
+        for key, node in (self._sections.optional("targets", Node.entries) or {}).values():
             with self._problems.caught(node.where):
-                key.name()
-                targets[name] = self._parts.names.condition(parse_condition(node.text("a condition")), node)
-                self._check_condition(targets[name], model, node.where)
-        return FrozenDict(targets)
+                name, condition = key.name(), parse_condition(node.text("a condition"))
+                targets[name] = self._parts.names.condition(condition, node), node.where
+        return targets
 
     def _lone_root(self, model: Model) -> str | None:
         inner = {part for instance in model.instances.values() for part in instance.parts}

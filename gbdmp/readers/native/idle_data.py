@@ -14,7 +14,7 @@ from gbdmp.model.parts import Component
 from gbdmp.model.process import Process
 from gbdmp.model.rules.reachable_states import possible_modes, reachable_states
 from gbdmp.readers.located_tree import Entry, Node
-from gbdmp.readers.native.components import STANDARD_TRANSITIONS
+from gbdmp.readers.native.components import STANDARD_MODES, STANDARD_TRANSITIONS
 from gbdmp.semantics.stepper import Stepper
 
 
@@ -55,6 +55,13 @@ def warn_of_idle_data(
                 )
 
 
+def _shape(process: Process) -> object:
+    """Equal only for processes that reach the same states. Standard ones may differ in their times."""
+    if process.name or process.modes is not STANDARD_MODES:
+        return id(process)
+    return id(process.transfers), id(process.initial), *[each.source for each in process.transitions]
+
+
 def _fields(node: Node) -> dict[str, Node]:
     return {key.lower(): value for key, (_, value) in node.entries().items()}
 
@@ -70,7 +77,7 @@ class _Survey:
         for name, component in model.components.items():
             process = component.process
             own = modes[name] if process.switched else frozenset({1})
-            key = id(process), own, name in forced
+            key = _shape(process), own, name in forced
             if key not in known:
                 known[key] = _Reach(own, reachable_states(process, own, name in forced))
             self.reach[name] = _Reach(own, process.states) if name in restarted else known[key]
@@ -148,11 +155,11 @@ class _Survey:
 
 def _idle_keys(process: Process, reach: _Reach, fields: Collection[str]) -> Iterator[str]:
     """Those of a standard component. A rate of 0 says nothing, and is passed over."""
-    reached = set(reach.states)
+    reached, left = set(reach.states), {transition.source for transition in process.transitions}
     if "F1" in reached and not any(key.startswith("standby") and "repair" in key for key in fields):
         reached.add("F2")  # the one repair serves both modes
     for source, _, keys in STANDARD_TRANSITIONS:
-        if source not in reached and process.exits[source]:
+        if source not in reached and source in left:
             yield from (key for key in keys if key in fields)
     if "F2" in dict(process.transfers["S", 1]) and not ("S" in reached and 1 in reach.modes):
         yield "demand_failure"
@@ -171,8 +178,8 @@ def _kind(process: Process) -> object:
 
 
 def _lone_clocks(process: Process) -> list[str]:
-    clocks = Counter(transition.clock for transition in process.transitions)
-    return [clock for clock, count in clocks.items() if clock and count == 1]
+    clocks = [transition.clock for transition in process.transitions if transition.clock]
+    return [clock for clock, count in Counter(clocks).items() if count == 1] if clocks else []
 
 
 def _warn_of_process(survey: _Survey, key: Node, users: list[Component], problems: Problems) -> None:
