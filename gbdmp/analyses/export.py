@@ -14,7 +14,7 @@ from gbdmp.writers.jani.model import jani_of
 from gbdmp.writers.native.model import is_plain, yaml_of
 
 # A writer takes the model, the target and the horizon. It honours each option, or refuses it.
-WRITERS: Mapping[str, Callable[[Model, str | None, float | None], str]] = {
+WRITERS: Mapping[str, Callable[[Model, str | None, float | str | None], str]] = {
     "yaml": yaml_of,
     "jani": jani_of,
     "altarica": altarica_of,
@@ -22,7 +22,9 @@ WRITERS: Mapping[str, Callable[[Model, str | None, float | None], str]] = {
 }
 
 
-def export(model: ModelSource, to: str, *, target: str | None = None, horizon: float | None = None) -> str:
+def export(
+    model: ModelSource, to: str, *, target: str | None = None, horizon: float | str | None = None
+) -> str:
     """The model as the text of a "yaml", "jani", "altarica" or "dot" file.
 
     Raises `ModelError` if the language cannot say what the model means, or has no place for an option.

@@ -121,7 +121,9 @@ def _run_suite(paths: tuple[Path, ...], explain: bool, as_json: bool, settings: 
     show_default=True,
     help="The most events in a sequence.",
 )
-@click.option("--max-seconds", type=float, metavar="S", help="Stop after this time, with what was found.")
+@click.option(
+    "--max-seconds", type=options.number, metavar="S", help="Stop after this time, with what was found."
+)
 @click.option(
     "--save",
     type=(int, options.FILE),

@@ -33,7 +33,7 @@ def export(
     to: str,
     output: Path | None,
     target: str | None,
-    horizon: float | None,
+    horizon: float | str | None,
 ) -> None:
     """Write a model as YAML, JANI, AltaRica 3.0 or Graphviz DOT."""
     check_destinations([path], output)

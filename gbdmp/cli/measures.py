@@ -50,14 +50,17 @@ def simulate(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any
 @options.mission
 @click.option(
     "--precision",
-    type=float,
+    type=options.number,
     metavar="REL",
     help="Narrow the bounds to this relative precision.  [default: 0.001]",
 )
 @options.measure
 @options.max_states
 @click.option(
-    "--max-seconds", type=float, metavar="S", help="Refuse a job that may take longer.  [default: 3600]"
+    "--max-seconds",
+    type=options.number,
+    metavar="S",
+    help="Refuse a job that may take longer.  [default: 3600]",
 )
 @options.outputs
 def solve(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any) -> None:

@@ -9,6 +9,8 @@ from typing import Any
 
 import click
 
+from gbdmp.model.expressions.parser import split_list
+
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
@@ -32,11 +34,16 @@ def count(text: str) -> int:
     raise ValueError(f"{text!r} is not a whole number")
 
 
-def numbers(text: str) -> list[float]:
+def number(text: str) -> float | str:
+    """Text with a unit is left for the analysis, which knows the model's own."""
     try:
-        return [float(item) for item in text.split(",")]
+        return float(text)
     except ValueError:
-        raise ValueError(f"{text!r} is not a list of numbers, such as 10,50,200") from None
+        return text
+
+
+def numbers(text: str) -> list[float | str]:
+    return [number(item) for item in split_list(text)]
 
 
 def assignments(context: click.Context, option: click.Parameter, items: tuple[str, ...]) -> dict[str, str]:
@@ -76,7 +83,12 @@ target = click.option(
     help="What counts as down: the failure of a gate or component, a named target, or a condition such "
     "as 'failed(A) and failed(B)'.  [default: the model's top]",
 )
-horizon = click.option("--horizon", type=float, metavar="T", help="The mission time.  [default: the model's]")
+horizon = click.option(
+    "--horizon",
+    type=number,
+    metavar="T",
+    help="The mission time, as 8760 or '1 year'.  [default: the model's]",
+)
 mission = together(
     target,
     horizon,
@@ -98,10 +110,10 @@ measure = click.option(
 sampling = together(
     click.option("--runs", type=count, metavar="N", help="Stop after this many histories."),
     click.option(
-        "--precision", type=float, metavar="REL", help="Stop at this relative precision: 0.01 is ±1%."
+        "--precision", type=number, metavar="REL", help="Stop at this relative precision: 1%, or 0.01."
     ),
     measure,
-    click.option("--max-seconds", type=float, metavar="S", help="Stop after this time."),
+    click.option("--max-seconds", type=number, metavar="S", help="Stop after this time."),
     click.option(
         "--seed",
         type=count,
@@ -112,7 +124,7 @@ sampling = together(
     ),
     click.option(
         "--confidence",
-        type=float,
+        type=number,
         default=0.95,
         metavar="LEVEL",
         show_default=True,

@@ -15,9 +15,9 @@ from gbdmp.model.process import Outcomes
 from gbdmp.results.cut_sequences import Sequences
 from gbdmp.semantics.events import shortest_text, verb_of
 from gbdmp.semantics.state import Status, switch_state_name
+from gbdmp.views.as_written import short_number, timing
 from gbdmp.views.diagrams.glyphs import shortened
 from gbdmp.views.diagrams.graphs.machines import current_vertices
-from gbdmp.views.diagrams.graphs.processes import short_number, timing
 from gbdmp.views.diagrams.graphs.trees import switch_rule
 from gbdmp.views.pages.numbers import with_unit
 from gbdmp.views.pages.replays import in_short, round_lines
@@ -38,7 +38,7 @@ def model_view(session: Session) -> Json:
         "name": model.name,
         "target": target.name,
         "targetParts": [atom.name for atom in atoms(target.condition)],
-        "rateHeading": f"rate (/{model.time_unit})" if model.time_unit else "rate",
+        "rateHeading": f"rate or time ({model.time_unit})" if model.time_unit else "rate or time",
         "tree": tree,
         "note": note,
         "selectable": [*model.components, *model.switches],
@@ -68,7 +68,7 @@ def step_view(session: Session) -> Json:
                 "text": shortest_text(model, event),
                 "label": f"{verb_of(model, event) or ''} {event.component}".lstrip(),
                 **asdict(event),
-                "rate": timing(transition, 4),
+                "rate": timing(model.components[event.component], transition, model.time_unit, 4),
             }
             for event, transition in timeline.possible()
         ],

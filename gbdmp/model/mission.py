@@ -6,11 +6,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from gbdmp.common.arguments import list_of, real_number
+from gbdmp.common.arguments import list_of
 from gbdmp.common.errors import ModelError, Problems, listed, quoted, suggestion
 from gbdmp.common.tokens import normalised
 from gbdmp.model.condition_parser import parse_condition
 from gbdmp.model.conditions import Condition, Failed, atoms, renamed
+from gbdmp.model.expressions.arguments import checked_horizon, checked_time
+from gbdmp.model.expressions.parser import split_list
 from gbdmp.model.groups import not_one_node
 from gbdmp.model.model import Model
 from gbdmp.model.rules.structure import check_condition
@@ -39,8 +41,8 @@ class Mission:
 def define_mission(
     model: Model,
     target: str | None = None,
-    horizon: float | None = None,
-    times: Iterable[float] | None = None,
+    horizon: float | str | None = None,
+    times: Iterable[float | str] | None = None,
     static: bool = False,
     needs_horizon: bool = True,
 ) -> Mission:
@@ -48,7 +50,7 @@ def define_mission(
     if not static:
         model.require_processes()
     chosen = find_target(model, target)
-    points = None if times is None else checked_times(times)
+    points = None if times is None else checked_times(times, model)
     assumed = model.horizon_is_assumed and horizon is None and points is None
     if horizon is None:
         horizon = points[-1] if points else model.horizon
@@ -56,7 +58,7 @@ def define_mission(
         horizon, assumed = 1.0, True
     if horizon is None:
         raise ModelError("the model has no horizon: add one to it, or give --horizon", model.where)
-    horizon = real_number("the horizon", horizon, above=0)
+    horizon = checked_horizon(horizon, model)
     if points is None:
         steps = DEFAULT_POINTS - 1
         points = (*(horizon * step / steps for step in range(steps)), horizon)
@@ -104,10 +106,15 @@ def condition_on(model: Model, text: str) -> Condition:
     return condition
 
 
-def checked_times(times: Iterable[float]) -> tuple[float, ...]:
-    points = tuple(
-        real_number("a time", time, at_least=0) for time in list_of("times", times, "a list of numbers")
+def listed_times(times: Iterable[float | str]) -> tuple[float | str, ...]:
+    """Their units cannot be read until there is a model."""
+    return tuple(
+        split_list(times) if isinstance(times, str) else list_of("times", times, "a list of numbers")
     )
+
+
+def checked_times(times: Iterable[float | str], model: Model) -> tuple[float, ...]:
+    points = tuple(checked_time("a time", time, model) for time in listed_times(times))
     if not 1 <= len(points) <= MAX_POINTS:
         raise ModelError(f"give between 1 and {MAX_POINTS:,} times, not {len(points):,}")
     for earlier, later in pairwise(points):

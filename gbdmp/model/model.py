@@ -15,11 +15,13 @@ from gbdmp.common.door import above
 from gbdmp.common.errors import ModelError, Problem, listed
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.conditions import Condition
+from gbdmp.model.data_sheet import DataSheet
 from gbdmp.model.groups import Instance
 from gbdmp.model.laws import Law
 from gbdmp.model.parts import Component, Dependency, Gate, Located, Switch, Trigger
 from gbdmp.model.process import Transition
 from gbdmp.model.spares import SpareModule, spare_modules
+from gbdmp.model.units import Dimension
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,8 @@ class Model(Located):
     time_unit: str = ""
     description: str = ""
     dependencies: FrozenDict[str, Dependency] = field(default_factory=FrozenDict)
-    # The powers of time of the parameters that have a unit.
-    dimensions: FrozenDict[str, float] = field(default=FrozenDict(), compare=False, kw_only=True)
+    # The parameters as they were written, with their dimensions.
+    parameter_data: DataSheet = field(default=FrozenDict(), compare=False, kw_only=True)
     # The parameters whose value is the mean of a law.
     parameter_laws: FrozenDict[str, Law] = field(default=FrozenDict(), compare=False, kw_only=True)
     horizon_is_assumed: bool = field(default=False, compare=False)
@@ -70,6 +72,10 @@ class Model(Located):
     def aliases(self) -> FrozenDict[str, str]:
         """An instance also answers to the name that its top gate has as one of its parts."""
         return FrozenDict((f"{name}.{each.top}", name) for name, each in self.instances.items() if each.top)
+
+    @cached_property
+    def dimensions(self) -> FrozenDict[str, Dimension]:
+        return FrozenDict((name, datum.dimension) for name, datum in self.parameter_data.items())
 
     @cached_property
     def parents(self) -> FrozenDict[str, tuple[tuple[str, int], ...]]:

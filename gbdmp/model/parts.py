@@ -9,9 +9,10 @@ from typing import Literal
 from gbdmp.common.errors import Location
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.conditions import Condition, renamed
+from gbdmp.model.data_sheet import STANDARD_TRANSITIONS, DataSheet
 from gbdmp.model.formulas import Formula
 from gbdmp.model.network import Network
-from gbdmp.model.process import Process
+from gbdmp.model.process import Process, Transition
 
 
 @dataclass(frozen=True)
@@ -21,12 +22,23 @@ class Located:
 
 @dataclass(frozen=True)
 class Component(Located):
-    """With a `formula` for its probability, its process is a stand-in that no analysis may use."""
+    """With a `formula` for its probability, its process is a stand-in that no analysis may use.
+
+    `data` has its numbers as they were written: by their keys or, for a named process, by "a -> b".
+    """
 
     name: str
     process: Process
     formula: Formula | None = None
     description: str = field(default="", compare=False, kw_only=True)
+    data: DataSheet = field(default=FrozenDict(), compare=False, repr=False, kw_only=True)
+
+    def key_of(self, transition: Transition) -> str | None:
+        """Where `data` has what times a transition. One repair may serve both modes."""
+        standard: dict[str, tuple[str, ...]] = {source: keys for source, _, keys in STANDARD_TRANSITIONS}
+        standard["F1"] += standard["F2"]
+        keys = f"{transition.source} -> {transition.target}", *standard.get(transition.source, ())
+        return next((key for key in keys if key in self.data), None)
 
 
 @dataclass(frozen=True)

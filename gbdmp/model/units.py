@@ -36,9 +36,9 @@ _HOURS = {
     "min mins minute minutes": Fraction(1, 60),
     "h hr hrs hour hours": Fraction(1),
     "d day days": Fraction(24),
-    "w wk wks week weeks": Fraction(168),
+    "wk w wks week weeks": Fraction(168),
     "mo mos mon mth mths month months": Fraction(730),
-    "y a yr yrs year years annum": Fraction(8760),
+    "yr y a yrs year years annum": Fraction(8760),
 }
 UNITS = {
     **{name: Unit(hours, TIME) for names, hours in _HOURS.items() for name in names.split()},
@@ -89,11 +89,19 @@ def _rounded(value: float, digits: int) -> str:
     return f"{mantissa}e{int(exponent)}" if exponent else text
 
 
+def unit_symbol(time_unit: str) -> str:
+    """The short name of a model's unit of time."""
+    hours = exact_hours_in(time_unit)
+    return next((names.split()[0] for names, size in _HOURS.items() if size == hours), time_unit)
+
+
 def with_dimension(expression: str, dimension: Dimension, time_unit: str) -> str:
     """A bare expression with the model's own unit, which changes none of its digits."""
-    if not dimension:
+    if dimension is None:
         return expression
-    unit = next(name for name, unit in UNITS.items() if unit == (exact_hours_in(time_unit), TIME))
+    if dimension == PLAIN:
+        return f"0% + {expression}"
+    unit = unit_symbol(time_unit)
     operand = expression if re.fullmatch(r"[0-9.]+(e[-+]?[0-9]+)?", expression) else f"({expression})"
     spellings = {TIME: f"{operand} {unit}", RATE: f"{operand} per {unit}"}
     return spellings.get(dimension, f"{operand} * (1 {unit})**{dimension!r}")

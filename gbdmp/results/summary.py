@@ -9,6 +9,7 @@ from typing import Any
 
 from gbdmp.common.errors import ModelError
 from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.model.data_sheet import DataSheet
 from gbdmp.model.scenario import Scenario
 from gbdmp.results.base import Result
 from gbdmp.writers.scenarios import save_scenario
@@ -70,3 +71,5 @@ class Summary(Result):
     parameters: FrozenDict[str, float]
     warnings: tuple[str, ...]
     exploration: Exploration | None = None
+    _parameter_data: DataSheet = field(default=FrozenDict(), compare=False)
+    _component_data: FrozenDict[str, DataSheet] = field(default=FrozenDict(), compare=False)

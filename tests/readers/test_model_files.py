@@ -6,9 +6,9 @@ import yaml
 
 import gbdmp
 from gbdmp.common import files
+from gbdmp.model.expressions.parser import evaluate
 from gbdmp.model.units import Quantity
 from gbdmp.readers import decoding
-from gbdmp.readers.expressions import evaluate
 from tests.support.data import SCENARIOS, close
 
 CLEAN = """\

@@ -19,9 +19,9 @@ from gbdmp.analyses.markov.non_repairable.shapes import can_be_merged
 from gbdmp.analyses.markov.refinement import Stage, refine
 from gbdmp.analyses.markov.stationary import NotConverged
 from gbdmp.analyses.markov.transient import DEFAULT_MAX_SECONDS, Transient
-from gbdmp.common.arguments import real_number
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
+from gbdmp.model.expressions.arguments import checked_share, checked_time_limit
 from gbdmp.model.mission import Mission, define_mission
 from gbdmp.model.model import Model
 from gbdmp.readers.load import ModelSource, model_of
@@ -39,12 +39,12 @@ def solve(
     model: ModelSource,
     *,
     target: str | None = None,
-    horizon: float | None = None,
-    times: Iterable[float] | None = None,
-    precision: float | None = None,
+    horizon: float | str | None = None,
+    times: Iterable[float | str] | None = None,
+    precision: float | str | None = None,
     measure: str | None = None,
     max_states: int | None = None,
-    max_seconds: float | None = None,
+    max_seconds: float | str | None = None,
     progress: Progress = silent,
 ) -> Solution:
     """Compute every measure of a target from the model's Markov chain.
@@ -57,12 +57,8 @@ def solve(
     mission = define_mission(model, target, horizon, times, needs_horizon=measure not in LONG_RUN)
     refuse_other_laws(model)
     budget = state_budget(max_states)
-    wanted = (
-        DEFAULT_PRECISION if precision is None else real_number("the precision", precision, above=0, below=1)
-    )
-    allowed = (
-        DEFAULT_MAX_SECONDS if max_seconds is None else real_number("the time limit", max_seconds, above=0)
-    )
+    wanted = DEFAULT_PRECISION if precision is None else checked_share("the precision", precision)
+    allowed = DEFAULT_MAX_SECONDS if max_seconds is None else checked_time_limit(max_seconds)
     job = _Job(model, mission, measure, wanted, progress)
     transient = Transient(np.array([*mission.times, mission.horizon]), allowed, progress)
     # A budget of the user's own, with no precision to stop at, is a wish to be exact if it can be.

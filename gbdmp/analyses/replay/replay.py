@@ -9,9 +9,10 @@ from os import PathLike
 
 from gbdmp.analyses.replay.player import Player, check_length
 from gbdmp.analyses.replay.sources import scenario_of, steps_of_events, steps_of_history
-from gbdmp.common.arguments import real_number, whole_number
+from gbdmp.common.arguments import whole_number
 from gbdmp.common.errors import ModelError, Problems
 from gbdmp.model.conditions import Not
+from gbdmp.model.expressions.arguments import checked_horizon
 from gbdmp.model.mission import Target, define_mission
 from gbdmp.model.model import Model
 from gbdmp.model.scenario import Scenario, Written
@@ -26,7 +27,7 @@ def replay(
     seed: int | None = None,
     run: int | None = None,
     target: str | None = None,
-    horizon: float | None = None,
+    horizon: float | str | None = None,
     parameters: Overrides | None = None,
     initial: Mapping[str, str] | None = None,
 ) -> Replay:
@@ -54,11 +55,13 @@ def replay(
     if target is not None:
         scenario = replace(scenario, target=Written(target))
     if horizon is not None:
-        scenario = replace(scenario, horizon=real_number("the horizon", horizon, above=0))
+        scenario = replace(scenario, horizon=checked_horizon(horizon, model))
     return _played(model, scenario, problems)
 
 
-def _simulated(model: Model, seed: int, run: int, target: str | None, horizon: float | None) -> Scenario:
+def _simulated(
+    model: Model, seed: int, run: int, target: str | None, horizon: float | str | None
+) -> Scenario:
     from gbdmp.analyses.simulation.kernel_engine import KernelEngine  # other replays do without Numba
 
     mission = define_mission(model, target, horizon)

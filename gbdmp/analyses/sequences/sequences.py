@@ -13,12 +13,13 @@ from gbdmp.analyses.markov.reachability import unpacked
 from gbdmp.analyses.sequences.graph import Graph, Neighbourhood
 from gbdmp.analyses.sequences.search import build_trie, minimal_paths
 from gbdmp.analyses.sequences.witness import Witness
-from gbdmp.common.arguments import real_number, whole_number
+from gbdmp.common.arguments import whole_number
 from gbdmp.common.errors import listed
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
 from gbdmp.kernel.tables.layout import NONE, Array, event_of_label
+from gbdmp.model.expressions.arguments import checked_time_limit
 from gbdmp.model.mission import find_target
 from gbdmp.model.model import Model
 from gbdmp.readers.load import ModelSource, model_of
@@ -37,7 +38,7 @@ def sequences(
     *,
     target: str | None = None,
     max_length: int = DEFAULT_LENGTH,
-    max_seconds: float | None = None,
+    max_seconds: float | str | None = None,
     found: Callable[[tuple[CutSequence, ...]], None] | None = None,
     progress: Progress = silent,
 ) -> Sequences:
@@ -48,7 +49,7 @@ def sequences(
     """
     model = model_of(model)
     longest = whole_number("--max-length", max_length, 0, MAX_LENGTH)
-    allowed = math.inf if max_seconds is None else real_number("the time limit", max_seconds, above=0)
+    allowed = math.inf if max_seconds is None else checked_time_limit(max_seconds)
     with stopwatch() as clock:
 
         def timed(activity: str, share: float | None) -> None:

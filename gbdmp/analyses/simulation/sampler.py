@@ -17,10 +17,11 @@ from gbdmp.analyses.simulation.kernel_engine import CACHE_BYTES, KernelEngine
 from gbdmp.analyses.simulation.seldom_seen import Doubt, doubts
 from gbdmp.analyses.simulation.stopping import MTTF_LIMIT, Limits, StoppingRule
 from gbdmp.analyses.simulation.totals import Totals
-from gbdmp.common.arguments import real_number, whole_number
+from gbdmp.common.arguments import whole_number
 from gbdmp.common.errors import ModelError
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
+from gbdmp.model.expressions.arguments import checked_share
 from gbdmp.model.fingerprint import digest_of, fingerprint
 from gbdmp.model.mission import Mission
 from gbdmp.model.model import Model
@@ -46,7 +47,12 @@ class Sampling:
 
     @classmethod
     def checked(
-        cls, seed: int, confidence: float, workers: int | None, method: str = PLAIN, scheduler: Any = None
+        cls,
+        seed: int,
+        confidence: float | str,
+        workers: int | None,
+        method: str = PLAIN,
+        scheduler: Any = None,
     ) -> Sampling:
         if scheduler is not None and workers is not None:
             raise ModelError("--workers counts threads here, and has no use with --scheduler")
@@ -54,7 +60,7 @@ class Sampling:
             workers = 1 if method == SIMPY else available_cores()  # Python runs one thread at a time
         return cls(
             whole_number("the seed", seed, 0, 2**64 - 1),
-            real_number("the confidence", confidence, above=0, below=1),
+            checked_share("the confidence", confidence),
             whole_number("workers", workers, 1, MAX_WORKERS),
             method,
             scheduler,

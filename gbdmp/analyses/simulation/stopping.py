@@ -9,8 +9,9 @@ from itertools import count, takewhile
 from typing import Any
 
 from gbdmp.analyses.simulation.totals import Summable
-from gbdmp.common.arguments import real_number, whole_number
+from gbdmp.common.arguments import whole_number
 from gbdmp.common.errors import ModelError
+from gbdmp.model.expressions.arguments import checked_share, checked_time_limit
 from gbdmp.results.measures import LONG_RUN, checked_measure, judged_by
 
 DEFAULT_PRECISION = 0.01
@@ -39,7 +40,11 @@ class Limits:
 
     @classmethod
     def checked(
-        cls, runs: int | None, precision: float | None, max_seconds: float | None, measure: str | None
+        cls,
+        runs: int | None,
+        precision: float | str | None,
+        max_seconds: float | str | None,
+        measure: str | None,
     ) -> Limits:
         if measure in LONG_RUN and measure != "mttf":
             raise ModelError(f"a simulation does not give {measure}; `gbdmp solve` does")
@@ -47,8 +52,8 @@ class Limits:
             raise ModelError("--measure says what --precision applies to, and has no use without it")
         return cls(
             None if runs is None else whole_number("the number of runs", runs, 1, MAX_RUNS),
-            None if precision is None else real_number("the precision", precision, above=0, below=1),
-            None if max_seconds is None else real_number("the time limit", max_seconds, above=0),
+            None if precision is None else checked_share("the precision", precision),
+            None if max_seconds is None else checked_time_limit(max_seconds),
             judged_by(checked_measure(measure)),
         )
 

@@ -8,7 +8,10 @@ from collections.abc import Iterable
 from gbdmp.common.errors import ModelError
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress, silent
+from gbdmp.model.data_sheet import DataSheet
 from gbdmp.model.mission import find_target
+from gbdmp.model.model import Model
+from gbdmp.model.parts import Component
 from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.results.summary import Summary
 
@@ -54,4 +57,18 @@ def check(
         warnings=tuple(map(str, model.warnings)),
         exploration=exploration,
         seconds=seconds or time.perf_counter() - began,
+        _parameter_data=model.parameter_data,
+        _component_data=_data_with_units(model),
+    )
+
+
+def _data_with_units(model: Model) -> FrozenDict[str, DataSheet]:
+    """What was converted, for its writer to check. The copies of one entry share a sheet, and appear once."""
+    copies: dict[int, list[Component]] = {}
+    for component in model.components.values():
+        copies.setdefault(id(component.data), []).append(component)
+    return FrozenDict(
+        (first.name + f" and {len(others):,} more" * bool(others), sheet)
+        for first, *others in copies.values()
+        if (sheet := FrozenDict((key, datum) for key, datum in first.data.items() if datum.has_a_unit))
     )

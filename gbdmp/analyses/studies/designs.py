@@ -13,7 +13,7 @@ from gbdmp.analyses.simulation.stopping import DEFAULT_PRECISION, Limits
 from gbdmp.common.arguments import checked_max_states
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.progress import Progress, silent
-from gbdmp.model.mission import Mission, checked_times, define_mission
+from gbdmp.model.mission import Mission, define_mission, listed_times
 from gbdmp.model.model import Model
 from gbdmp.results.estimates import UNKNOWN
 from gbdmp.results.measures import LONG_RUN, Measures, Solution, checked_measure, judged_by
@@ -30,8 +30,8 @@ class Study:
     """`measure` is the one that is shown, and `limits.measure` the one that a precision is judged by."""
 
     target: str | None
-    horizon: float | None
-    times: tuple[float, ...] | None
+    horizon: float | str | None
+    times: tuple[float | str, ...] | None
     method: str
     limits: Limits
     sampling: Sampling
@@ -43,15 +43,15 @@ class Study:
         cls,
         *,
         target: str | None = None,
-        horizon: float | None = None,
-        times: Iterable[float] | None = None,
+        horizon: float | str | None = None,
+        times: Iterable[float | str] | None = None,
         method: str = "auto",
         runs: int | None = None,
-        precision: float | None = None,
+        precision: float | str | None = None,
         measure: str | None = None,
-        max_seconds: float | None = None,
+        max_seconds: float | str | None = None,
         seed: int = 0,
-        confidence: float = 0.95,
+        confidence: float | str = 0.95,
         workers: int | None = None,
         max_states: int | None = None,
         scheduler: Any = None,
@@ -73,7 +73,7 @@ class Study:
         sampling = Sampling.checked(seed, confidence, workers, RARE if method == "rare" else PLAIN, scheduler)
         sampling = replace(sampling, max_states=states) if method == "rare" else sampling
         sampling.check_measure(measure)
-        points = None if times is None else checked_times(times)
+        points = None if times is None else listed_times(times)
         return cls(target, horizon, points, method, limits, sampling, states, measure)
 
     def mission(self, model: Model) -> Mission:

@@ -2,26 +2,54 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from gbdmp.common.arguments import whole_number
+from gbdmp.common.arguments import real_number, whole_number
 from gbdmp.common.errors import ModelError, quoted
-from gbdmp.readers.expressions import evaluate, split_list
-from gbdmp.readers.native.numbers import Scope
+from gbdmp.model.expressions.arguments import parameters_of
+from gbdmp.model.expressions.parser import evaluate, split_list
+from gbdmp.model.model import Model
+from gbdmp.model.units import Dimension, Quantity, dimension_name, with_dimension
 
 MAX_POINTS = 10_000
 
 
-def values_of(text: str, scope: Scope) -> list[float]:
-    """From "a,b,c", "low:high:count" or "low:high:count:log". Each number may be an expression."""
-    if ":" not in text:
-        return [evaluate(item, scope.values, scope.time_unit).value for item in split_list(text)]
+def values_of(name: str, given: str | Iterable[object], model: Model) -> list[float | str]:
+    """From a list, or from "a,b,c", "low:high:count" or "low:high:count:log". Each may be an expression.
+
+    Values that had a unit keep one, so that they mean what they would after `--set`.
+    """
+    if isinstance(given, str) and ":" in given:
+        values, dimension = _range(name, given, model)
+    else:
+        values, dimension = _read(name, split_list(given) if isinstance(given, str) else given, model)
+    return [v if dimension is None else with_dimension(repr(v), dimension, model.time_unit) for v in values]
+
+
+def _read(name: str, items: Iterable[object], model: Model) -> tuple[list[float], Dimension]:
+    parameters = parameters_of(model)
+    quantities = [
+        evaluate(item.strip(), parameters, model.time_unit)
+        if isinstance(item, str)
+        else Quantity(real_number(f"a value of {name}", item))
+        for item in items
+    ]
+    dimensions = sorted({each.dimension for each in quantities if each.dimension is not None})
+    if len(dimensions) > 1:
+        raise ModelError(f"the values of {name} mix {' and '.join(map(dimension_name, dimensions))}")
+    return [each.value for each in quantities], next(iter(dimensions), None)
+
+
+def _range(name: str, text: str, model: Model) -> tuple[list[float], Dimension]:
     parts = [part.strip() for part in text.split(":")]
     if len(parts) not in (3, 4) or parts[3:] not in ([], ["log"]):
         raise ModelError(f"write a range as low:high:count or low:high:count:log, not {quoted(text)}")
-    low, high, count = (evaluate(part, scope.values, scope.time_unit).value for part in parts[:3])
-    points = whole_number("the count of a range", count, 2, MAX_POINTS)
+    (low, high), dimension = _read(name, parts[:2], model)
+    (count,), unit = _read(name, parts[2:3], model)
+    points = whole_number("the count of a range", count if unit is None else parts[2], 2, MAX_POINTS)
     if parts[3:] and min(low, high) <= 0:
         raise ModelError(f"a logarithmic range needs ends above 0, unlike {quoted(text)}")
     values = np.geomspace(low, high, points) if parts[3:] else np.linspace(low, high, points)
-    return [float(f"{value:.14g}") for value in values]  # 0.3, and not 0.30000000000000004
+    return [float(f"{value:.14g}") for value in values], dimension  # 0.3, and not 0.30000000000000004

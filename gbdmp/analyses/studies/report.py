@@ -35,15 +35,15 @@ def report(
     model: ModelSource,
     *,
     target: str | None = None,
-    horizon: float | None = None,
-    times: Iterable[float] | None = None,
+    horizon: float | str | None = None,
+    times: Iterable[float | str] | None = None,
     method: str = "auto",
     runs: int | None = None,
-    precision: float | None = None,
+    precision: float | str | None = None,
     measure: str | None = None,
-    max_seconds: float | None = None,
+    max_seconds: float | str | None = None,
     seed: int = 0,
-    confidence: float = 0.95,
+    confidence: float | str = 0.95,
     workers: int | None = None,
     max_states: int | None = None,
     max_length: int | None = None,
@@ -65,7 +65,10 @@ def report(
     most = DEFAULT_LIMIT if limit is None else whole_number("--limit", limit, 0, MAX_LIMIT)
     length = None if max_length is None else whole_number("--max-length", max_length, 0, MAX_LENGTH)
     seed = whole_number("the seed", seed, 0, 2**64 - 1)
-    mission: dict[str, Any] = {"horizon": horizon, "times": None if times is None else checked_times(times)}
+    mission: dict[str, Any] = {
+        "horizon": horizon,
+        "times": None if times is None else checked_times(times, model),
+    }
     limits: dict[str, Any] = {"runs": runs, "precision": precision, "measure": measure}
     limits |= {"max_seconds": max_seconds, "max_states": max_states}
     asked = {"target": target, **mission}
@@ -137,7 +140,9 @@ def _measures(model: Model, method: str, settings: dict[str, Any], progress: Pro
     return measures
 
 
-def _pinned(method: str, limits: dict[str, Any], confidence: float, measures: Headline) -> dict[str, Any]:
+def _pinned(
+    method: str, limits: dict[str, Any], confidence: float | str, measures: Headline
+) -> dict[str, Any]:
     """The options that give these digits again. A simulation goes by its runs, and not by the clock."""
     sample = measures.simulation if isinstance(measures, Validation) else measures
     if not isinstance(sample, Simulation):

@@ -13,14 +13,13 @@ import numpy as np
 from gbdmp.analyses.studies.designs import Study
 from gbdmp.analyses.studies.grids import MAX_POINTS, values_of
 from gbdmp.analyses.studies.sensitivity import Input, elasticity, refuse_if_too_long
-from gbdmp.common.arguments import list_of, mapping_of, real_number
+from gbdmp.common.arguments import list_of, mapping_of
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
 from gbdmp.model.model import Model
 from gbdmp.readers.load import ModelSource, model_of, with_parameters
-from gbdmp.readers.native.numbers import Scope
 from gbdmp.readers.own_data import data_of
 from gbdmp.results.base import Interrupted
 from gbdmp.results.estimates import Estimate
@@ -30,7 +29,7 @@ from gbdmp.results.studies import Sweep
 
 def sweep(
     model: ModelSource,
-    vary: Mapping[str, str | Iterable[float]] | None = None,
+    vary: Mapping[str, str | Iterable[float | str]] | None = None,
     *,
     sensitivity: bool = False,
     progress: Progress = silent,
@@ -93,21 +92,21 @@ def sweep(
         return so_far()
 
 
-def _axis(model: Model, name: str, values: str | Iterable[float]) -> list[float]:
+def _axis(model: Model, name: str, values: str | Iterable[float | str]) -> list[float | str]:
     if name not in model.parameters:
         raise ModelError(f"unknown parameter {quoted(str(name))}{suggestion(str(name), model.parameters)}")
     if isinstance(values, str):
-        return values_of(values, Scope.of(model))
+        return values_of(name, values, model)
     given = np.ravel(values).tolist() if isinstance(values, np.ndarray) else values
     listed = list_of(f"the values of {name}", given) if isinstance(given, Iterable) else [given]
-    numbers = [real_number(f"a value of {name}", value) for value in listed]
+    numbers = values_of(name, listed, model)
     if not numbers:
         raise ModelError(f"{name} has no values to take")
     return numbers
 
 
 def _evaluated(
-    study: Study, model: Model, points: Sequence[Mapping[str, float]], progress: Progress
+    study: Study, model: Model, points: Sequence[Mapping[str, float | str]], progress: Progress
 ) -> Iterator[Measures]:
     scheduler = study.sampling.scheduler
     if scheduler is None or len(points) == 1:
@@ -124,7 +123,7 @@ def _evaluated(
 
 
 def _evaluate_point(
-    study: Study, model: Model, point: Mapping[str, float], progress: Progress = silent
+    study: Study, model: Model, point: Mapping[str, float | str], progress: Progress = silent
 ) -> Measures:
     return study.evaluate(with_parameters(model, point), progress)
 

@@ -8,9 +8,10 @@ from functools import lru_cache
 
 from gbdmp.common.errors import Problems, quoted
 from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.model.data_sheet import STANDARD_TRANSITIONS, DataSheet
 from gbdmp.model.process import Outcomes, Process, Transition, complete_transfers
 from gbdmp.readers.located_tree import Node
-from gbdmp.readers.native.laws import check_clocks, read_timed
+from gbdmp.readers.native.laws import check_clocks, read_timed, written_timing
 from gbdmp.readers.native.numbers import Scope
 from gbdmp.readers.native.processes import ProcessTemplate, find_template, started
 
@@ -18,13 +19,6 @@ STANDARD_MODES: FrozenDict[int, tuple[str, ...]] = FrozenDict({0: ("S", "F1"), 1
 
 _FAILED = frozenset({"F1", "F2"})
 
-# The keys that can time each transition of the standard component.
-STANDARD_TRANSITIONS = (
-    ("W", "F2", ("failure_rate", "mttf", "mtbf", "time_to_failure")),
-    ("F2", "W", ("repair_rate", "mttr", "time_to_repair")),
-    ("S", "F1", ("standby_failure_rate", "standby_time_to_failure")),
-    ("F1", "S", ("standby_repair_rate", "standby_time_to_repair")),
-)
 # The two failure laws could have taken two of these names.
 _REPAIR_CLOCKS = ("repair", "repair_2", "repair_3")
 _STANDARD_KEYS = (
@@ -44,10 +38,10 @@ COMPONENT_KEYS = (
 )
 
 
-def read_process_of(
+def read_component(
     name: str, node: Node, templates: Mapping[str, ProcessTemplate | None], scope: Scope, problems: Problems
-) -> Process:
-    """The process of one component."""
+) -> tuple[Process, DataSheet]:
+    """The process of one component, and its data as written."""
     if node.value == "":
         raise node.error(f"component {quoted(name)} has no data; write {{}} for one that never fails")
     fields = node.fields(f"component {quoted(name)}", COMPONENT_KEYS, problems)
@@ -55,16 +49,17 @@ def read_process_of(
         for key in _STANDARD_KEYS:
             if key in fields:
                 problems.error(f"a component that names a process takes no {key!r}", fields[key].where)
-        process = find_template(fields["process"], templates).instance(fields.get("parameters"), scope)
+        process, data = find_template(fields["process"], templates).instance(fields.get("parameters"), scope)
     else:
         if "parameters" in fields:
             problems.error("'parameters' needs a 'process' to pass them to", fields["parameters"].where)
-        process = _read_standard(fields, scope, problems)
-    return started(process, fields["initial"], scope) if "initial" in fields else process
+        process, data = _read_standard(fields, scope, problems)
+    return started(process, fields["initial"], scope) if "initial" in fields else process, data
 
 
-def _read_standard(fields: dict[str, Node], scope: Scope, problems: Problems) -> Process:
+def _read_standard(fields: dict[str, Node], scope: Scope, problems: Problems) -> tuple[Process, DataSheet]:
     written: list[tuple[Transition, Node]] = []
+    data = {}
     for source, target, keys in STANDARD_TRANSITIONS:
         if fields.keys().isdisjoint(keys):
             continue
@@ -72,7 +67,9 @@ def _read_standard(fields: dict[str, Node], scope: Scope, problems: Problems) ->
             key, *others = [key for key in keys if key in fields]
             if others:
                 raise fields[others[0]].error(f"give either {key!r} or {others[0]!r}, not both")
-            written.append((_transition(source, target, key, fields[key], scope, problems), fields[key]))
+            transition = _transition(source, target, key, fields[key], scope, problems)
+            written.append((transition, fields[key]))
+            data[key] = written_timing(fields[key], transition, scope)
     check_clocks(written)
     transitions = {transition.source: transition for transition, _ in written}
     if "F2" in transitions and "F1" not in transitions:
@@ -86,9 +83,9 @@ def _read_standard(fields: dict[str, Node], scope: Scope, problems: Problems) ->
     at_start = scope.probability(fields["probability"]) if "probability" in fields else 0.0
     if "probability" in fields and "initial" in fields:
         raise fields["initial"].error("give either 'probability' or 'initial', not both")
-    return _standard_process(
-        tuple(t for t in transitions.values() if t.rate or t.law), demand_failure, at_start
-    )
+    data |= {key: scope.datum(fields[key]) for key in ("demand_failure", "probability") if key in fields}
+    timed = tuple(t for t in transitions.values() if t.rate or t.law)
+    return _standard_process(timed, demand_failure, at_start), FrozenDict(data)
 
 
 def _transition(

@@ -100,7 +100,7 @@ class _Reader:
             top=optional("top", parts.names.one),
             parameters=_sound({name: q and q.value for name, q in scope.values.items()}),
             parameter_laws=FrozenDict(scope.laws),
-            dimensions=_sound({name: q and q.dimension for name, q in scope.values.items()}),
+            parameter_data=FrozenDict(scope.data),
             components=FrozenDict(parts.components),
             gates=FrozenDict(parts.gates),
             switches=FrozenDict(parts.switches),

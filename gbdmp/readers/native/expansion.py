@@ -128,7 +128,11 @@ class Expansion:
             if declaration.process:
                 self.written[member] = key, declaration.node
                 self.components[member] = Component(
-                    member, declaration.process, description=declaration.description, where=key.where
+                    member,
+                    declaration.process,
+                    description=declaration.description,
+                    data=declaration.data,
+                    where=key.where,
                 )
         return members
 

@@ -9,12 +9,13 @@ from functools import cached_property
 
 from gbdmp.common.errors import Location, Problems, listed, quoted
 from gbdmp.common.graph_searches import closure
+from gbdmp.model.data_sheet import STANDARD_TRANSITIONS
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component
 from gbdmp.model.process import Process
 from gbdmp.model.rules.reachable_states import possible_modes, reachable_states
 from gbdmp.readers.located_tree import Entry, Node
-from gbdmp.readers.native.components import STANDARD_MODES, STANDARD_TRANSITIONS
+from gbdmp.readers.native.components import STANDARD_MODES
 from gbdmp.semantics.stepper import Stepper
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from gbdmp.common.errors import Problems, already_reported, quoted
+from gbdmp.model.data_sheet import Datum
 from gbdmp.model.laws import Law
 from gbdmp.model.process import Transition
 from gbdmp.model.units import BARE, LARGEST, PLAIN, SMALLEST, TIME, Dimension, Quantity
@@ -71,14 +72,32 @@ def read_uncertain(node: Node, scope: Scope, problems: Problems) -> tuple[Quanti
     return Quantity(mean, dimension), law
 
 
+def written_timing(node: Node, transition: Transition, scope: Scope) -> Datum:
+    """What `transition` was read from."""
+    if isinstance(node.value, str):
+        return scope.datum(node)
+    mean = transition.law.mean if transition.law else 1 / transition.rate if transition.rate else math.inf
+    return written_law(node, Quantity(mean, TIME), scope)
+
+
+def written_law(node: Node, mean: Quantity, scope: Scope) -> Datum:
+    fields = {key.lower(): value for key, (_, value) in node.entries().items()}
+    name = fields["law"].text().lower()
+    parts = ((key, scope.datum(fields[key], logarithm=key == "mu")) for key in _keys(name) if key in fields)
+    return Datum(name, *mean, tuple(parts))
+
+
+def _keys(name: str) -> tuple[str, ...]:
+    return (*(key for group in FORMS[name] for key in group), *OPTIONAL_KEYS.get(name, ()))
+
+
 def _form(node: Node, other_keys: tuple[str, ...], problems: Problems) -> tuple[str, dict[str, Node]]:
     """The name of a law, and its fields: one for each of its groups of keys."""
     named = [value for key, (_, value) in node.entries(EXAMPLE).items() if key.lower() == "law"]
     if not named:
         raise node.error(f"expected {EXAMPLE}, but 'law' is missing")
     name = named[0].known(named[0].name().lower(), "law", FORMS)
-    keys = (*(key for group in FORMS[name] for key in group), *OPTIONAL_KEYS.get(name, ()))
-    fields = node.fields(f"the {name} law", ("law", *other_keys, *keys), problems)
+    fields = node.fields(f"the {name} law", ("law", *other_keys, *_keys(name)), problems)
     missing = []
     for group in FORMS[name]:
         given = [key for key in group if key in fields]

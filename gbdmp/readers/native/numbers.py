@@ -7,12 +7,14 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 
 from gbdmp.common.errors import Location, ModelError, Problem, Problems, quoted
+from gbdmp.model.data_sheet import Datum
+from gbdmp.model.expressions.arguments import parameters_of
+from gbdmp.model.expressions.parser import PARAMETER_NAME, Parameters, evaluate, names_in
 from gbdmp.model.laws import Law
 from gbdmp.model.model import Model
 from gbdmp.model.units import BARE, LARGEST, PLAIN, RATE, SMALLEST, TIME, Dimension, Quantity, dimension_name
-from gbdmp.readers.expressions import PARAMETER_NAME, Parameters, evaluate, names_in
 from gbdmp.readers.located_tree import Node
-from gbdmp.readers.native.laws import read_uncertain
+from gbdmp.readers.native.laws import read_uncertain, written_law
 from gbdmp.readers.yaml_tree import parse_yaml
 
 # What takes the place of a parameter's own expression: a value, or an expression to read in its place.
@@ -29,7 +31,8 @@ def with_law_parsed(override: Node) -> Node:
 class Scope:
     """The parameters that are visible at some place in a file.
 
-    Of its own, `unused` are those not yet read, and `laws` those whose value is the mean of a law.
+    Of its own, `unused` are those not yet read, `data` are as written, and `laws` are those whose value
+    is the mean of a law.
     """
 
     def __init__(self, values: Parameters, outer: Scope | None = None, time_unit: str = "") -> None:
@@ -37,6 +40,7 @@ class Scope:
         self.time_unit: str = outer.time_unit if outer else time_unit
         self.unused: dict[str, Location] = {}
         self.laws: dict[str, Law] = {}
+        self.data: dict[str, Datum] = {}
         self._declared: Collection[str] = ()
         self._later: Collection[str] = ()
         self._outer = outer
@@ -47,8 +51,7 @@ class Scope:
     @classmethod
     def of(cls, model: Model) -> Scope:
         """For the numbers that come with a model: those of a scenario, an option or an argument."""
-        values = {n: Quantity(value, model.dimensions.get(n)) for n, value in model.parameters.items()}
-        return cls(values, time_unit=model.time_unit)
+        return cls(parameters_of(model), time_unit=model.time_unit)
 
     @property
     def unit_in_use(self) -> str:
@@ -76,8 +79,10 @@ class Scope:
 
     def _parameter(self, key: Node, node: Node, problems: Problems) -> Quantity:
         if not isinstance(node.value, dict):
+            self.data[key.text()] = self.datum(node)
             return self.quantity(node)
         mean, self.laws[key.text()] = read_uncertain(node, self, problems)
+        self.data[key.text()] = written_law(node, mean, self)
         if self._outer and self._outer._outer:
             about = f"only the mean of the parameter {quoted(key.text())} is used"
             problems.warn(f"{about}: to make it uncertain, declare it among the model's own", key.where)
@@ -104,6 +109,8 @@ class Scope:
                 f"the parameter {quoted(key.text())} is {dimension_name(declared)}, "
                 f"but it is given {dimension_name(given.dimension)}"
             )
+        if key.text() in self.data:
+            self.data[key.text()] = self.data[key.text()]._replace(dimension=declared)
         return Quantity(given.value, declared)
 
     def note_uses(self, node: Node) -> None:
@@ -133,6 +140,9 @@ class Scope:
         if not logarithm:
             self._known[text] = quantity
         return quantity
+
+    def datum(self, node: Node, *, logarithm: bool = False) -> Datum:
+        return Datum(node.text("a number"), *self.quantity(node, logarithm=logarithm))
 
     def number(self, node: Node, dimension: Dimension = PLAIN) -> float:
         """A bare number, or one of this dimension. `BARE` asks for none."""

@@ -9,10 +9,11 @@ from dataclasses import replace
 
 from gbdmp.common.errors import Location, Problems, already_reported, quoted
 from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.model.data_sheet import DataSheet
 from gbdmp.model.process import Process, Transition, complete_transfers, first_states
 from gbdmp.model.units import TIME, Quantity
 from gbdmp.readers.located_tree import Node
-from gbdmp.readers.native.laws import check_clocks, read_timed
+from gbdmp.readers.native.laws import check_clocks, read_timed, written_timing
 from gbdmp.readers.native.numbers import Scope
 
 MAX_TRANSFER_LAWS = 1_000_000
@@ -32,9 +33,11 @@ class ProcessTemplate:
         self.unused_parameters: dict[str, Location] = {}
         self._modes = self._read_modes()
         self._mode_of = {state: mode for mode, states in self._modes.items() for state in states}
-        self._instances: dict[tuple[tuple[str, Quantity], ...], Process] = {}
+        self._instances: dict[tuple[tuple[str, Quantity], ...], tuple[Process, DataSheet]] = {}
 
-    def instance(self, arguments: Node | None = None, caller: Scope | None = None) -> Process:
+    def instance(
+        self, arguments: Node | None = None, caller: Scope | None = None
+    ) -> tuple[Process, DataSheet]:
         """The `arguments` are read in the scope of the `caller`, which may lie in a subsystem."""
         declared = self._fields.get("parameters")
         overrides: dict[str, Quantity] = {}
@@ -76,10 +79,9 @@ class ProcessTemplate:
             raise node.error("several modes are numbered from 0 without gaps, and a lone mode is numbered 1")
         return lists
 
-    def _build(self, scope: Scope) -> Process:
-        process = Process(
-            self._modes, self._failed(), self._transitions(scope), FrozenDict(), first_states(self._modes)
-        )
+    def _build(self, scope: Scope) -> tuple[Process, DataSheet]:
+        failed, (transitions, data) = self._failed(), self._transitions(scope)
+        process = Process(self._modes, failed, transitions, FrozenDict(), first_states(self._modes))
         given, complete = self._transfers(scope)
         if complete:
             with self._problems.caught(self._fields.get("transfers", self._node).where):
@@ -87,7 +89,7 @@ class ProcessTemplate:
         if "initial" in self._fields:
             with self._problems.caught():
                 process = started(process, self._fields["initial"], scope)
-        return replace(process, name=self._name)
+        return replace(process, name=self._name), data
 
     def _failed(self) -> frozenset[str]:
         failed = set()
@@ -107,7 +109,7 @@ class ProcessTemplate:
                 seen.add((source, target))
                 yield source, target, key, value
 
-    def _transitions(self, scope: Scope) -> tuple[Transition, ...]:
+    def _transitions(self, scope: Scope) -> tuple[tuple[Transition, ...], DataSheet]:
         written = []
         for source, target, key, value in self._arrows("transitions"):
             with self._problems.caught():
@@ -119,7 +121,10 @@ class ProcessTemplate:
                     written.append((Transition(source, target, scope.rate(value)), value))
         with self._problems.caught():
             check_clocks(written)
-        return tuple(transition for transition, _ in written if transition.rate or transition.law)
+        data = FrozenDict(
+            (f"{t.source} -> {t.target}", written_timing(node, t, scope)) for t, node in written
+        )
+        return tuple(transition for transition, _ in written if transition.rate or transition.law), data
 
     def _transfers(self, scope: Scope) -> tuple[dict[tuple[str, str], float], bool]:
         """The probabilities given, and whether all of them could be read."""

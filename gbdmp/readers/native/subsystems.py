@@ -7,10 +7,11 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 
 from gbdmp.common.errors import ModelError, Problems, already_reported, quoted, suggestion
+from gbdmp.model.data_sheet import DataSheet
 from gbdmp.model.process import Process
 from gbdmp.model.units import Quantity
 from gbdmp.readers.located_tree import MAX_DEPTH, Entry, Node
-from gbdmp.readers.native.components import read_process_of
+from gbdmp.readers.native.components import read_component
 from gbdmp.readers.native.numbers import Scope
 from gbdmp.readers.native.processes import ProcessTemplate
 from gbdmp.readers.native.sections import Sections
@@ -30,6 +31,7 @@ class Declaration:
     group: Node | None = None
     description: str = ""
     process: Process | None = None
+    data: DataSheet = field(default_factory=DataSheet)
     design: Design | None = None
     wiring: dict[str, Entry] = field(default_factory=dict)
     has_known_parts: bool = False
@@ -86,7 +88,9 @@ class Design:
             declaration.design, declaration.has_known_parts = design, True
             declaration.wiring = self._wiring(declaration.key, fields.get("inputs"), design.sections)
         else:
-            declaration.process = read_process_of(name, node, self._templates, self.scope, self._problems)
+            declaration.process, declaration.data = read_component(
+                name, node, self._templates, self.scope, self._problems
+            )
 
     def _design_of(self, name: Node, arguments: Node | None) -> Design:
         subsystem = self.sections.find_subsystem(name)

@@ -6,8 +6,8 @@ import math
 from typing import Any
 
 from gbdmp.common.errors import Location, ModelError, Problems, quoted, suggestion
+from gbdmp.model.expressions.parser import evaluate
 from gbdmp.model.formulas import OPERATORS, TIME, Formula
-from gbdmp.readers.expressions import evaluate
 from gbdmp.readers.openpsa.definitions import Definition, Definitions
 from gbdmp.readers.openpsa.elements import Element
 from gbdmp.readers.openpsa.units import LAWS, Quantity, Units, Value, unit_of

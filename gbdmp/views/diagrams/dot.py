@@ -15,7 +15,7 @@ _SIGNS = {"and": "&", "or": "≥1", "xor": "=1", "vote": "", "constant": "", "ev
 _SHAPES = {"component": "ellipse", "gate": "box", "switch": "hexagon", "dependency": "cds"}
 
 
-def dot_of(model: Model, target: str | None, horizon: float | None) -> str:
+def dot_of(model: Model, target: str | None, horizon: float | str | None) -> str:
     if horizon is not None:
         raise ModelError("a DOT file is a diagram, and holds no horizon")
     graph = tree_graph(model, target)

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
+from gbdmp.model.data_sheet import DataSheet, Datum
 from gbdmp.results.summary import Exploration, Finding, Summary
+from gbdmp.views.as_written import short_number, with_its_unit, written
 from gbdmp.views.pages.layout import Page, Table
 from gbdmp.views.pages.numbers import counted, plain, with_unit
+
+_DIGITS = 6
+_MOST_DATA = 20
 
 
 def summary_page(summary: Summary) -> Page:
@@ -18,19 +23,43 @@ def summary_page(summary: Summary) -> Page:
     )
     horizon = "none" if summary.horizon is None else with_unit(plain(summary.horizon), summary.time_unit)
     warnings = f", with {counted(len(summary.warnings), 'warning')}" if summary.warnings else ""
+    values = {name: plain(value) for name, value in summary.parameters.items()}
     return Page(
         summary.model,
         summary.description,
         [
             Table([("parts", ", ".join(sizes)), ("target", summary.target or "none"), ("horizon", horizon)]),
             Table(list(summary.targets.items()), ("named target", "condition")),
-            Table(
-                [(name, plain(value)) for name, value in summary.parameters.items()], ("parameter", "value")
-            ),
+            parameter_table(values, summary._parameter_data, summary.time_unit),
+            *_conversions(summary),
             f"The model is valid{warnings}.",
             *(_search(summary.exploration) if summary.exploration else ()),
         ],
     )
+
+
+def parameter_table(values: Mapping[str, str], data: DataSheet, time_unit: str) -> Table:
+    if not any(datum.has_a_unit or datum.parts for datum in data.values()):
+        return Table(list(values.items()), ("parameter", "value"))
+    rows = [(name, *_conversion(data[name], value, time_unit)) for name, value in values.items()]
+    return Table(rows, ("parameter", "as written", "value"))
+
+
+def _conversions(summary: Summary) -> Iterator[Table | str]:
+    data = [(name, *entry) for name, sheet in summary._component_data.items() for entry in sheet.items()]
+    rows = [
+        (name, key, *_conversion(datum, short_number(datum.value, _DIGITS), summary.time_unit))
+        for name, key, datum in data[:_MOST_DATA]
+    ]
+    yield Table(rows, ("component", "key", "as written", "value"))
+    if len(data) > _MOST_DATA:
+        yield f"These are the first {_MOST_DATA} of {len(data):,} data with a unit."
+
+
+def _conversion(datum: Datum, value: str, time_unit: str) -> tuple[str, str]:
+    if datum.parts:
+        return written(datum, time_unit, _DIGITS), f"mean {with_its_unit(value, datum, time_unit)}"
+    return datum.text, with_its_unit(value, datum, time_unit)
 
 
 def _search(exploration: Exploration) -> Iterator[str]:

@@ -8,17 +8,19 @@ from functools import partial
 
 from gbdmp.common.errors import ModelError
 from gbdmp.model.model import Model
-from gbdmp.model.parts import Gate, MachineSwitch, Switch
+from gbdmp.model.parts import Component, Gate, MachineSwitch, Switch
 from gbdmp.model.process import Outcomes, Process, Transition
 from gbdmp.readers.native.components import STANDARD_MODES
 from gbdmp.semantics.stepper import Stepper
+from gbdmp.views.as_written import short_number, timing, written
 from gbdmp.views.diagrams.draw import OVERVIEW_EFFORT, diagram_of
 from gbdmp.views.diagrams.graphs.graph import Graph
 from gbdmp.views.diagrams.graphs.machines import machine_graph
-from gbdmp.views.diagrams.graphs.processes import process_graph, short_number, timing
+from gbdmp.views.diagrams.graphs.processes import process_graph
 from gbdmp.views.diagrams.graphs.trees import gate_rule, switch_rule
 from gbdmp.views.diagrams.placing import effort
 from gbdmp.views.pages.layout import Table
+from gbdmp.views.pages.models import parameter_table
 from gbdmp.views.report.markup import Markup, block, tag
 
 _DIGITS = 10
@@ -27,9 +29,9 @@ _STANDARD_COLUMNS = {"W": "failure", "F2": "repair", "S": "standby failure", "F1
 
 
 def data_of(model: Model) -> Iterator[Markup]:
-    parameters = [(name, short_number(value, _DIGITS)) for name, value in model.parameters.items()]
+    values = {name: short_number(value, _DIGITS) for name, value in model.parameters.items()}
     yield block(f"The unit of time, for rates too, is {model.time_unit}." * bool(model.time_unit))
-    yield from _titled("Parameters", Table(parameters, ("parameter", "value")))
+    yield from _titled("Parameters", parameter_table(values, model.parameter_data, model.time_unit))
     yield from _titled("Components", _components(model))
     yield from _processes(model)
     yield from _titled("Gates", Table(list(map(_gate, model.gates.values())), ("gate", "kind", "children")))
@@ -65,17 +67,25 @@ def _components(model: Model) -> Table:
         if component.formula:
             row = {"component": name, "formula": f"<{component.formula.operator}>"}
         elif _is_standard(process):
-            row |= {_STANDARD_COLUMNS[t.source]: _timing(t) for t in process.transitions}
+            row |= {_STANDARD_COLUMNS[t.source]: _timing(model, component, t) for t in process.transitions}
             if len(start) > 1:
                 chance = sum(p for state, p in start if state in process.failed)
-                row |= {"starts in": "", "failed at the start": short_number(chance, _DIGITS)}
+                row |= {
+                    "starts in": "",
+                    "failed at the start": _chance(model, component, "probability", chance),
+                }
             on_demand = dict(process.transfers["S", 1]).get("F2")
-            row |= {"failure on demand": short_number(on_demand, _DIGITS)} if on_demand else {}
+            row |= (
+                {"failure on demand": _chance(model, component, "demand_failure", on_demand)}
+                if on_demand
+                else {}
+            )
         else:
             row["process"] = process.name or name
-        rows.append(row)
+        rows.append(row | {"description": component.description})
     columns = (
         "component",
+        "description",
         *_STANDARD_COLUMNS.values(),
         "failure on demand",
         "process",
@@ -96,7 +106,10 @@ def _processes(model: Model) -> Iterator[Markup]:
         process = model.components[names[0]].process
         rows = [(f"mode {mode}", ", ".join(states)) for mode, states in process.modes.items()]
         rows += [("failed", ", ".join(s for s in process.states if s in process.failed) or "none")]
-        rows += [(f"{t.source} → {t.target}", _timing(t)) for t in process.transitions]
+        rows += [
+            (f"{t.source} → {t.target}", _timing(model, model.components[names[0]], t))
+            for t in process.transitions
+        ]
         rows += [
             (f"{state} to mode {mode}", _law(law))
             for (state, mode), law in process.transfers.items()
@@ -144,13 +157,16 @@ def _switch(switch: Switch) -> tuple[str, ...]:
     return switch.name, rule, ", ".join(switch.inputs), ", ".join(switch.outputs)
 
 
-def _timing(transition: Transition) -> str:
-    """A rate that was given as a mean time is shown as its inverse."""
-    text = timing(transition, _DIGITS)
-    inverse = f"1/{short_number(1 / transition.rate, _DIGITS)}" if transition.rate else text
-    return (inverse if len(inverse) + 3 < len(text) else text) + f", clock {transition.clock}" * bool(
-        transition.clock
-    )
+def _timing(model: Model, component: Component, transition: Transition) -> str:
+    text = timing(component, transition, model.time_unit, _DIGITS, in_full=True)
+    return text + f", clock {transition.clock}" * bool(transition.clock)
+
+
+def _chance(model: Model, component: Component, key: str, chance: float) -> str:
+    datum = component.data.get(key)
+    if datum and datum.value == chance:  # --initial can replace a `probability`
+        return written(datum, model.time_unit, _DIGITS, in_full=True)
+    return short_number(chance, _DIGITS)
 
 
 def _law(law: Outcomes) -> str:

@@ -33,7 +33,7 @@ _UNNAMED = "Component"
 log = logging.getLogger("gbdmp")
 
 
-def altarica_of(model: Model, target: str | None, horizon: float | None) -> str:
+def altarica_of(model: Model, target: str | None, horizon: float | str | None) -> str:
     if horizon is not None:
         raise ModelError("an AltaRica model holds no horizon: leave it out, and give it to the AltaRica tool")
     return _Translation(model, find_target(model, target)).text()

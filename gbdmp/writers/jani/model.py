@@ -24,7 +24,7 @@ STABLE, UPDATE, MOVE, START = range(4)
 _LOCATION = "here"
 
 
-def jani_of(model: Model, target: str | None, horizon: float | None) -> str:
+def jani_of(model: Model, target: str | None, horizon: float | str | None) -> str:
     if model.first_timed_transition:
         component, timed = model.first_timed_transition
         assert timed.law is not None

@@ -6,9 +6,9 @@ import logging
 from dataclasses import replace
 from typing import Any
 
-from gbdmp.common.arguments import real_number
 from gbdmp.common.errors import ModelError, Problems, quoted
 from gbdmp.model.conditions import Failed
+from gbdmp.model.expressions.arguments import checked_horizon
 from gbdmp.model.mission import find_target
 from gbdmp.model.model import Model
 from gbdmp.model.rules.acknowledgements import idle_message
@@ -36,7 +36,7 @@ def is_plain(model: Model) -> bool:
     )
 
 
-def yaml_of(model: Model, target: str | None, horizon: float | None) -> str:
+def yaml_of(model: Model, target: str | None, horizon: float | str | None) -> str:
     document = _source_document(model)
     if document is None and model.origin.initial and (model.groups or model.instances):
         about = "a file cannot give an initial state to one member of a count, or to a part of one instance"
@@ -47,7 +47,7 @@ def yaml_of(model: Model, target: str | None, horizon: float | None) -> str:
         raise ModelError("a model with dynamic gates or negation can be exported only as it was loaded")
     document = document or resolved_document(model)
     if horizon is not None:
-        document["horizon"] = number_text(real_number("the horizon", horizon, above=0))
+        document["horizon"] = number_text(checked_horizon(horizon, model))
         Scope({}).positive(tree_of(document["horizon"], "--horizon"), "the horizon")  # a file's limits
     if target is not None:
         document |= _with_target(model, target, document)

@@ -11,7 +11,7 @@ from gbdmp.common.errors import ModelError, Problems
 from gbdmp.model.conditions import spelled
 from gbdmp.model.process import ROUNDING, Process, Transition, first_states
 from gbdmp.readers.located_tree import tree_of
-from gbdmp.readers.native.components import read_process_of
+from gbdmp.readers.native.components import read_component
 from gbdmp.readers.native.numbers import Scope
 from gbdmp.writers.spelling import UniqueNames, number_text
 
@@ -78,7 +78,7 @@ def _standard_fields(process: Process) -> dict[str, Any] | None:
         fields = {_STANDARD_KEYS[s][isinstance(timing, dict)]: timing for s, timing in candidate.items()}
         fields |= {"demand_failure": number_text(demand_failure)} if demand_failure else {}
         with suppress(ModelError):
-            if read_process_of("", tree_of(fields, "component"), {}, Scope({}), Problems()) == process:
+            if read_component("", tree_of(fields, "component"), {}, Scope({}), Problems())[0] == process:
                 return fields
     return None
 

@@ -3,43 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 from gbdmp.common.errors import ModelError, listed, quoted, suggestion
 from gbdmp.model.model import Model
-from gbdmp.model.process import Process, Transition
+from gbdmp.model.parts import Component
+from gbdmp.model.process import Process
+from gbdmp.views.as_written import short_number, timing
 from gbdmp.views.diagrams.graphs.graph import Graph, Link, Vertex
 
 
 def process_graph(model: Model, name: str) -> Graph:
     """`name` is that of a component, or of a process that its components share."""
-    process = _find(model, name)
+    component = _find(model, name)
+    process = component.process
+    label = partial(timing, component, time_unit=model.time_unit, digits=4)
     return Graph(
         "process",
         f"{name} ({process.name})" if process.name not in ("", name) else name,
         tuple(_states(process)),
         (
-            *(Link(t.source, t.target, "transition", timing(t, 4)) for t in process.transitions),
+            *(Link(t.source, t.target, "transition", label(t)) for t in process.transitions),
             *_transfers(process),
         ),
     )
 
 
-def timing(transition: Transition, digits: int) -> str:
-    """A transition's rate, or its law."""
-    if transition.law is None:
-        return short_number(transition.rate, digits)
-    named = transition.law.named_parameters.items()
-    return f"{transition.law.name}({', '.join(f'{key} {short_number(x, digits)}' for key, x in named)})"
-
-
-def short_number(value: float, digits: int) -> str:
-    if 0 < abs(value) < 0.01:
-        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-        return f"{float(mantissa):.{digits}g}e{int(exponent)}"
-    return f"{float(f'{value:.{digits}g}'):.12g}"
-
-
-def _find(model: Model, name: str) -> Process:
+def _find(model: Model, name: str) -> Component:
     if name in model.components:
         users = [model.components[name]]
     else:
@@ -54,7 +44,7 @@ def _find(model: Model, name: str) -> Process:
         raise ModelError(
             f"the components of process {quoted(name)} differ in their data; name one of {names}"
         )
-    return users[0].process
+    return users[0]
 
 
 def _states(process: Process) -> Iterator[Vertex]:

@@ -1,0 +1,1 @@
+"""Numbers as they are written: expressions over parameters and units."""
