@@ -8,10 +8,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from gbdmp.common.errors import Location, ModelError, Problem, Problems, quoted
+from gbdmp.model.expressions.parser import names_in
 from gbdmp.readers.equipment.columns import NAME_KEYS, TEXT_KEYS, is_header, key_and_unit, unit_suffix
 from gbdmp.readers.equipment.numerals import PLAIN_NUMBER, Numerals
 from gbdmp.readers.equipment.sheets import Cell, Row, Sheet, Spoilt, Stored
-from gbdmp.readers.expressions import names_in
 from gbdmp.readers.located_tree import Entry, Node, located, plain_data
 from gbdmp.readers.native.numbers import Scope
 from gbdmp.readers.yaml_tree import parse_yaml
