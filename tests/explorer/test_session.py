@@ -112,7 +112,7 @@ def test_neither_steps_nor_new_rates_lay_the_tree_out_again(write, monkeypatch):
     monkeypatch.setattr(placing, "laid_out", pytest.fail)
     commands.fire("fail A")
     write("components: {A: {mttf: 2, mttr: 4}}")
-    assert commands.view()["events"][0]["rate"] == "0.25"
+    assert commands.view()["events"][0]["rate"] == "mttr 4"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

@@ -172,6 +172,13 @@ def test_an_override_keeps_the_dimension_of_its_parameter():
         with_parameters(fixed, {"x": "2/year"})
 
 
+@pytest.mark.parametrize("value", [5, "2 + 3", {"law": "uniform", "low": 4, "high": 6}])
+def test_a_second_override_keeps_the_dimension_that_the_first_gave(value):
+    model = with_parameters(load(WEAR, x="8 h"), {"x": value})
+    again = gbdmp.load(yaml.safe_load(gbdmp.export(model, "yaml")))
+    assert first_transition(model).law == first_transition(again).law == Law("fixed", (5,))
+
+
 def test_the_parameter_of_a_process_tells_a_time_from_a_rate():
     model = load("""
         processes: {p: {states: [W, F], failed: [F], parameters: {x: 1}, transitions: {W -> F: x}}}

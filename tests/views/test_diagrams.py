@@ -112,7 +112,11 @@ def test_every_part_is_drawn_apart_from_the_others_and_below_its_gates(model):
 
 def test_a_process_shows_rates_laws_and_transfers():
     diagram = gbdmp.draw(scenario("two_pumps"), process="spare")
-    assert links(diagram, "transition") == {("W", "F2"): "1e-3", ("F2", "W"): "0.1", ("F1", "S"): "0.1"}
+    assert links(diagram, "transition") == {
+        ("W", "F2"): "mttf 1000",
+        ("F2", "W"): "mttr 10",
+        ("F1", "S"): "mttr 10",
+    }
     assert links(diagram, "transfer") == {
         ("S", "F2"): "0.05",
         ("S", "W"): "0.95",

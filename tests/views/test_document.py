@@ -32,10 +32,12 @@ def test_a_report_holds_the_measures_the_sequences_and_the_data():
     table, pumps = rows(document), rows(gbdmp.report(scenario("two_pumps")).to_html())
     assert ["mean time to failure", "191.237 days"] in table
     assert ["1", "8.000e-02", "A: W -> F2, B: S -> F2"] in table  # 0.4 that A is first, and 0.2 on demand
-    assert ["B", "1e-3", "0.1", "5e-4", "0.1", "0.2", "S"] in table
-    assert ["main", "1e-3", "0.1"] in (row[:3] for row in pumps) and ["controller", "5e-4", "1/24"] in (
-        row[:3] for row in pumps
-    )
+    assert ["B", "lam = 1e-3", "mu = 0.1", "dormant = 5e-4", "idle_mu = 0.1", "gamma = 0.2", "S"] in table
+    assert ["main", "mttf 1000", "mttr 10"] in (row[:3] for row in pumps) and [
+        "controller",
+        "mttf 2000",
+        "mttr 24",
+    ] in (row[:3] for row in pumps)
     assert ["version", f"gbdmp {gbdmp.__version__}"] in table
     assert "Method: exact" in document and 'data-name="system"' in document
     assert pickle.loads(pickle.dumps(report)) == report
@@ -43,7 +45,7 @@ def test_a_report_holds_the_measures_the_sequences_and_the_data():
 
 def test_processes_and_machines_are_written_out():
     table = rows(gbdmp.report(scenario("nuclear_cooling"), runs=1000, max_length=2).to_html())
-    assert ["W2 → F2", "1.2e-4"] in table
+    assert ["W2 → F2", "overload * pump_failure = 1.2e-4"] in table
     assert ["closed to mode 1", "open (0.9955), stuck_closed1 (4.5e-3)"] in table
     assert ["any → overloaded", "not failed(ctl) and failed(other)"] in table
     assert ["021_overloaded", "or", "021PO (×2)"] in table

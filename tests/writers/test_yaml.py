@@ -149,7 +149,7 @@ def test_a_condition_becomes_a_named_target(reloaded):
         export(exported, "yaml", target="exported")
 
 
-@pytest.mark.parametrize("horizon", [0, -1, float("inf"), float("nan"), 1e200, "5"])
+@pytest.mark.parametrize("horizon", [0, -1, float("inf"), float("nan"), 1e200, "5/h"])
 def test_a_horizon_that_no_file_can_hold(horizon):
     with pytest.raises(gbdmp.ModelError, match="horizon"):
         export(scenario("two_pumps"), "yaml", horizon=horizon)

@@ -32,6 +32,7 @@ OPTIONAL_KEYS = {"weibull": ("location",)}
 EXAMPLE = "a law, such as {law: fixed, value: 24}"
 
 _PLAIN_KEYS = ("shape", "sigma", "error_factor", "a", "b")
+_WITHOUT_UNIT = ("law", "mu", *_PLAIN_KEYS)
 _MAY_BE_ZERO = ("rate", "value", "low", "mode", "high", "sigma", "sd", "location")
 _SCORE_OF_P95 = 1.6448536269514722
 
@@ -58,9 +59,9 @@ def read_uncertain(node: Node, scope: Scope, problems: Problems) -> tuple[Quanti
     """The mean of a parameter that is a law, and that law."""
     name, fields = _form(node, (), problems)
     dimension = BARE
-    for key in (key for key in fields if key not in ("law", "mu", *_PLAIN_KEYS)):
-        if dimension is None and (found := scope.quantity(fields[key]).dimension) is not None:
-            dimension = -found + 0.0 if key == "rate" else found
+    for key in fields:
+        if dimension is None and key not in _WITHOUT_UNIT:
+            dimension = dimension_of(key, scope.quantity(fields[key]).dimension)
     values = _values(name, fields, scope, dimension)
     if values.get("rate") == 0:
         raise fields["rate"].error("'rate' must be more than 0")
@@ -70,6 +71,13 @@ def read_uncertain(node: Node, scope: Scope, problems: Problems) -> tuple[Quanti
     if not math.isfinite(mean):
         raise node.error(f"the mean of this {name} law is too large to hold")
     return Quantity(mean, dimension), law
+
+
+def dimension_of(key: str, drawn: Dimension) -> Dimension:
+    """That of a key, from that of what its law draws; or the other way round."""
+    if key in _WITHOUT_UNIT:
+        return BARE
+    return -drawn if drawn and key == "rate" else drawn
 
 
 def written_timing(node: Node, transition: Transition, scope: Scope) -> Datum:
@@ -121,7 +129,7 @@ def _values(name: str, fields: dict[str, Node], scope: Scope, dimension: Dimensi
             if found:
                 raise node.error("'mu' is a logarithm, and has no unit: write 'median', or log(...)")
         elif key not in ("law", "clock"):
-            own = PLAIN if key in _PLAIN_KEYS else dimension and -dimension if key == "rate" else dimension
+            own = PLAIN if key in _PLAIN_KEYS else dimension_of(key, dimension)
             may_be_zero = key in _MAY_BE_ZERO or name == "normal"
             values[key] = (scope.amount if may_be_zero else scope.positive)(node, repr(key), own)
     return values

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import ChainMap
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from typing import Any
 
 from gbdmp.common.errors import Location, ModelError, Problem, Problems, quoted
 from gbdmp.model.data_sheet import Datum
@@ -12,9 +13,20 @@ from gbdmp.model.expressions.arguments import parameters_of
 from gbdmp.model.expressions.parser import PARAMETER_NAME, Parameters, evaluate, names_in
 from gbdmp.model.laws import Law
 from gbdmp.model.model import Model
-from gbdmp.model.units import BARE, LARGEST, PLAIN, RATE, SMALLEST, TIME, Dimension, Quantity, dimension_name
-from gbdmp.readers.located_tree import Node
-from gbdmp.readers.native.laws import read_uncertain, written_law
+from gbdmp.model.units import (
+    BARE,
+    LARGEST,
+    PLAIN,
+    RATE,
+    SMALLEST,
+    TIME,
+    Dimension,
+    Quantity,
+    dimension_name,
+    with_dimension,
+)
+from gbdmp.readers.located_tree import Node, plain_data, tree_of
+from gbdmp.readers.native.laws import dimension_of, read_uncertain, written_law
 from gbdmp.readers.yaml_tree import parse_yaml
 
 # What takes the place of a parameter's own expression: a value, or an expression to read in its place.
@@ -26,6 +38,24 @@ def with_law_parsed(override: Node) -> Node:
     if isinstance(override.value, str) and override.value.startswith("{"):
         return parse_yaml(override.value, str(override.where), Problems())
     return override
+
+
+def in_place_of(model: Model, name: str, override: object) -> Any:
+    """An override that has its parameter's dimension by itself, for where it replaces what gave that."""
+    node = with_law_parsed(tree_of(override, "--set"))
+    scope, dimension = Scope.of(model), model.dimensions.get(name)
+
+    def keeping(node: Node, dimension: Dimension) -> Any:
+        with suppress(ModelError):  # loading will say what is wrong
+            if scope.quantity(node).dimension is None:
+                return with_dimension(node.text(), dimension, model.time_unit)
+        return plain_data(node)
+
+    if not isinstance(node.value, dict):
+        return keeping(node, dimension)
+    return {
+        key: keeping(value, dimension_of(key.lower(), dimension)) for key, (_, value) in node.value.items()
+    }
 
 
 class Scope:

@@ -30,7 +30,7 @@ def summary_page(summary: Summary) -> Page:
         [
             Table([("parts", ", ".join(sizes)), ("target", summary.target or "none"), ("horizon", horizon)]),
             Table(list(summary.targets.items()), ("named target", "condition")),
-            parameter_table(values, summary._parameter_data, summary.time_unit),
+            parameter_table(values, summary._parameter_data, summary.time_unit, _DIGITS),
             *_conversions(summary),
             f"The model is valid{warnings}.",
             *(_search(summary.exploration) if summary.exploration else ()),
@@ -38,28 +38,27 @@ def summary_page(summary: Summary) -> Page:
     )
 
 
-def parameter_table(values: Mapping[str, str], data: DataSheet, time_unit: str) -> Table:
+def parameter_table(values: Mapping[str, str], data: DataSheet, time_unit: str, digits: int) -> Table:
+    """`values` serve where nothing was converted."""
     if not any(datum.has_a_unit or datum.parts for datum in data.values()):
         return Table(list(values.items()), ("parameter", "value"))
-    rows = [(name, *_conversion(data[name], value, time_unit)) for name, value in values.items()]
+    rows = [(name, *_conversion(datum, time_unit, digits)) for name, datum in data.items()]
     return Table(rows, ("parameter", "as written", "value"))
 
 
 def _conversions(summary: Summary) -> Iterator[Table | str]:
     data = [(name, *entry) for name, sheet in summary._component_data.items() for entry in sheet.items()]
     rows = [
-        (name, key, *_conversion(datum, short_number(datum.value, _DIGITS), summary.time_unit))
-        for name, key, datum in data[:_MOST_DATA]
+        (name, key, *_conversion(datum, summary.time_unit, _DIGITS)) for name, key, datum in data[:_MOST_DATA]
     ]
     yield Table(rows, ("component", "key", "as written", "value"))
     if len(data) > _MOST_DATA:
         yield f"These are the first {_MOST_DATA} of {len(data):,} data with a unit."
 
 
-def _conversion(datum: Datum, value: str, time_unit: str) -> tuple[str, str]:
-    if datum.parts:
-        return written(datum, time_unit, _DIGITS), f"mean {with_its_unit(value, datum, time_unit)}"
-    return datum.text, with_its_unit(value, datum, time_unit)
+def _conversion(datum: Datum, time_unit: str, digits: int) -> tuple[str, str]:
+    value = with_its_unit(short_number(datum.value, digits), datum, time_unit)
+    return (written(datum, time_unit, digits), f"mean {value}") if datum.parts else (datum.text, value)
 
 
 def _search(exploration: Exploration) -> Iterator[str]:

@@ -31,7 +31,7 @@ _STANDARD_COLUMNS = {"W": "failure", "F2": "repair", "S": "standby failure", "F1
 def data_of(model: Model) -> Iterator[Markup]:
     values = {name: short_number(value, _DIGITS) for name, value in model.parameters.items()}
     yield block(f"The unit of time, for rates too, is {model.time_unit}." * bool(model.time_unit))
-    yield from _titled("Parameters", parameter_table(values, model.parameter_data, model.time_unit))
+    yield from _titled("Parameters", parameter_table(values, model.parameter_data, model.time_unit, _DIGITS))
     yield from _titled("Components", _components(model))
     yield from _processes(model)
     yield from _titled("Gates", Table(list(map(_gate, model.gates.values())), ("gate", "kind", "children")))

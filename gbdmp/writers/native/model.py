@@ -12,11 +12,10 @@ from gbdmp.model.expressions.arguments import checked_horizon
 from gbdmp.model.mission import find_target
 from gbdmp.model.model import Model
 from gbdmp.model.rules.acknowledgements import idle_message
-from gbdmp.model.units import with_dimension
 from gbdmp.readers.acknowledgements import read_acknowledgements
-from gbdmp.readers.located_tree import plain_data, tree_of
+from gbdmp.readers.located_tree import tree_of
 from gbdmp.readers.native.document import FORMAT, read_model
-from gbdmp.readers.native.numbers import Scope, with_law_parsed
+from gbdmp.readers.native.numbers import Scope, in_place_of
 from gbdmp.writers.native.resolved import resolved_document
 from gbdmp.writers.native.yaml_text import yaml_text
 from gbdmp.writers.spelling import UniqueNames, number_text
@@ -65,7 +64,9 @@ def _source_document(model: Model) -> dict[str, Any] | None:
     document = {key.lower(): value for key, value in origin.document.items()}
     document |= {"format": str(FORMAT), "name": model.name}
     if origin.overrides:
-        document["parameters"] = document["parameters"] | {n: _override(model, n) for n in origin.overrides}
+        document["parameters"] = document["parameters"] | {
+            name: in_place_of(model, name, text) for name, text in origin.overrides.items()
+        }
     if origin.initial:
         if not _declared_singly(model, document["components"]).issuperset(origin.initial):
             return None
@@ -81,14 +82,6 @@ def _source_document(model: Model) -> dict[str, Any] | None:
 
 def _declared_singly(model: Model, components: dict[str, Any]) -> set[str]:
     return components.keys() - model.groups.keys()
-
-
-def _override(model: Model, name: str) -> Any:
-    """A bare number had the dimension of the declaration that it now replaces, and so needs a unit."""
-    node = with_law_parsed(tree_of(model.origin.overrides[name], "--set"))
-    if isinstance(node.value, str) and Scope.of(model).quantity(node).dimension is None:
-        return with_dimension(node.value, model.dimensions.get(name), model.time_unit)
-    return plain_data(node)
 
 
 def _still_needed(acknowledged: Any, model: Model, reread: Model) -> list[str]:
