@@ -26,6 +26,7 @@ from gbdmp.readers.initial import starting_from
 from gbdmp.readers.located_tree import Node, plain_data, tree_of
 from gbdmp.readers.matrix.translation import translate_matrix
 from gbdmp.readers.native.document import read_model
+from gbdmp.readers.native.numbers import in_place_of
 from gbdmp.readers.openpsa.translation import translate_openpsa
 from gbdmp.readers.scenarios import is_scenario, read_scenario
 from gbdmp.readers.yaml_tree import parse_yaml
@@ -96,7 +97,9 @@ def with_parameters(model: Model, parameters: Overrides) -> Model:
         return model
     origin = model.origin
     try:
-        changed = load(origin.document, {**origin.overrides, **parameters}, initial=origin.initial)
+        # An earlier override may be what gave a parameter its dimension.
+        again = {n: in_place_of(model, n, value) for n, value in parameters.items() if n in origin.overrides}
+        changed = load(origin.document, {**origin.overrides, **parameters, **again}, initial=origin.initial)
     except ModelError as error:
         values = ", ".join(f"{name}={value}" for name, value in parameters.items())
         raise ModelError(

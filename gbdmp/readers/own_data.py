@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from gbdmp.common.errors import ModelError
+from gbdmp.model.expressions.parser import evaluate, names_in
 from gbdmp.model.model import Model
-from gbdmp.readers.expressions import evaluate, names_in
 from gbdmp.readers.load import load
 
 Keys = tuple[str, ...]
