@@ -1,7 +1,6 @@
 from .readers.load import model_of as model_of
 from .readers.load import with_parameters as with_parameters
-from .views.diagrams.draw import diagram_of as diagram_of
-from .views.diagrams.draw import overview as overview
+from .views.diagrams.draw import page_diagram as page_diagram
 from .views.pages.dispatch import page_of as page_of
 from .views.pages.replays import explanation_page as explanation_page
 from .views.plots.bars import draw_sequences as draw_sequences

@@ -55,6 +55,10 @@ def draw_diagrams() -> None:
     curves = gbdmp.validate(lesson("6_rare"), runs=100_000)
     (HERE / "course/6_curves.png").write_bytes(image_of(curves, "png"))
     gbdmp.draw(gbdmp.load(SCENARIOS / "nuclear_cooling.yaml")).save(HERE / "nuclear_tree.svg")
+    for form in ("tree", "blocks"):
+        gbdmp.draw(gbdmp.load(SCENARIOS / "server_room.yaml"), as_=form).save(
+            HERE / f"server_room_{form}.svg"
+        )
 
 
 def photograph_the_stepper() -> None:

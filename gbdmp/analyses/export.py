@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.model.model import Model
@@ -23,18 +23,28 @@ WRITERS: Mapping[str, Callable[[Model, str | None, float | str | None], str]] = 
 
 
 def export(
-    model: ModelSource, to: str, *, target: str | None = None, horizon: float | str | None = None
+    model: ModelSource,
+    to: str,
+    *,
+    target: str | None = None,
+    horizon: float | str | None = None,
+    as_: str | None = None,
+    open: str | Iterable[str] | None = None,
 ) -> str:
     """The model as the text of a "yaml", "jani", "altarica" or "dot" file.
 
+    The last takes `as_` and `open`, as `draw` does.
     Raises `ModelError` if the language cannot say what the model means, or has no place for an option.
     """
     model = model_of(model)
     language = str(to).lower()
     if language not in WRITERS:
         raise ModelError(f"cannot export to {quoted(str(to))}{suggestion(language, WRITERS)}")
-    if language != "dot":
-        model.require_processes()
+    if language == "dot":
+        return dot_of(model, target, horizon, as_, open)
+    if as_ is not None or open is not None:
+        raise ModelError(f"--as and --open are for diagrams, and the {language} export is none; --to dot is")
+    model.require_processes()
     if language in ("jani", "altarica") and not is_plain(model):
         raise ModelError(
             f"the {language} export has no dynamic gates and no negation; --to yaml has", model.where

@@ -13,6 +13,21 @@ from gbdmp.analyses.export import export as exported
 from gbdmp.cli import options
 from gbdmp.cli.input_output import check_destinations, load_model
 from gbdmp.common.files import image_format, write_atomically
+from gbdmp.views.diagrams.forms import FORMS
+
+_form = click.option(
+    "--as",
+    "as_",
+    type=click.Choice(FORMS, case_sensitive=False),
+    help="A fault tree, a block diagram, or one network. By default the tree, unless its top is a network.",
+)
+_open = click.option(
+    "--open",
+    multiple=True,
+    metavar="NAME",
+    callback=lambda _context, _option, names: names or None,
+    help="Show the members of this group, or the inside of this subsystem; or of `all`. Repeatable.",
+)
 
 
 @click.command()
@@ -26,18 +41,19 @@ from gbdmp.common.files import image_format, write_atomically
 @click.option("-o", "--output", type=options.FILE, metavar="FILE", help="Write here, not to standard output.")
 @options.target
 @options.horizon
+@_form
+@_open
 def export(
     path: tuple[Path, ...],
     parameters: dict[str, str],
     initial: dict[str, str],
     to: str,
     output: Path | None,
-    target: str | None,
-    horizon: float | str | None,
+    **settings: Any,
 ) -> None:
     """Write a model as YAML, JANI, AltaRica 3.0 or Graphviz DOT."""
     check_destinations([path], output)
-    text = exported(load_model(path, parameters, initial), to, target=target, horizon=horizon)
+    text = exported(load_model(path, parameters, initial), to, **settings)
     if output:
         write_atomically(output, text)
     else:
@@ -49,12 +65,14 @@ def export(
 @click.option(
     "-o", "--output", required=True, type=options.FILE, metavar="FILE", help="An .svg, .png or .pdf file."
 )
+@_form
+@_open
 @click.option("--target", help="Draw only the branches of this node, named target or condition.")
 @click.option("--depth", type=options.count, metavar="N", help="Stop so many links below the top or target.")
 @click.option("--process", metavar="NAME", help="Draw this process, or this component's.")
 @click.option("--machine", metavar="NAME", help="Draw this machine, or this switch's.")
 def draw(path: tuple[Path, ...], parameters: dict[str, str], output: Path, **settings: Any) -> None:
-    """Draw the fault tree, a process or a machine.
+    """Draw the fault tree, the block diagram, a network, a process or a machine.
 
     A tree that is too large to read, or to lay out, can be drawn in parts with --target and --depth.
     """

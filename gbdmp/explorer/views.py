@@ -41,7 +41,11 @@ def model_view(session: Session) -> Json:
         "rateHeading": f"rate or time ({model.time_unit})" if model.time_unit else "rate or time",
         "tree": tree,
         "note": note,
-        "selectable": [*model.components, *model.switches],
+        "selectable": [
+            *(n for n, gate in model.gates.items() if gate.network),
+            *model.components,
+            *model.switches,
+        ],
     }
 
 
@@ -123,7 +127,16 @@ def _parts(timeline: Timeline) -> Iterator[Json]:
     then = _status_after(timeline, -1 if timeline.is_stable else timeline.round - 1)
     for name in model.order:
         part = _part(model, name, now)
-        yield part | {"changed": part != _part(model, name, then)}
+        yield part | {"changed": part != _part(model, name, then)} | _flow(model, name, now)
+
+
+def _flow(model: Model, name: str, status: Status) -> Json:
+    """Of a network, the vertices that are lost, and the others that no source reaches."""
+    if name not in model.gates or not (network := model.gates[name].network):
+        return {}
+    lost = [node for node in network.nodes if status.failed[node] or not status.required[node]]
+    touched = {*network.touched(lost), *lost}
+    return {"lost": lost, "unreached": [vertex for vertex in network.vertices if vertex not in touched]}
 
 
 def _part(model: Model, name: str, status: Status) -> Json:

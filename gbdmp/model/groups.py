@@ -12,7 +12,7 @@ from gbdmp.common.errors import quoted
 class Instance:
     """One use of a subsystem. Its name is that of its top gate, which the subsystem calls `top`.
 
-    `parts` are the full names of all its other components, gates and switches, nested ones too.
+    `parts` are the full names of all its other components, gates, switches and dependencies, at any depth.
     """
 
     subsystem: str

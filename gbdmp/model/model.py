@@ -221,7 +221,7 @@ class Model(Located):
         return f"<Model {self.name!r}: {self._size()}>"
 
     def _repr_html_(self) -> str:
-        picture = above.diagram_of(above.overview(self), titled=False).to_svg()
+        picture = above.page_diagram(self).to_svg()
         heading = f"<p><b>{html.escape(self.name)}</b><br>{self._size()}</p>"
         return f'{heading}<div style="overflow:auto">{picture}</div>'
 

@@ -296,3 +296,20 @@ def test_a_click_fails_an_event_of_a_static_tree(page, explore, write):
     explore(write((SCENARIOS / "course/1_static.yaml").read_text()).name)
     click(page, "power", "Step 0: start")
     coloured(page, power=RED, train_a=RED, no_flow=RED, valve=GREEN)
+
+
+def test_members_of_groups_parts_of_subsystems_and_networks_take_clicks(page, explore):
+    explore("server_room.yaml")
+    assert page.locator("#tree .vertex.component").count() == 213
+    click(page, "server.137", "Step 1: server.137: W -> F2")
+    click(page, "CH.2.pump", "Step 2: CH.2.pump: W -> F2")
+    coloured(page, **{"server.137": RED, "server.138": GREEN, "CH.2": RED, "cooling": GREEN})
+    vertex(page, "feed").click()
+    for step, name in enumerate(("UPS.1", "tie"), 3):
+        vertex(page, name, "#part").click()
+        at(page, f"Step {step}: {name}: W -> F2")
+    expect(page.locator("#part .lost .name")).to_have_text(["UPS.1", "tie"])
+    expect(page.locator("#part .vertex.unreached")).to_have_count(0)
+    vertex(page, "PDU.2", "#part").click()
+    expect(page.locator("#part .vertex.unreached .name")).to_have_text(["a", "PDU.1", "racks"])
+    coloured(page, feed=RED, service=RED)

@@ -17,35 +17,8 @@ from gbdmp.views.diagrams.graphs.machines import strategy_moves
 from gbdmp.views.plots.figures import image_of
 from tests.support.data import SCENARIOS, scenario
 from tests.support.hostile import HOSTILE, NAMES, QUOTES, STATE, TAG
+from tests.support.pictures import SVG, groups, links, plate, vertices, words
 from tests.support.random_models import any_random_models
-
-SVG = "{http://www.w3.org/2000/svg}"
-
-
-def groups(diagram, role):
-    root = ElementTree.fromstring(diagram.to_svg())
-    return [group for group in root.iter(f"{SVG}g") if role in group.get("class", "").split()]
-
-
-def words(element):
-    return " ".join(text.text for text in element.iter(f"{SVG}text"))
-
-
-def vertices(diagram):
-    return {group.get("data-name"): group for group in groups(diagram, "vertex")}
-
-
-def links(diagram, kind):
-    return {(group.get("data-from"), group.get("data-to")): words(group) for group in groups(diagram, kind)}
-
-
-def plate(vertex):
-    """The left, top, right and bottom of the box that holds the name."""
-    outline = next(path for path in vertex if path.get("class") == "plate").get("d")
-    xs, ys = zip(
-        *((float(x), float(y)) for x, y in re.findall(r"(-?[\d.]+),(-?[\d.]+)", outline)), strict=True
-    )
-    return min(xs), min(ys), max(xs), max(ys)
 
 
 def chain(length):

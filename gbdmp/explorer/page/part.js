@@ -1,4 +1,4 @@
-// The process of the selected component, or the machine of the selected switch.
+// The process of the selected component, the machine of the selected switch, or the selected network.
 
 import { byId, element, refill, svgOf } from "./dom.js";
 import { call } from "./server.js";
@@ -10,7 +10,7 @@ export class PartPanel {
   #choice = byId("selection");
   #viewport = new Viewport(this.#box, 1.3);
   #names = [];
-  #events = [];
+  #events = new Map(); // by the vertex whose click fires it
   #view;
   #parts;
   #requests = 0;
@@ -20,8 +20,11 @@ export class PartPanel {
   constructor(fire, select) {
     this.#choice.onchange = () => select(this.#names[this.#choice.selectedIndex]);
     this.#box.addEventListener("click", (click) => {
-      const event = this.#events.find((each) => each.target === vertexAt(click));
-      if (event) fire(event.text);
+      const [name, isNetwork] = [vertexAt(click), this.#parts?.get(this.#drawn)?.lost];
+      if (isNetwork && click.detail > 1) return; // or a double click would fail a component and repair it
+      const events = this.#events.get(name) ?? [];
+      if (isNetwork && events.length !== 1) select(name);
+      else if (events.length) fire(events[0].text);
     });
     byId("enlarge").onclick = ({ target }) => {
       target.ariaPressed = byId("part-panel").classList.toggle("large");
@@ -56,13 +59,23 @@ export class PartPanel {
   mark(view, parts) {
     [this.#view, this.#parts] = [view, parts];
     const part = parts.get(this.#drawn);
-    this.#events = view.stable ? view.events.filter((event) => event.component === this.#drawn) : [];
+    this.#events = new Map();
     if (!part) return;
+    for (const event of view.stable ? view.events : []) {
+      const name = part.lost ? event.component : event.component === this.#drawn ? event.target : null;
+      if (name !== null) this.#events.set(name, [...(this.#events.get(name) ?? []), event]);
+    }
     Object.assign(byId("part-words"), { textContent: part.words, title: part.words });
     this.#box.dataset.state = part.look ?? "";
+    const [current, lost, unreached] = [part.marked, part.lost, part.unreached].map((names) => new Set(names));
     for (const vertex of this.#box.querySelectorAll(".vertex")) {
-      vertex.classList.toggle("current", part.marked.includes(vertex.dataset.name));
-      vertex.classList.toggle("fires", this.#events.some((event) => event.target === vertex.dataset.name));
+      for (const [look, names] of Object.entries({ current, lost, unreached, fires: this.#events })) {
+        vertex.classList.toggle(look, names.has(vertex.dataset.name));
+      }
+    }
+    for (const link of this.#box.querySelectorAll(".link")) {
+      const [from, to] = [link.dataset.from, link.dataset.to].map((name) => lost.has(name) || unreached.has(name));
+      link.classList.toggle("unreached", from && (to || link.classList.contains("one-way")));
     }
   }
 }

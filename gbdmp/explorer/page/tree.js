@@ -38,6 +38,7 @@ export class Tree {
     }
     for (const link of this.#links) {
       const [from, to] = [parts.get(link.dataset.from), parts.get(link.dataset.to)];
+      if (!from || !to) continue; // the link of a rack is that of many parts
       const is = (kind) => link.classList.contains(kind);
       link.classList.toggle("failed", is("child") && to.failed);
       link.classList.toggle("unwanted", is("child") && !to.required);

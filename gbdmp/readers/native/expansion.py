@@ -66,9 +66,8 @@ class Expansion:
         for copy in self._copies:
             if copy.declaration:
                 sections = copy.design.sections
-                parts = (
-                    p for p in copy.parts if p in self.components or p in self.gates or p in self.switches
-                )
+                kinds = self.components, self.gates, self.switches, self.dependencies
+                parts = (part for part in copy.parts if any(part in kind for kind in kinds))
                 top = sections.top.name() if sections.top.name() in sections["gates"] else ""
                 instances[copy.name] = Instance(
                     sections.name, tuple(parts), top, copy.declaration.description

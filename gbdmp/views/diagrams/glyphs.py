@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from gbdmp.views.diagrams.graphs.graph import Vertex
 from gbdmp.views.diagrams.graphs.styles import INK, LINK_STYLES
-from gbdmp.views.diagrams.scene import Box, Label, Shape, Text, path_of, polyline, rounded
-from gbdmp.views.diagrams.symbols import HEIGHT, SYMBOLS
+from gbdmp.views.diagrams.scene import Box, Label, Shape, Text, largest, path_of, polyline, rounded
+from gbdmp.views.diagrams.symbols import HEIGHT, LONGEST_VOTE, SYMBOLS, Symbol
 
-MUTED, PAPER, PALE = "#5b6673", "#ffffff", "#f1f4f8"
+MUTED, PAPER, PALE, FRAME = "#5b6673", "#ffffff", "#f1f4f8", "#b3bdc9"
+STACK = (6 - 6j, 3 - 3j)  # where the boxes behind that of a group are
 _SWITCH, _SWITCH_FILL, _FAILED_FILL = LINK_STYLES["output"].colour, "#e8f0fc", "#fbe3df"
 _NAME_SIZE, _SMALL_SIZE = 15, 12
 _CAPTION_COLUMNS = 24
 _CROSS = "M -5.5,-5.5 L 5.5,5.5 M -5.5,5.5 L 5.5,-5.5"
 _PADDING, _STEM = 10 + 7j, 4
+_RACK_GAP, _RACK_MARGIN = 12 + 14j, 6 + 4j
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,10 @@ class Glyph:
 
     def painted(self, centre: complex) -> Iterator[Shape | Text]:
         raise NotImplementedError
+
+    def held(self, centre: complex) -> Iterator[tuple[Glyph, complex]]:
+        """The glyphs that stand on it, with their centres."""
+        yield from ()
 
     def solids(self, centre: complex) -> list[Box]:
         """The parts that a link may touch."""
@@ -59,33 +67,89 @@ class Glyph:
 class NodeGlyph(Glyph):
     """A gate or a basic event: its name in a box, over its symbol."""
 
+    @property
+    def symbol(self) -> Symbol:
+        is_wide = self.vertex.symbol == "vote" and len(self.vertex.mark) > LONGEST_VOTE
+        return SYMBOLS["wide vote" if is_wide else self.vertex.symbol]
+
     @cached_property
     def size(self) -> complex:
         plate = self._plate_size()
-        return complex(max(plate.real, SYMBOLS[self.vertex.symbol].width), plate.imag + _STEM + HEIGHT)
+        return complex(max(plate.real, self.symbol.width), plate.imag + _STEM + HEIGHT)
 
     def solids(self, centre: complex) -> list[Box]:
         top, plate = centre - self.size.imag / 2 * 1j, self._plate_size()
         return [
             Box(top + plate.imag / 2 * 1j, plate),
-            Box(top + (self.size.imag - HEIGHT / 2) * 1j, complex(SYMBOLS[self.vertex.symbol].width, HEIGHT)),
+            Box(top + (self.size.imag - HEIGHT / 2) * 1j, complex(self.symbol.width, HEIGHT)),
         ]
 
     def painted(self, centre: complex) -> Iterator[Shape | Text]:
-        symbol, (plate, place) = SYMBOLS[self.vertex.symbol], self.solids(centre)
+        symbol, (plate, place) = self.symbol, self.solids(centre)
         has_children = self.vertex.kind == "gate" and self.vertex.symbol not in ("transfer", "constant")
+        for offset in STACK * bool(self.vertex.members):
+            yield Shape(rounded(Box(plate.centre + offset, plate.size), 3), fill=PAPER, width=0.9)
         yield Shape(polyline(plate.centre, place.centre + HEIGHT / 2 * has_children * 1j))
         yield Shape(rounded(plate, 3), fill=PAPER, width=1.1, role="plate")
         yield Shape(path_of(symbol.outline, place.centre), fill=PALE, width=1.6, role="symbol")
         if symbol.detail:
             yield Shape(path_of(symbol.detail, place.centre), width=1.2, role="detail")
         if mark := symbol.word or self.vertex.mark:
-            size = 12 if len(mark) <= 3 or symbol.word else 44 / len(mark)
+            size = 12 if symbol.word else min(14 if self.vertex.members else 12, symbol.room / len(mark))
             yield Text(place.centre + (-3j if symbol.word else 1j), mark, size, bold=True, role="mark")
         # Unseen until the stepper gives it a colour: the sign of a failure, beside any text in the symbol.
         cross = place.centre + (symbol.width / 2 + 7) * bool(mark)
         yield Shape(path_of(_CROSS, cross), "none", role="beside cross" if mark else "cross")
         yield from self._on_plate(plate.centre)
+
+
+@dataclass(frozen=True)
+class RackGlyph(Glyph):
+    """The members of a group in rows, within a frame that takes their links."""
+
+    members: tuple[Glyph, ...] = ()
+
+    @cached_property
+    def rack(self) -> Rack:
+        return Rack.of([member.size for member in self.members], self.heading.size)
+
+    @cached_property
+    def heading(self) -> Label:
+        return Label.of(f"{self.vertex.name} {self.vertex.mark}", _NAME_SIZE, 50, 1)
+
+    @property
+    def size(self) -> complex:
+        return self.rack.size
+
+    def painted(self, centre: complex) -> Iterator[Shape | Text]:
+        yield Shape(rounded(Box(centre, self.size), 8), MUTED, PAPER, 1.1)
+        yield from self.heading.written(centre - self.size / 2 + self.rack.heading, bold=True)
+
+    def held(self, centre: complex) -> Iterator[tuple[Glyph, complex]]:
+        for member, place in zip(self.members, self.rack.centres, strict=True):
+            yield member, centre - self.size / 2 + place
+
+
+class Rack(NamedTuple):
+    """Equal cells under a heading, about twice as wide as high. Places are from the top left corner."""
+
+    size: complex
+    heading: complex
+    centres: list[complex]
+
+    @classmethod
+    def of(cls, sizes: Sequence[complex], heading: complex) -> Rack:
+        cell = largest(sizes) + _RACK_GAP
+        columns = min(len(sizes), math.ceil(math.sqrt(2 * len(sizes) * cell.imag / cell.real)))
+        rows, top = math.ceil(len(sizes) / columns), heading.imag + 2 * _RACK_MARGIN.imag
+        width = max(columns * cell.real, heading.real + _RACK_GAP.real) + 2 * _RACK_MARGIN.real
+        first = complex((width - columns * cell.real) / 2, top) + cell / 2
+        centres = [
+            first + complex(n % columns * cell.real, n // columns * cell.imag) for n in range(len(sizes))
+        ]
+        return cls(
+            complex(width, top + rows * cell.imag + _RACK_MARGIN.imag), complex(width, top + 6) / 2, centres
+        )
 
 
 class SwitchGlyph(Glyph):
@@ -135,6 +199,8 @@ def shortened(state: str) -> str:
     return state if len(state) <= _CAPTION_COLUMNS else state[: _CAPTION_COLUMNS - 1] + "…"
 
 
-def glyph_of(vertex: Vertex, states: tuple[str, ...]) -> Glyph:
+def glyph_of(vertex: Vertex, states: Mapping[str, tuple[str, ...]]) -> Glyph:
+    if vertex.kind == "rack":
+        return RackGlyph(vertex, members=tuple(glyph_of(member, states) for member in vertex.members))
     kinds = {"switch": SwitchGlyph, "state": StateGlyph, "pointer": PointerGlyph}
-    return kinds.get(vertex.kind, NodeGlyph)(vertex, states)
+    return kinds.get(vertex.kind, NodeGlyph)(vertex, states.get(vertex.name, ()))

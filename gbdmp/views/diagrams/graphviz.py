@@ -9,6 +9,7 @@ import sys
 from typing import Any
 
 from gbdmp.common.errors import ModelError
+from gbdmp.common.tokens import printable
 
 MAX_SECONDS = 60
 _PROGRAM = (
@@ -37,3 +38,9 @@ def laid_out(source: str) -> Any:
         reason = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise ModelError(f"Graphviz could not lay this diagram out: {reason or 'it gave no reason'}")
     return found
+
+
+def dot_label(*lines: str) -> str:
+    """Graphviz expands both backslash escapes and HTML entities in a label."""
+    escapes = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
+    return '"' + "\\n".join(printable(line).translate(escapes) for line in lines if line) + '"'

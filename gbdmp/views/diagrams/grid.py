@@ -10,7 +10,7 @@ from itertools import groupby
 
 from gbdmp.views.diagrams.graphs.graph import Graph
 from gbdmp.views.diagrams.placing import Placement, Route, along
-from gbdmp.views.diagrams.scene import Box
+from gbdmp.views.diagrams.scene import Box, largest
 
 _ROW_GAP, _COLUMN_GAP = 62, 46
 _CLEARANCE, _MOST_SEARCHED = 10, 60
@@ -19,7 +19,7 @@ _CLEARANCE, _MOST_SEARCHED = 10, 60
 def place_in_grid(graph: Graph, sizes: Mapping[str, complex], label_sizes: Sequence[complex]) -> Placement:
     rows = [list(row) for _, row in groupby(graph.vertices, lambda vertex: vertex.group)]
     cells = {vertex.name: complex(x, y) for y, row in enumerate(rows) for x, vertex in enumerate(row)}
-    vertex, label = _largest([*sizes.values()]), _largest([0j, *label_sizes])
+    vertex, label = largest([*sizes.values()]), largest([0j, *label_sizes])
     pitch = vertex + label + complex(_COLUMN_GAP, _ROW_GAP)
     boxes = {n: Box(complex(c.real * pitch.real, c.imag * pitch.imag), sizes[n]) for n, c in cells.items()}
     pairs = {(link.source, link.target) for link in graph.links}
@@ -33,16 +33,12 @@ def place_in_grid(graph: Graph, sizes: Mapping[str, complex], label_sizes: Seque
         routes = [_clear_of(route, [other for other in routes if other is not route]) for route in routes]
     labels = (Box(route.label or 0, size + 8j) for route, size in zip(routes, label_sizes, strict=True))
     corners = [corner for box in (*boxes.values(), *labels) for corner in (box.corner, box.corner + box.size)]
-    origin = -_largest([-corner for corner in corners])
+    origin = -largest([-corner for corner in corners])
     return Placement(
-        _largest(corners) - origin,
+        largest(corners) - origin,
         {name: box.centre - origin for name, box in boxes.items()},
         [Route(tuple(p - origin for p in route.points), (route.label or 0) - origin) for route in routes],
     )
-
-
-def _largest(points: Sequence[complex]) -> complex:
-    return complex(max(point.real for point in points), max(point.imag for point in points))
 
 
 def _bend(start: complex, end: complex, rows: int, vertex: complex) -> float:

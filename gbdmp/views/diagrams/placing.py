@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from graphlib import TopologicalSorter
 
 from gbdmp.common.errors import ModelError
+from gbdmp.common.graph_searches import strong_components
 from gbdmp.views.diagrams.graphs.graph import Graph
 from gbdmp.views.diagrams.graphs.styles import upright
 from gbdmp.views.diagrams.graphviz import laid_out
 
 # Graphviz's time grows faster than the `effort`. This much takes some seconds.
 MAX_EFFORT = 10_000
-_THOROUGH_EFFORT = 600
+THOROUGH_EFFORT = 600
 _POINTS_PER_INCH = 72
 _ROOMY_VERTICES = 20
 _LINK_SETTINGS = {
     "child": "tailport=s, headport=n, weight=6",
+    "feeds": "tailport=s, headport=n, weight=3",
     "output": "weight=3",
     "trigger": "constraint=false, minlen=2",
 }
@@ -44,13 +47,18 @@ def effort(graph: Graph) -> int:
     if graph.kind != "tree":
         return len(graph.vertices) + len(graph.links) * max(4, len(graph.links) // len(graph.vertices))
     above: dict[str, list[str]] = {vertex.name: [] for vertex in graph.vertices}
-    for link, forwards in zip(graph.links, upright(graph), strict=True):
-        upper, lower = link.ends(forwards)
-        above[lower] += [upper] * (link.kind != "trigger")
+    steps = [
+        link.ends(up) for link, up in zip(graph.links, upright(graph), strict=True) if link.kind != "trigger"
+    ]
+    # Closed subsystems may be each other's inputs.
+    loops = strong_components(steps) if any(link.kind == "feeds" for link in graph.links) else {}
+    for upper, lower in steps:
+        above[lower] += [upper] * (loops.get(upper, upper) != loops.get(lower, lower))
     levels: dict[str, int] = {}
     for name in TopologicalSorter(above).static_order():
         levels[name] = 1 + max((levels[upper] for upper in above[name]), default=0)
-    return len(levels) + sum(abs(levels[link.source] - levels[link.target]) or 1 for link in graph.links)
+    spans = (abs(levels[link.source] - levels[link.target]) or 1 for link in graph.links)
+    return len(levels) + sum(spans) + sum(len(v.members) for v in graph.vertices if v.kind == "rack")
 
 
 def check_size(graph: Graph) -> None:
@@ -73,16 +81,13 @@ def place(graph: Graph, sizes: Mapping[str, complex], label_sizes: Sequence[comp
     keys = {vertex.name: f"n{number}" for number, vertex in enumerate(graph.vertices)}
     statements = [
         *_settings(graph),
-        *(_node(key, sizes[name]) for name, key in keys.items()),
+        *(sized_node(key, sizes[name]) for name, key in keys.items()),
         *_links(graph, keys, label_sizes),
     ]
     found = laid_out(f"digraph {{{';'.join(statements)}}}")
     *_, width, height = map(float, found["bb"].split(","))
 
-    def points(text: str) -> list[complex]:
-        numbers = list(map(float, text.replace(",", " ").split()))
-        return [complex(x, height - y) for x, y in zip(numbers[::2], numbers[1::2], strict=True)]
-
+    points = partial(points_in, height=height)
     centres = {each["name"]: points(each["pos"])[0] for each in found.get("objects", ()) if "pos" in each}
     edges = {edge.get("id"): edge for edge in found.get("edges", ())}
 
@@ -96,8 +101,14 @@ def place(graph: Graph, sizes: Mapping[str, complex], label_sizes: Sequence[comp
     return Placement(complex(width, height), {name: centres[key] for name, key in keys.items()}, routes)
 
 
+def points_in(text: str, height: float) -> list[complex]:
+    """Graphviz counts from the bottom."""
+    numbers = list(map(float, text.replace(",", " ").split()))
+    return [complex(x, height - y) for x, y in zip(numbers[::2], numbers[1::2], strict=True)]
+
+
 def _settings(graph: Graph) -> Iterator[str]:
-    yield "mclimit=10" if effort(graph) < _THOROUGH_EFFORT else "nslimit=1"
+    yield "mclimit=10" if effort(graph) < THOROUGH_EFFORT else "nslimit=1"
     if graph.kind == "tree":
         roomy = len(graph.vertices) <= _ROOMY_VERTICES
         labelled = any(link.label for link in graph.links)
@@ -108,7 +119,7 @@ def _settings(graph: Graph) -> Iterator[str]:
     yield "edge [dir=none]"
 
 
-def _node(key: str, size: complex) -> str:
+def sized_node(key: str, size: complex) -> str:
     return f"{key} [width={size.real / _POINTS_PER_INCH:.3f}, height={size.imag / _POINTS_PER_INCH:.3f}]"
 
 
@@ -118,7 +129,7 @@ def _links(graph: Graph, keys: Mapping[str, str], label_sizes: Sequence[complex]
         # Among many labels, only one that stands on its link is seen to belong to it. A tree's are so
         # short that they need no room.
         if label_sizes[number] and graph.kind != "tree":
-            yield _node(f"label{number}", label_sizes[number] + LABEL_PADDING)
+            yield sized_node(f"label{number}", label_sizes[number] + LABEL_PADDING)
             yield f"label{number} -> {head} [id=rest{number}]"
             head = f"label{number}"
         yield f"{tail} -> {head} [id=e{number} {_LINK_SETTINGS.get(link.kind, '')}]"

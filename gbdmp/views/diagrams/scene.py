@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import textwrap
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -47,9 +47,12 @@ class Text:
     role: str = ""
 
 
+Items = tuple[Shape | Text, ...]
+
+
 @dataclass(frozen=True)
 class Group:
-    items: tuple[Shape | Text, ...]
+    items: Items
     role: str = ""
     data: Mapping[str, str] = field(default_factory=dict)
     tooltip: str = ""
@@ -83,6 +86,11 @@ class Box(NamedTuple):
 
     def grown(self, margin: float) -> Box:
         return Box(self.centre, self.size + 2 * margin * (1 + 1j))
+
+
+def largest(sizes: Collection[complex]) -> complex:
+    """The greatest width, with the greatest height."""
+    return complex(max(size.real for size in sizes), max(size.imag for size in sizes))
 
 
 def path_of(text: str, origin: complex = 0) -> Path:

@@ -13,7 +13,8 @@ from gbdmp.model.process import Outcomes, Process, Transition
 from gbdmp.readers.native.components import STANDARD_MODES
 from gbdmp.semantics.stepper import Stepper
 from gbdmp.views.as_written import short_number, timing, written
-from gbdmp.views.diagrams.draw import OVERVIEW_EFFORT, diagram_of
+from gbdmp.views.diagrams.blocks.structure import only_node
+from gbdmp.views.diagrams.draw import OVERVIEW_EFFORT, diagram_of, network_for_a_page
 from gbdmp.views.diagrams.graphs.graph import Graph
 from gbdmp.views.diagrams.graphs.machines import machine_graph
 from gbdmp.views.diagrams.graphs.processes import process_graph
@@ -28,13 +29,14 @@ _MOST_DIAGRAMS = 16
 _STANDARD_COLUMNS = {"W": "failure", "F2": "repair", "S": "standby failure", "F1": "standby repair"}
 
 
-def data_of(model: Model) -> Iterator[Markup]:
+def data_of(model: Model, target: str | None) -> Iterator[Markup]:
     values = {name: short_number(value, _DIGITS) for name, value in model.parameters.items()}
     yield block(f"The unit of time, for rates too, is {model.time_unit}." * bool(model.time_unit))
     yield from _titled("Parameters", parameter_table(values, model.parameter_data, model.time_unit, _DIGITS))
     yield from _titled("Components", _components(model))
     yield from _processes(model)
     yield from _titled("Gates", Table(list(map(_gate, model.gates.values())), ("gate", "kind", "children")))
+    yield from _networks(model, target)
     dependencies = [(n, str(d.trigger), ", ".join(d.dependents)) for n, d in model.dependencies.items()]
     yield from _titled("Dependencies", Table(dependencies, ("dependency", "while", "makes fail")))
     triggers = [(trigger.origin, trigger.destination) for trigger in model.triggers]
@@ -133,6 +135,17 @@ def _machines(model: Model) -> Iterator[Markup]:
         rows += [(f"{move.source or 'any'} → {move.target}", str(move.guard)) for move in machine.moves]
         names = [switch.name for switch in switches]
         yield _card(f"Machine {name}", names, Table(rows), partial(machine_graph, model, name), number)
+
+
+def _networks(model: Model, target: str | None) -> Iterator[Markup]:
+    """That of the target has its picture under "Diagram" already."""
+    networks = {name: gate.network for name, gate in model.gates.items() if gate.network}
+    for number, (name, network) in enumerate(networks.items()):
+        rows = [("from", network.sources), ("to", network.sinks), ("links", tuple(map(str, network.links)))]
+        yield from _titled(f"Network {name}", Table([(key, ", ".join(names)) for key, names in rows]))
+        wanted = number < _MOST_DIAGRAMS and name != only_node(model, target)
+        if wanted and (picture := network_for_a_page(model, name)):
+            yield tag("figure", Markup(picture.to_svg()))
 
 
 def _card(title: str, users: Sequence[str], table: Table, graph: Callable[[], Graph], number: int) -> Markup:

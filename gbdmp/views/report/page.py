@@ -8,7 +8,7 @@ from importlib.resources import files
 from gbdmp.results.measures import Simulation
 from gbdmp.results.reports import Report
 from gbdmp.results.validation import Validation
-from gbdmp.views.diagrams.draw import diagram_of, overview
+from gbdmp.views.diagrams.draw import page_diagram
 from gbdmp.views.pages.layout import Table
 from gbdmp.views.report.data import data_of
 from gbdmp.views.report.findings import curves_of, cuts_of, measures_of
@@ -37,10 +37,10 @@ def _body(report: Report) -> Iterator[Markup]:
     heading, blocks = cuts_of(report.cuts, report._limit)
     yield _section(heading, *blocks)
     yield _section("To reproduce this", block(_provenance(report)), role="provenance")
-    tree = diagram_of(overview(model, report._target), titled=False)
+    tree = page_diagram(model, report._target)
     role = "tree wide" if tree._scene.size.real > _WIDEST_UPRIGHT else "tree"
     yield _section("Diagram", tag("figure", Markup(tree.to_svg())), role=role)
-    yield _section("Data", *data_of(model))
+    yield _section("Data", *data_of(model, report._target))
 
 
 def _section(title: str, *content: str, role: str = "") -> Markup:

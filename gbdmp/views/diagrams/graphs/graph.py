@@ -5,7 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-LinkKind = Literal["child", "input", "output", "trigger", "cause", "forces", "transition", "transfer"]
+LinkKind = Literal[
+    "child", "feeds", "input", "output", "trigger", "cause", "forces", "transition", "transfer"
+]
 
 # Vertices that stand for nothing in the model. No name of the user's has a line break.
 START, ANY = "\nstart", "\nany"
@@ -13,14 +15,23 @@ START, ANY = "\nstart", "\nany"
 
 @dataclass(frozen=True)
 class Vertex:
-    """`mark` is written in the symbol, and `caption` under the name. A `group` stands in one row."""
+    """`mark` is written in the symbol, and `caption` under the name. A `group` stands in one row.
+
+    With `members`, it stands for them all: as one symbol, or as a rack that holds a symbol for each.
+    """
 
     name: str
-    kind: Literal["component", "gate", "switch", "dependency", "state", "pointer"]
+    kind: Literal["component", "gate", "subsystem", "rack", "switch", "dependency", "state", "pointer"]
     symbol: str
     mark: str = ""
     caption: str = ""
     group: str = ""
+    members: tuple[Vertex, ...] = ()
+
+    @property
+    def names(self) -> list[str]:
+        """Those in the model that it stands for."""
+        return [member.name for member in self.members] or [self.name]
 
 
 @dataclass(frozen=True)
@@ -33,6 +44,10 @@ class Link:
 
     def ends(self, forwards: bool) -> tuple[str, str]:
         return (self.source, self.target) if forwards else (self.target, self.source)
+
+    def influences(self) -> list[tuple[str, str]]:
+        """The cause and the effect, and the reverse too if it goes both ways."""
+        return [self.ends(self.kind != "child"), *[self.ends(False)] * self.both_ways]
 
 
 @dataclass(frozen=True)

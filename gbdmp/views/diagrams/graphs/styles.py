@@ -24,6 +24,7 @@ class LinkStyle:
 
 LINK_STYLES: Mapping[LinkKind, LinkStyle] = {
     "child": LinkStyle(INK, arrow=False, width=1.4),
+    "feeds": LinkStyle(INK, (5, 3), "input of a closed subsystem"),
     "input": LinkStyle("#7d8fb3", (2, 3), "input of a switch"),
     "output": LinkStyle("#1f63c6", (7, 3), "output of a switch: required or not"),
     "trigger": LinkStyle("#c0392b", (7, 3), "trigger: a failure activates this", width=1.5),
@@ -43,8 +44,8 @@ def style_of(link: Link) -> LinkStyle:
 def upright(graph: Graph) -> list[bool]:
     """For each link, whether its source is to stand above its target.
 
-    Gates stand above their children, and switches below the nodes that they are linked to. But a tree
-    that a switch only reads hangs from the switch, as it would from a gate.
+    Gates stand above their children, subsystems above their inputs, and switches below the nodes that
+    they are linked to. But a tree that a switch only reads hangs from the switch, as from a gate.
     """
     if graph.kind != "tree":
         return _by_rank(graph)

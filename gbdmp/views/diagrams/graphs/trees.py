@@ -2,37 +2,55 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from gbdmp.common.graph_searches import closure, distances
 from gbdmp.model.conditions import Condition, atoms
-from gbdmp.model.mission import find_target
+from gbdmp.model.mission import Target, find_target
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Gate, MachineSwitch, Switch
+from gbdmp.views.diagrams.graphs.folding import (
+    Opened,
+    opened_by,
+    with_closed_subsystems,
+    with_gathered_groups,
+)
 from gbdmp.views.diagrams.graphs.graph import Graph, Link, Vertex
 
 
-def tree_graph(model: Model, target: str | None = None, depth: int | None = None) -> Graph:
-    """With a `target`, the nodes below it and what acts on them. With a `depth`, only that many levels."""
+def tree_graph(
+    model: Model,
+    target: str | Target | None = None,
+    depth: int | None = None,
+    opened: Sequence[str] | Opened = (),
+    places: Mapping[str, Hashable] | None = None,
+) -> Graph:
+    """With a `target`, the nodes below it and what acts on them. With a `depth`, only that many levels.
+
+    Groups and subsystems are closed unless `opened`. Members whose `places` differ are kept apart.
+    """
     links = list(_links(model))
-    shown: Iterable[str] = dict.fromkeys(
-        (*model.gates, *model.dependencies, *model.switches, *model.components)
-    )
+    tops = tops_of(model, target)
+    shown = dict.fromkeys((*model.gates, *model.dependencies, *model.switches, *model.components))
     if target is not None or depth is not None:
-        tops = _roots(model) if target is None else _names_in(find_target(model, target).condition)
-        shown = _around(tops, links, depth)
-    kept = set(shown)
-    cut = {link.source for link in links if link.kind == "child" and link.target not in kept}
-    return Graph(
+        shown = closure(tops, _behind(links))
+    graph = Graph(
         "tree",
-        model.name if target is None else f"{model.name}: {target}",
-        tuple(_vertex(model, name, name in cut) for name in shown),
-        tuple(
-            link
-            for link in links
-            if kept >= {link.source, link.target} and not (link.kind == "child" and link.source in cut)
-        ),
+        model.name
+        if target is None
+        else f"{model.name}: {target.name if isinstance(target, Target) else target}",
+        tuple(_vertex(model, name) for name in shown),
+        tuple(link for link in links if link.source in shown and link.target in shown),
     )
+    if not isinstance(opened, Opened):
+        opened = opened_by(model, opened, shown)
+    if model.groups or model.instances or opened.members:
+        opened = replace(opened, nodes=opened.nodes.union(tops if target or model.top else ()))
+        graph = with_gathered_groups(
+            with_closed_subsystems(graph, model, opened), model, opened, places or {}
+        )
+    return graph if depth is None else cut_at(depth, tops, graph)
 
 
 def gate_rule(gate: Gate) -> tuple[str, str]:
@@ -60,12 +78,13 @@ def switch_rule(switch: Switch) -> str:
     return f"{switch.strategy}, {switch.need} of {len(switch.units)}"
 
 
-def _vertex(model: Model, name: str, cut: bool) -> Vertex:
+def _vertex(model: Model, name: str) -> Vertex:
+    subsystem = model.instances[name].subsystem if name in model.instances else ""
     if name in model.components:
         # A dependency with a probability is also a component: its coin.
         return Vertex(name, "component", "pdep" if name in model.dependencies else "event")
     if name in model.gates:
-        return Vertex(name, "gate", *(("transfer", "") if cut else gate_rule(model.gates[name])))
+        return Vertex(name, "gate", *gate_rule(model.gates[name]), subsystem)
     if name in model.switches:
         return Vertex(name, "switch", "switch", caption=switch_rule(model.switches[name]))
     return Vertex(name, "dependency", "fdep")
@@ -74,7 +93,7 @@ def _vertex(model: Model, name: str, cut: bool) -> Vertex:
 def _links(model: Model) -> Iterator[Link]:
     for name, gate in model.gates.items():
         # Shared children cannot always be drawn in order, so the order is written where it matters.
-        ordered = gate.kind not in ("count", "mutex")
+        ordered = gate.kind not in ("count", "mutex", "network")
         for place, (child, factor) in enumerate(gate.children.items(), 1):
             yield Link(name, child, "child", str(place) if ordered else f"×{factor}" * (factor != 1))
     for name, switch in model.switches.items():
@@ -89,7 +108,9 @@ def _links(model: Model) -> Iterator[Link]:
         yield from (Link(name, dependent, "forces") for dependent in dependency.dependents)
 
 
-def _roots(model: Model) -> list[str]:
+def tops_of(model: Model, target: str | Target | None) -> list[str]:
+    if target is not None:
+        return _names_in((target if isinstance(target, Target) else find_target(model, target)).condition)
     return [model.top] if model.top else model.root_gates or list(model.components)
 
 
@@ -97,13 +118,25 @@ def _names_in(condition: Condition) -> list[str]:
     return list(dict.fromkeys(atom.name for atom in atoms(condition)))
 
 
-def _around(tops: list[str], links: list[Link], depth: int | None) -> list[str]:
+def _behind(links: Iterable[Link]) -> dict[str, list[str]]:
     behind: dict[str, list[str]] = {}
     for link in links:
-        effect, cause = (link.source, link.target) if link.kind == "child" else (link.target, link.source)
-        behind.setdefault(effect, []).append(cause)
-        if link.both_ways:
-            behind.setdefault(cause, []).append(effect)
-    if depth is None:
-        return list(closure(tops, behind))
-    return [name for name, distance in distances(tops, behind).items() if distance <= depth]
+        for cause, effect in link.influences():
+            behind.setdefault(effect, []).append(cause)
+    return behind
+
+
+def cut_at(depth: int, tops: Sequence[str], graph: Graph) -> Graph:
+    vertices = {name: vertex for vertex in graph.vertices for name in (vertex.name, *vertex.names)}
+    starts = (vertices[top].name for top in tops if top in vertices)
+    kept = {n: vertices[n] for n, steps in distances(starts, _behind(graph.links)).items() if steps <= depth}
+    cut = {link.source for link in graph.links if link.kind == "child" and link.target not in kept}
+    return replace(
+        graph,
+        vertices=tuple(replace(v, symbol="transfer", mark="") if n in cut else v for n, v in kept.items()),
+        links=tuple(
+            link
+            for link in graph.links
+            if kept.keys() >= {link.source, link.target} and not (link.kind == "child" and link.source in cut)
+        ),
+    )

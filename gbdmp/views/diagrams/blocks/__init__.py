@@ -1,0 +1,1 @@
+"""Reliability block diagrams, and the networks in them."""
