@@ -69,6 +69,7 @@ for command in (
     reports.report,
     exports.export,
     models.examples,
+    models.schema,
 ):
     app.add_command(command)
 

@@ -13,8 +13,9 @@ import gbdmp
 from gbdmp.cli import options
 from gbdmp.cli.input_output import Outputs, load_model
 from gbdmp.cli.terminal import FAILED
-from gbdmp.common.files import make_folder
+from gbdmp.common.files import make_folder, write_atomically
 from gbdmp.readers.examples import headline
+from gbdmp.readers.schema import schema_text
 from gbdmp.results.base import FORMAT
 from gbdmp.views.pages.layout import Table
 
@@ -66,3 +67,19 @@ def examples(directory: Path | None, as_json: bool) -> None:
         return
     click.echo(Table([(str(path.relative_to(home)), headline(path)) for path in paths]).text())
     click.echo(f"\nCopied to {directory}." if directory else "\n`gbdmp examples DIR` copies them to DIR.")
+
+
+@click.command()
+@click.option("-o", "--output", type=options.FILE, metavar="FILE", help="Write it here instead.")
+def schema(output: Path | None) -> None:
+    """Print the JSON Schema of model files, for your editor.
+
+    With this first line in a model, an editor that uses yaml-language-server completes and checks it:
+
+    \b
+      # yaml-language-server: $schema=gbdmp.schema.json
+    """
+    if output:
+        write_atomically(output, schema_text())
+    else:
+        click.echo(schema_text(), nl=False)

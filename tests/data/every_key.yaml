@@ -1,0 +1,62 @@
+# Every kind of mapping in the format, for test_schema.py. It describes no real system.
+format: 1
+name: Every key
+description: Not a real system
+time_unit: h
+horizon: 1 year
+top: plant
+acknowledge: [nothing reads the gate]
+parameters:
+  lam: 1e-4
+  share: {law: beta, a: 1, b: 9}
+processes:
+  pump:
+    modes: {0: [S, F0], 1: [W, F]}
+    failed: [F0, F]
+    parameters: {own: lam}
+    initial: {W: 0.9, F: 0.1}
+    transitions: {W -> F: own, F -> W: {law: fixed, value: 8 h, clock: mend}, F0 -> S: {law: fixed, value: 8 h, clock: mend}}
+    transfers: {S -> F: share}
+  lamp: {states: [lit, dark], failed: [dark], initial: lit, transitions: {lit -> dark: 2/year}}
+machines:
+  relay:
+    inputs: [main]
+    states: {idle: [0], backup: [1]}
+    initial: idle
+    transitions:
+      - idle -> backup: failed(main)
+subsystems:
+  train:
+    description: A motor and its supply
+    parameters: {life: 2 years}
+    inputs: [power]
+    top: lost
+    components: {motor: {mttf: life}}
+    gates: {lost: {series: [motor, power]}}
+components:
+  a: {failure_rate: 120 FIT, repair_rate: 0.1, probability: 1%, description: First}
+  b: {mtbf: 5 years, mttr: 8 h, standby_failure_rate: 1e-5, standby_repair_rate: 0.1, demand_failure: 2%}
+  c: {time_to_failure: {law: weibull, shape: 2, mean: 900, location: 10}, time_to_repair: 8 h, initial: W}
+  d: {time_to_failure: {law: gamma, shape: 2, scale: 90}, time_to_repair: {law: lognormal, median: 8, sd: 2}}
+  e: {time_to_failure: {law: normal, mean: 90, sd: 9}, time_to_repair: {law: uniform, low: 1, high: 2}}
+  f: {time_to_failure: {law: exponential, mean: 90}, time_to_repair: {law: triangular, low: 1, mode: 2, high: 4}}
+  p: {process: pump, parameters: {own: 2 * lam}}
+  q: {process: lamp, group: lamps}
+  U: {count: 3, mttf: 100}
+  T: {subsystem: train, count: 2, inputs: {power: a}, parameters: {life: 1 year}}
+gates:
+  plant: {need: 1, of: [T, pair, ring]}
+  pair: {and: [a, b]}
+  either: {or: {c: 1, d: 1}}
+  both: {parallel: [p, lamps]}
+  vote: {at_least: 2, of: [U]}
+  few: {at_most: 1, of: [c, d]}
+  never: {constant: false}
+  order: {pand: [e, f], exclusive: true}
+  ring: {network: [s -- c -- t, s -> d -> t], junctions: [s, t], from: s, to: [t]}
+  shock: {fdep: a, dependents: [e], probability: 10%}
+switches:
+  s1: {strategy: latest, units: [U], need: 2, controller: a}
+  s2: {machine: relay, inputs: [a], outputs: [p]}
+triggers: [a -> b]
+targets: {dark: state(q) == dark}
