@@ -84,7 +84,7 @@ def test_an_unknown_key_is_refused_by_both():
         if "unknown key 'misspelt'" in complaint(document):
             refused += 1
             assert not VALIDATOR.is_valid(document), path
-    assert refused > 40
+    assert refused == 39  # the model, its 28 parts and their 10 laws
 
 
 def test_the_schema_needs_no_key_that_the_reader_does_not():
