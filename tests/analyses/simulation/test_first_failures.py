@@ -32,11 +32,15 @@ def digits(result):
     return replace(result, seconds=0, notes=())
 
 
+def first_failures(source, way, runs):
+    model = gbdmp.load(source)
+    engine = replace(KernelEngine.build(model, define_mission(model), 1, way=way), follows_to_failure=True)
+    return engine.new_runner()(range(runs), np.zeros(1, bool)).first_failures
+
+
 @pytest.mark.parametrize("way", ["cached", "incremental", "timed"])
 def test_every_way_of_stepping(way):
-    model = gbdmp.load(pair())
-    engine = replace(KernelEngine.build(model, define_mission(model), 1, way=way), follows_to_failure=True)
-    found = engine.new_runner()(range(50_000), np.zeros(1, bool)).first_failures.mttf(1e-3)
+    found = first_failures(pair(), way, 50_000).mttf(1e-3)
     assert holds(found, mttf_of_pair(0.01)) and found.precision < 0.02
 
 
@@ -77,13 +81,11 @@ def test_a_system_that_may_never_fail():
     assert (float(result.mttf), result.stopped_by) == (math.inf, "mttf_limit")
 
 
-@pytest.mark.parametrize("life", [{"failure_rate": 1}, {"time_to_failure": {"law": "fixed", "value": 1e30}}])
-def test_events_that_are_always_vetoed_do_not_hang(life):
-    units = {"a": {}, "b": {"failure_rate": 1}, "c": life}
-    units |= {f"idle{number}": {"failure_rate": 1e3} for number in range(130)}  # too many to cache
-    model = {"top": "b", "components": units, "gates": {"order": {"seq": list(units)}}}
-    result = gbdmp.simulate(model, measure="mttf", horizon=1e-3)
-    assert result.stopped_by == "mttf_limit" and result.mttf.high in (None, math.inf)
+@pytest.mark.parametrize("way", ["incremental", "timed"])
+def test_events_that_are_always_vetoed_do_not_hang(way):
+    units = {"a": {}, "b": {"failure_rate": 1}}
+    model = {"horizon": 1, "top": "b", "components": units, "gates": {"order": {"seq": ["a", "b"]}}}
+    assert first_failures(model, way, 2).cut_off == 2
 
 
 @pytest.mark.parametrize("option", [{"rare": True}, {"engine": "simpy"}])

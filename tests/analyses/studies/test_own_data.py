@@ -63,3 +63,10 @@ def test_a_study_that_would_take_too_long_says_so(monkeypatch):
     with pytest.raises(gbdmp.ModelError, match="each of its 2 data"):
         gbdmp.sweep(model, sensitivity=True)
     assert len(gbdmp.sweep(model, sensitivity=True, max_seconds=5).elasticities) == 2
+
+
+def test_the_rows_of_an_equipment_table_and_of_an_included_file(write):
+    write("tag,MTTF (days)\nP-1,1\n", "list.csv")
+    write("components: {bus: {mttf: 72 h}}", "more.yaml")
+    path = write("include: [more.yaml]\nequipment: list.csv\ngates: {top: {series: [P-1, bus]}}")
+    assert elasticities(path, "mttf") == {"P-1.mttf": 0.75, "bus.mttf": 0.25}
