@@ -19,6 +19,7 @@ HEADER = ["Tag", "Group", "MTBF (years)", "MTTR (h)", "Demand failure"]
 ROWS = [["Pé", "pumps", 2.5, 12, None], [101, "pumps", 3, 1.125, 0.02]]
 EXPECTED = gbdmp.load(
     {
+        "time_unit": "h",
         "components": {
             "Pé": {"mttf": 21900, "mttr": 12},
             "101": {"mttf": 26280, "mttr": 1.125, "demand_failure": 0.02},
@@ -63,6 +64,7 @@ def workbook(tmp_path):
         CLEAN,
         GERMAN,
         "sep=;\n" + GERMAN,
+        CLEAN.replace("12", "１２") + "Total,,5.5,13.125,\n",
         GERMAN.replace(";", "\t").encode("utf-16"),
         CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
         GERMAN.encode("cp1252"),
@@ -137,6 +139,7 @@ def test_a_heading_may_name_the_models_own_unit(write):
         ("tag,MTTF (shifts)\nA,3", ":1:2: the column 'MTTF (shifts)' has the unknown unit 'shifts'"),
         ("tag,mttf,MTTF (h)\nA,3,3", ":1:3: the columns 'mttf' and 'MTTF (h)' both give 'mttf'"),
         ("tag,mttf\nA,3\nA,4", ":3:1: 'A' is defined twice in components: here, and at"),
+        ("tag,group,mttf\nA,pumps,3\nB,Pumps.,4", ":3:2: the group 'Pumps.' is spelt 'pumps' at"),
         ("tag,mttf\nA,3\n,4", ":3:1: this row has data, but no tag"),
         ('tag,mttf,description\nA,3,"open\nB,4,x', ":2:1: this is not valid CSV: a quote"),
         ("item,mttf\nA,3", ":1:1: the equipment table needs a 'name' or 'tag' column"),
@@ -157,7 +160,7 @@ def test_what_is_left_out_is_warned_of(write):
     assert [w.message for w in model.warnings] == [
         "these columns are not keys of a component, and are left out: 'crew', 'MTTR source', 'name'",
         "the table has no data for 'B', 'C', which therefore never fails",
-        "the row 'End of list' has no other cell, so it is taken as a note and left out",
+        "the row 'End of list' is taken as a note or a total, and left out",
     ]
 
 

@@ -320,6 +320,14 @@ def test_nesting_past_the_limits(levels, entries, words):
         gbdmp.load(tower(levels, entries))
 
 
+def test_many_gates_over_a_large_group(load):
+    with pytest.raises(gbdmp.ModelError, match=r":2:32: .* limit of 10,000,000 names"):
+        load(
+            "subsystems: {s: {inputs: [all], gates: {g: {and: [all]}}}}\n"
+            "components: {P: {count: 4000}, X: {subsystem: s, count: 4000, inputs: {all: P}}}"
+        )
+
+
 def test_odd_names_keep_their_meaning(load):
     model = load(
         "components: {P: {mttf: 1}, P.1: {mttf: 2}, in: {mttf: 4}, count: {mttf: 8}}\n"

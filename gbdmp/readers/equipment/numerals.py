@@ -14,6 +14,7 @@ _NUMERAL = re.compile(r"(?<![\w.,])[0-9]+(?:[.,'’][0-9]+| [0-9]{3}(?![0-9]))*(
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _UNGROUPED = re.compile(r"[0-9]+(?:([.,])[0-9]+)?(?:[eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([.,'’ ])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)([.,])([0-9]+))?")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _MONTH = r"(?:jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?"
 # Some of these would pass for arithmetic.
 _DATE = re.compile(
@@ -43,6 +44,7 @@ class Numerals:
     def expression(self, text: str) -> str:
         if PLAIN_NUMBER.fullmatch(text) and (not _EITHER_WAY.fullmatch(text) or self._is_decimal(".")):
             return text
+        text = text.translate(_FULL_WIDTH)
         if _DATE.fullmatch(text):
             raise ModelError(turned_into_a_date(text))
         if _RANGE.fullmatch(text):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from gbdmp.readers.native.numbers import Scope
 _FILE_KEYS = ("file", "sheet")
 _WORKBOOKS = (".xlsx", ".xlsm")
 _OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
+_TOTAL = re.compile(r"(?:(?:grand |sub-? ?)?totals?|sum|average):?", re.IGNORECASE)
 _LABELS = {"description", "group", "count"}
 
 
@@ -72,7 +74,7 @@ def _sheets(item: Node, find: Callable[[Node], Path], problems: Problems) -> tup
 
 def _components(
     sheets: list[Sheet], where: Location, scope: Scope, mentions: Callable[[str], bool], problems: Problems
-) -> Iterator[Entry]:
+) -> list[Entry]:
     tables: list[Table] = []
     others: dict[str, Location | None] = {}
     for sheet in sheets:
@@ -84,20 +86,39 @@ def _components(
     problems.warn_of_all("no header with a 'name' or 'tag' column and data was found in the sheet ", others)
     unused: dict[str, Location | None] = {}
     notes: dict[str, Location | None] = {}
-    empty: dict[str, Location | None] = {}
+    entries: list[Entry] = []
     for table in tables:
         for name, fields in table.components():
-            if _LABELS.issuperset(fields.entries()):
-                empty[name.text()] = name.where
-            yield name, fields
-        for name in table.lone_names:
-            (empty if mentions(name.text()) else notes)[name.text()] = name.where
-            if name.text() in empty:
-                yield name, Node({}, name.where)
-        unused = unused | {heading: place for heading, place in table.unused.items() if heading not in unused}
+            is_total = "group" not in fields.entries() and _TOTAL.fullmatch(name.text())
+            if (is_total or name in table.lone_names) and not mentions(name.text()):
+                notes[name.text()] = name.where
+            else:
+                entries.append((name, fields))
+        unused |= {heading: place for heading, place in table.unused.items() if heading not in unused}
+    if not entries:
+        problems.warn("the equipment table has no rows", where)
+    _check_spellings(entries, mentions, problems)
+    empty = {name.text(): name.where for name, fields in entries if _LABELS.issuperset(fields.entries())}
     problems.warn_of_all("these columns are not keys of a component, and are left out: ", unused)
     problems.warn_of_all("the table has no data for ", empty, ", which therefore never fails")
-    problems.warn_of_all("the row ", notes, " has no other cell, so it is taken as a note and left out")
+    problems.warn_of_all("the row ", notes, " is taken as a note or a total, and left out")
+    return entries
+
+
+def _check_spellings(entries: list[Entry], mentions: Callable[[str], bool], problems: Problems) -> None:
+    """A slip in the name of a group would take a row out of it."""
+    groups: dict[str, Node] = {}
+    for _, fields in entries:
+        if entry := fields.entries().get("group"):
+            groups.setdefault(entry[1].text(), entry[1])
+    first_alike: dict[str, str] = {}
+    for name, cell in groups.items():
+        folded = re.sub(r"(?<!\d)[\W_]|[\W_](?!\d)", "", unicodedata.normalize("NFKC", name).casefold())
+        if (other := first_alike.setdefault(folded, name)) != name and not (
+            mentions(name) and mentions(other)
+        ):
+            message = f"the group {quoted(name)} is spelt {quoted(other)} at {groups[other].where}"
+            problems.error(message, cell.where)
 
 
 def _no_header(sheets: list[Sheet], where: Location) -> ModelError:

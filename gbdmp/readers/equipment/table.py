@@ -40,7 +40,7 @@ class Table:
 
     def __init__(self, sheet: Sheet, header: Row, rows: list[Row], scope: Scope, problems: Problems) -> None:
         self.unused: dict[str, Location | None] = {}
-        self.lone_names: list[Node] = []
+        self.lone_names: set[Node] = set()
         self._sheet = sheet
         self._header = header
         self._rows = rows
@@ -156,9 +156,8 @@ class Table:
             raise ModelError(Problem(problem.message, where) for problem in error.problems) from None
         name.name()
         if sum(map(bool, cells)) == 1:
-            self.lone_names.append(name)
-        else:
-            yield name, Node(fields, where)
+            self.lone_names.add(name)
+        yield name, Node(fields, where)
 
     def _value(self, cell: Cell, key: str, column: _Column, where: Location) -> Node:
         if isinstance(cell, Node):

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from gbdmp.common.errors import Problems
+from gbdmp.common.errors import ModelError, Problems
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.groups import Instance
 from gbdmp.model.parts import Component, Dependency, Gate, Switch, Trigger
-from gbdmp.readers.located_tree import Entry, Node
+from gbdmp.readers.located_tree import MAX_VALUES, Entry, Node
 from gbdmp.readers.native.dependencies import read_dependency
 from gbdmp.readers.native.gates import read_gate
 from gbdmp.readers.native.names import Directory, Names
@@ -56,8 +56,10 @@ class Expansion:
         for copy in self._copies:
             # The other copies would only repeat its errors.
             if (sections := copy.design.sections) not in broken:
-                errors = len(problems.errors)
+                errors, uses = len(problems.errors), self.directory.uses
                 self._connect(copy)
+                if (entry := copy.declaration) and entry.count and copy.name.endswith(".1"):
+                    self._limit_uses(entry.key, (self.directory.uses - uses) * (entry.count - 1))
                 self.used_inputs.setdefault(sections, set()).update(copy.names.used_inputs)
                 broken.update([sections] * (len(problems.errors) > errors))
 
@@ -147,16 +149,24 @@ class Expansion:
                 else:
                     copy.names.inputs[port] = copy.outer.meaning(wire)
 
+    def _limit_uses(self, key: Node, to_come: int = 0) -> None:
+        """Many gates over a large group are few parts, but no smaller for that."""
+        if self.directory.uses + to_come > MAX_VALUES:
+            message = f"with their groups written out, the lists of nodes pass the limit of {MAX_VALUES:,} names"
+            raise ModelError(message, key.where)
+
     def _connect(self, copy: _Copy) -> None:
         sections, names, scope, problems = copy.design.sections, copy.names, copy.design.scope, self._problems
         for key, node in sections["gates"].values():
             with problems.caught(node.where):
                 gate = read_gate(key, node, names, scope, problems)
                 self.gates[gate.name] = gate
+            self._limit_uses(key)
         for key, node in sections["switches"].values():
             with problems.caught(node.where):
                 switch = read_switch(key, node, sections.machines, names, scope, problems)
                 self.switches[switch.name] = switch
+            self._limit_uses(key)
         for item in (
             sections.optional("triggers", lambda n: n.items("a list of 'origin -> destination'")) or ()
         ):
@@ -170,6 +180,7 @@ class Expansion:
                 if lowered.coin and lowered.toss:
                     self.components[lowered.coin.name] = lowered.coin
                     self.triggers.append(lowered.toss)
+            self._limit_uses(key)
         if sections.name:
             with problems.caught():
                 top = names.one(sections.top)

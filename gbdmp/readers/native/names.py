@@ -19,7 +19,10 @@ _NAME_IN_MESSAGE = re.compile(r"'([^']+)'|([^\s,:;()']+)")
 
 
 class Directory:
-    """Every full name of a model. A `broken` one has had its error, and nothing is known of its parts."""
+    """Every full name of a model. A `broken` one has had its error, and nothing is known of its parts.
+
+    `uses` counts the nodes that names have stood for so far.
+    """
 
     def __init__(self) -> None:
         self.nodes: dict[str, None] = {}
@@ -28,6 +31,7 @@ class Directory:
         self.groups: dict[str, tuple[str, ...]] = {}
         self.aliases: dict[str, str] = {}
         self.broken: set[str] = set()
+        self.uses = 0
         self._written: dict[str, Node] = {}
 
     def claim(self, name: str, key: Node, problems: Problems) -> bool:
@@ -113,8 +117,7 @@ class Names:
         return found
 
     def members(self, item: Node) -> tuple[str, ...]:
-        found = self.meaning(item)
-        return (found,) if isinstance(found, str) else found
+        return self._counted(self.meaning(item))
 
     def each(self, items: Iterable[Node]) -> Iterator[tuple[str, Node]]:
         """The nodes of a list, with the item that names each. An unknown name is reported, and stays."""
@@ -124,7 +127,7 @@ class Names:
                 with self._problems.caught():
                     raise self.unknown(item.name(), item.where)
                 found = self.full(item.name())
-            for node in (found,) if isinstance(found, str) else found:
+            for node in self._counted(found):
                 yield node, item
 
     def distinct(self, items: Iterable[Node], *, merging_inputs: bool = False) -> dict[str, Node]:
@@ -152,6 +155,11 @@ class Names:
                 f"{quoted(name)} lies outside this subsystem: add it to its 'inputs', and wire it", where
             )
         return ModelError(f"unknown {what} {quoted(name)}{self._hint(name, what)}", where)
+
+    def _counted(self, meaning: Meaning) -> tuple[str, ...]:
+        nodes = (meaning,) if isinstance(meaning, str) else meaning
+        self._directory.uses += len(nodes)
+        return nodes
 
     def _hint(self, name: str, what: str) -> str:
         owner, _, rest = name.partition(".")
