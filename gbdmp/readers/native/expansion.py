@@ -152,7 +152,9 @@ class Expansion:
     def _limit_uses(self, key: Node, to_come: int = 0) -> None:
         """Many gates over a large group are few parts, but no smaller for that."""
         if self.directory.uses + to_come > MAX_VALUES:
-            message = f"with their groups written out, the lists of nodes pass the limit of {MAX_VALUES:,} names"
+            message = (
+                f"with their groups written out, the lists of nodes pass the limit of {MAX_VALUES:,} names"
+            )
             raise ModelError(message, key.where)
 
     def _connect(self, copy: _Copy) -> None:
