@@ -8,16 +8,17 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gbdmp.common.arguments import mapping_of
 from gbdmp.common.door import above
-from gbdmp.common.errors import ModelError, Problem, listed
+from gbdmp.common.errors import Location, ModelError, Problem, listed
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.conditions import Condition
 from gbdmp.model.data_sheet import DataSheet
 from gbdmp.model.groups import Instance
 from gbdmp.model.laws import Law
+from gbdmp.model.maintenance import CommonCause, Crew, Stock
 from gbdmp.model.parts import Component, Dependency, Gate, Located, Switch, Trigger
 from gbdmp.model.process import Transition
 from gbdmp.model.spares import SpareModule, spare_modules
@@ -38,6 +39,12 @@ class Origin:
     initial: FrozenDict[str, str] = field(default_factory=FrozenDict)
     document: Any = field(default=None, compare=False, repr=False)
     files: tuple[Path, ...] = field(default=(), compare=False)
+
+
+class PlantKey(NamedTuple):
+    key: str
+    owner: str
+    where: Location | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,6 +74,22 @@ class Model(Located):
     # The members of each `count` and `group`, and the instances of subsystems. They change no meaning.
     groups: FrozenDict[str, tuple[str, ...]] = field(default=FrozenDict(), compare=False, kw_only=True)
     instances: FrozenDict[str, Instance] = field(default=FrozenDict(), compare=False, kw_only=True)
+    crews: FrozenDict[str, Crew] = field(default=FrozenDict(), kw_only=True)
+    stocks: FrozenDict[str, Stock] = field(default=FrozenDict(), kw_only=True)
+    common_causes: FrozenDict[str, CommonCause] = field(default=FrozenDict(), kw_only=True)
+
+    @cached_property
+    def plant_keys(self) -> tuple[PlantKey, ...]:
+        """Each use of a guard, a delay or maintenance. What cannot honour one refuses it by this name."""
+        keys = []
+        for name, component in self.components.items():
+            words = ["when"] * bool(component.process.guards) + ["restart"] * component.process.restarts
+            words += component.upkeep.keys if component.upkeep else []
+            keys += [PlantKey(word, name, component.where) for word in words]
+        keys += [PlantKey("grace", name, gate.where) for name, gate in self.gates.items() if gate.grace]
+        keys += [PlantKey("delay", name, each.where) for name, each in self.switches.items() if each.delay]
+        keys += [PlantKey("common_causes", name, each.where) for name, each in self.common_causes.items()]
+        return tuple(keys)
 
     @cached_property
     def aliases(self) -> FrozenDict[str, str]:
@@ -149,11 +172,10 @@ class Model(Located):
 
     @cached_property
     def failures_last(self) -> bool:
-        """Whether no node that has failed can ever recover."""
+        """True shows that no node that has failed can ever recover."""
         coherent = all(gate.at_most is None for gate in self.gates.values())
-        return (
-            coherent and not self.switches and all(c.process.fails_for_good for c in self.components.values())
-        )
+        plain = coherent and not self.switches and not self.plant_keys
+        return plain and all(c.process.fails_for_good for c in self.components.values())
 
     @cached_property
     def driver(self) -> FrozenDict[str, str]:

@@ -11,6 +11,7 @@ from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.conditions import Condition, renamed
 from gbdmp.model.data_sheet import STANDARD_TRANSITIONS, DataSheet
 from gbdmp.model.formulas import Formula
+from gbdmp.model.maintenance import Duration, Upkeep
 from gbdmp.model.network import Network
 from gbdmp.model.process import Process, Transition
 
@@ -25,6 +26,7 @@ class Component(Located):
     """With a `formula` for its probability, its process is a stand-in that no analysis may use.
 
     `data` has its numbers as they were written: by their keys or, for a named process, by "a -> b".
+    `inputs` gives the node or switch that each name in its process's guards stands for.
     """
 
     name: str
@@ -32,6 +34,8 @@ class Component(Located):
     formula: Formula | None = None
     description: str = field(default="", compare=False, kw_only=True)
     data: DataSheet = field(default=FrozenDict(), compare=False, repr=False, kw_only=True)
+    inputs: FrozenDict[str, str] = field(default=FrozenDict(), repr=False, kw_only=True)
+    upkeep: Upkeep | None = field(default=None, repr=False, kw_only=True)
 
     def key_of(self, transition: Transition) -> str | None:
         """Where `data` has what times a transition. One repair may serve both modes."""
@@ -46,6 +50,7 @@ class Gate(Located):
     """Failed when from `threshold` to `at_most` children are failed or not required.
 
     `children` gives their mode factors. Other kinds add to that: docs/dynamic-trees.md.
+    With a `grace`, its one child must have been lost for that long.
     """
 
     name: str
@@ -55,6 +60,8 @@ class Gate(Located):
     exclusive: bool = False
     at_most: int | None = None
     network: Network | None = None
+    grace: Duration | None = None
+    data: DataSheet = field(default=FrozenDict(), compare=False, repr=False, kw_only=True)
 
     @property
     def ceiling(self) -> int:
@@ -107,7 +114,15 @@ class Machine:
 
 
 @dataclass(frozen=True)
-class MachineSwitch(Located):
+class _Switch(Located):
+    """With a `delay`, it moves only once it has wanted to for that long."""
+
+    delay: Duration | None = field(default=None, kw_only=True)
+    data: DataSheet = field(default=FrozenDict(), compare=False, repr=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class MachineSwitch(_Switch):
     name: str
     machine: Machine
     inputs: tuple[str, ...]
@@ -124,7 +139,7 @@ class MachineSwitch(Located):
 
 
 @dataclass(frozen=True)
-class StrategySwitch(Located):
+class StrategySwitch(_Switch):
     """Keeps `need` of its units required.
 
     Its state is the choice of units. That is a primitive of the core, because written out as a

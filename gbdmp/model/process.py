@@ -7,10 +7,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from random import Random
+from typing import Any
 
 from gbdmp.common.errors import ModelError, quoted
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.graph_searches import closure
+from gbdmp.model.conditions import Condition
 from gbdmp.model.laws import Law
 
 # States with their probabilities, all positive, that sum to 1.
@@ -20,15 +22,25 @@ Outcomes = tuple[tuple[str, float], ...]
 ROUNDING = 1e-14
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Transition:
-    """A spontaneous move within one mode. With a `law`, its rate is 0."""
+    """A spontaneous move within one mode. With a `law`, its rate is 0.
+
+    It can fire only `when` its guard holds. With `restart`, its clock is discarded instead of paused.
+    """
 
     source: str
     target: str
     rate: float
     law: Law | None = None
     clock: str | None = None
+    when: Condition | None = None
+    restart: bool = False
+
+    def __setstate__(self, state: list[Any] | dict[str, Any]) -> None:
+        """The first release pickled its fields as a list."""
+        names = "source", "target", "rate", "law", "clock"
+        vars(self).update(zip(names, state, strict=True) if isinstance(state, list) else state)
 
     @property
     def clock_key(self) -> object:
@@ -68,6 +80,14 @@ class Process:
         for transition in self.transitions:
             exits[transition.source].append(transition)
         return FrozenDict((state, tuple(found)) for state, found in exits.items())
+
+    @cached_property
+    def guards(self) -> tuple[Condition, ...]:
+        return tuple(dict.fromkeys(t.when for t in self.transitions if t.when))
+
+    @cached_property
+    def restarts(self) -> bool:
+        return any(t.restart for t in self.transitions)
 
     @cached_property
     def always_recovers(self) -> bool:
