@@ -46,7 +46,8 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(write, saved):
     assert gbdmp.load(write(saved)) == gbdmp.load(write(CLEAN, "clean.yaml"))
 
 
-def test_a_dict_reads_like_its_file():
+def test_a_dict_reads_like_its_file(monkeypatch):
+    monkeypatch.chdir(SCENARIOS)  # the paths in a dict are relative to the working folder
     for path in SCENARIOS.glob("*.yaml"):
         assert gbdmp.load(yaml.safe_load(path.read_text(encoding="utf-8"))) == gbdmp.load(path)
 

@@ -216,7 +216,7 @@ def test_nested_subsystems_mean_the_flat_model(load):
     assert fingerprint(nested) == fingerprint(load(FLAT))
     assert (nested.top, nested.warnings) == ("L", ())
     assert nested.groups == {"L.main.P": ("L.main.P.1", "L.main.P.2")}
-    assert {*nested.instances["L"].parts} == {*nested.parents, *nested.switches} - {"L", "in"}
+    assert {*nested.instances["L"].parts} == {*nested.parents, *nested.switches, "L.main.leak"} - {"L", "in"}
 
 
 def test_inputs_may_be_groups_lists_or_the_same_node(load, errors):

@@ -238,7 +238,7 @@ def test_data_are_shown_as_they_were_written():
     assert model.components["pump"].data["mttr"] == ("90 min", 1 / 16, TIME, ())
     rows = [" ".join(line.split()) for line in repr(gbdmp.check(model)).splitlines()]
     assert {"life 6 months 182.5 d", "pump mttr 90 min 0.0625 d", "pump probability 2% 0.02"} <= set(rows)
-    page = "".join(data_of(model))
+    page = "".join(data_of(model, None))
     assert all(text in page for text in ("mtbf life = 182.5 d", "mttr 90 min", "2%", "Feed pump"))
     plain = load("components: {A: {mttr: 4, time_to_failure: {law: weibull, shape: 2, mean: 1 year}}}")
     labels = [link.label for link in process_graph(plain, "A").links if link.kind == "transition"]

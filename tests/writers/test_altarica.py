@@ -11,6 +11,7 @@ import gbdmp
 from gbdmp.analyses.export import export
 from gbdmp.model.mission import find_target
 from gbdmp.model.parts import MachineSwitch
+from gbdmp.writers.equations.networks import without_networks
 from tests.support.altarica import System
 from tests.support.data import close, scenario
 from tests.support.exports import (
@@ -28,7 +29,8 @@ from tests.support.reference import stepper_chain
 
 def labeller(system, model):
     """Instances and symbols are declared in the model's order, which tells whose they are."""
-    instance = dict(zip([*model.components, *model.gates, *model.switches], system.instances, strict=True))
+    parts = [*model.components, *without_networks(model).gates, *model.switches]
+    instance = dict(zip(parts, system.instances, strict=True))
 
     def label(state):
         values, found = system.values(state), {}

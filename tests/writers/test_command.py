@@ -65,7 +65,7 @@ def test_bad_arguments_from_python():
     with pytest.raises(gbdmp.ModelError, match="did you mean 'altarica'"):
         gbdmp.export(scenario("two_pumps"), "altarika")
     with pytest.raises(gbdmp.ModelError, match="expected a model"):
-        gbdmp.export(str(STANDBY), "yaml")
+        gbdmp.export(5, "yaml")
 
 
 def test_output_is_utf8_and_needs_no_numpy(write):
