@@ -74,6 +74,7 @@ class Task(AsWritten):
     crew: str | None = None
     part: str | None = None
     unless: Condition | None = None
+    is_staggered: bool = field(default=False, compare=False, kw_only=True)  # its calendar shows that already
 
 
 @dataclass(frozen=True)

@@ -15,20 +15,19 @@ from gbdmp.readers.equipment.section import read_equipment
 from gbdmp.readers.located_tree import MAX_DEPTH, Entry, Node
 from gbdmp.readers.native.document import MODEL_KEYS, check_format
 from gbdmp.readers.native.numbers import Scope
-from gbdmp.readers.native.sections import DEFINITIONS, NAMESPACE
-from gbdmp.readers.native.subsystems import keywords
+from gbdmp.readers.native.sections import DEFINITIONS, NAMESPACE, PLANT
 from gbdmp.readers.yaml_tree import parse_yaml
 
 MAX_FILES = 1000
 
-_MAPPINGS = (*DEFINITIONS, *NAMESPACE, "targets")
+_MAPPINGS = (*DEFINITIONS, *NAMESPACE, *PLANT, "targets")
 _LISTS = ("triggers", "acknowledge")
 _ABOUT_ONE_FILE = ("format", "name", "description")
 
 
 def joined(root: Node, path: Path | None, problems: Problems) -> tuple[Node, tuple[Path, ...]]:
     """A document that needs no other file, and the files that went into it."""
-    if keywords(root).keys().isdisjoint(("include", "equipment")):
+    if root.keywords().keys().isdisjoint(("include", "equipment")):
         return root, ()
     joiner = _Joiner(root, problems)
     joiner.add(root, [path] if path else [], is_model=True)
@@ -141,7 +140,7 @@ class _Joiner:
 
     def _settle(self, key: str, node: Node, is_model: bool) -> None:
         if key == "time_unit" and not is_model:
-            own = keywords(self._root).get(key)
+            own = self._root.keywords().get(key)
             theirs, ours = node.text(), own.text() if own else ""
             if (exact_hours_in(theirs) or theirs) != (exact_hours_in(ours) or ours):
                 raise node.error(

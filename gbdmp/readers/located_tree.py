@@ -71,6 +71,11 @@ class Node:
                 problems.error(f"unknown key {quoted(key)} in {what}{hint}", key_node.where)
         return fields
 
+    def keywords(self) -> dict[str, Node]:
+        """The values of a mapping by their keys in small letters, with no complaint about either."""
+        entries = self.value if isinstance(self.value, dict) else {}
+        return {key.lower(): value for key, (_, value) in entries.items()}
+
     def one_of(self, what: str, valid: Collection[str]) -> str:
         return self.known(self.name(), what, valid)
 
@@ -78,6 +83,9 @@ class Node:
         if name not in valid:
             raise self.error(f"unknown {what} {quoted(name)}{suggestion(name, valid)}")
         return name
+
+    def is_true(self) -> bool:
+        return self.known(self.name().lower(), "value", ("true", "false")) == "true"
 
     def distinct_names(self) -> dict[str, Node]:
         names: dict[str, Node] = {}

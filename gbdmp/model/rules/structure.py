@@ -15,6 +15,7 @@ from gbdmp.model.conditions import Condition, InState, atoms
 from gbdmp.model.groups import not_one_node
 from gbdmp.model.model import Model
 from gbdmp.model.parts import MachineSwitch, StrategySwitch
+from gbdmp.model.rules.common_causes import check_common_causes
 from gbdmp.model.rules.dynamic_gates import check_dynamic_gates
 
 MAX_MODE = 1_000_000
@@ -25,6 +26,7 @@ def check_structure(model: Model, problems: Problems) -> None:
     _check_triggers(model, problems)
     _check_guards(model, problems)
     _check_negations(model, problems)
+    check_common_causes(model, problems)
     _warn_of_healing_transfers(model, problems)
     try:
         order = model.order

@@ -11,8 +11,18 @@ from gbdmp.model.units import TIME, unit_named
 from gbdmp.readers.native.components import COMPONENT_KEYS
 
 NAME_KEYS = ("tag", "name")
-TEXT_KEYS = (*NAME_KEYS, "description", "group", "process", "subsystem", "initial")
-KEYS = (*NAME_KEYS, *COMPONENT_KEYS, "inputs")
+TEXT_KEYS = (
+    *NAME_KEYS,
+    "description",
+    "group",
+    "process",
+    "subsystem",
+    "initial",
+    "crew",
+    "part",
+    "stops_when",
+)
+KEYS = (*NAME_KEYS, *COMPONENT_KEYS)
 
 _LONGEST_HEADING = 200
 _KEY = re.compile(

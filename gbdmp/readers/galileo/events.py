@@ -39,10 +39,10 @@ class BasicEvent:
                 values[name] = _NUMBERS.whole(value, "'phases'", 1, MAX_PHASES)
             elif name in ("shape", "rate"):
                 values[name] = _NUMBERS.positive(value, repr(name))
+            elif name == "prob":
+                values[name] = _NUMBERS.probability(value)
             else:
-                values[name] = {"mean": _NUMBERS.number, "prob": _NUMBERS.probability}.get(
-                    name, _NUMBERS.rate
-                )(value)
+                values[name] = _NUMBERS.number(value) if name == "mean" else _NUMBERS.rate(value)
         if values.keys() - {"dorm", "repair"} not in _LIVES:
             lives = "lambda (with phases or without), prob, shape and rate, or mean and stddev"
             raise statement.name.error(f"{about} needs just one of: {lives}")

@@ -11,8 +11,9 @@ from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.data_sheet import STANDARD_TRANSITIONS, DataSheet
 from gbdmp.model.process import Outcomes, Process, Transition, complete_transfers
 from gbdmp.readers.located_tree import Node
-from gbdmp.readers.native.laws import check_clocks, read_timed, written_timing
+from gbdmp.readers.native.laws import GUARD_KEYS, check_clocks, read_timed, written_timing
 from gbdmp.readers.native.numbers import Scope
+from gbdmp.readers.native.plant.upkeep import NUMBER_KEYS, UPKEEP_KEYS
 from gbdmp.readers.native.processes import ProcessTemplate, find_template, started
 
 STANDARD_MODES: FrozenDict[int, tuple[str, ...]] = FrozenDict({0: ("S", "F1"), 1: ("W", "F2")})
@@ -25,6 +26,7 @@ _STANDARD_KEYS = (
     *(key for _, _, keys in STANDARD_TRANSITIONS for key in keys),
     "demand_failure",
     "probability",
+    *UPKEEP_KEYS,
 )
 COMPONENT_KEYS = (
     *_STANDARD_KEYS,
@@ -35,6 +37,7 @@ COMPONENT_KEYS = (
     "group",
     "description",
     "subsystem",
+    "inputs",
 )
 
 
@@ -53,6 +56,8 @@ def read_component(
     else:
         if "parameters" in fields:
             problems.error("'parameters' needs a 'process' to pass them to", fields["parameters"].where)
+        if "inputs" in fields:
+            problems.error("'inputs' needs a 'process' or a 'subsystem' to wire", fields["inputs"].where)
         process, data = _read_standard(fields, scope, problems)
     return started(process, fields["initial"], scope) if "initial" in fields else process, data
 
@@ -83,7 +88,11 @@ def _read_standard(fields: dict[str, Node], scope: Scope, problems: Problems) ->
     at_start = scope.probability(fields["probability"]) if "probability" in fields else 0.0
     if "probability" in fields and "initial" in fields:
         raise fields["initial"].error("give either 'probability' or 'initial', not both")
-    data |= {key: scope.datum(fields[key]) for key in ("demand_failure", "probability") if key in fields}
+    data |= {
+        key: scope.datum(fields[key])
+        for key in ("demand_failure", "probability", *NUMBER_KEYS)
+        if key in fields
+    }
     timed = tuple(t for t in transitions.values() if t.rate or t.law)
     return _standard_process(timed, demand_failure, at_start), FrozenDict(data)
 
@@ -92,6 +101,11 @@ def _transition(
     source: str, target: str, key: str, node: Node, scope: Scope, problems: Problems
 ) -> Transition:
     if "time_to" in key:
+        for word, value in node.keywords().items():
+            if word in GUARD_KEYS:
+                raise value.error(
+                    f"{word!r} is for the transitions of a process; a standard component has 'stops_when'"
+                )
         return read_timed(source, target, node, scope, problems)
     rate = scope.rate(node) if key.endswith("rate") else 1 / scope.positive(node, "a mean time")
     return Transition(source, target, rate)

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import TypeVar
 
-from gbdmp.common.errors import Location, Problem, Problems, listed, quoted
+from gbdmp.common.errors import Location, Problem, Problems, listed, quoted, suggestion
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.condition_parser import parse_condition
 from gbdmp.model.conditions import Condition, atoms
@@ -21,14 +21,15 @@ from gbdmp.readers.native.expansion import Expansion
 from gbdmp.readers.native.idle_data import warn_of_idle_data
 from gbdmp.readers.native.idle_definitions import warn_of_idle_definitions
 from gbdmp.readers.native.numbers import Scope
-from gbdmp.readers.native.sections import DEFINITIONS, NAMESPACE, Sections
+from gbdmp.readers.native.plant.resources import read_crew, read_stock
+from gbdmp.readers.native.sections import DEFINITIONS, NAMESPACE, PLANT, Sections
 from gbdmp.readers.native.subsystems import MAX_PARTS, Designs
 
 FORMAT = 1
 
 MODEL_KEYS = (
     *("format", "name", "description", "time_unit", "horizon", "top", "triggers", "acknowledge"),
-    *(*NAMESPACE, *DEFINITIONS, "targets", "include", "equipment"),
+    *(*NAMESPACE, *DEFINITIONS, *PLANT, "targets", "include", "equipment"),
 )
 
 T = TypeVar("T")
@@ -92,6 +93,8 @@ class _Reader:
     def read(self, default_name: str) -> Model:
         problems, scope, parts, optional = self._problems, self._scope, self._parts, self._sections.optional
         targets = self._targets()
+        crews = self._sections.each("crews", lambda key, node: read_crew(key, node, scope, problems))
+        stocks = self._sections.each("stocks", lambda key, node: read_stock(key, node, scope, problems))
         model = Model(
             name=optional("name", Node.text) or default_name,
             description=optional("description", Node.text) or "",
@@ -109,6 +112,9 @@ class _Reader:
             targets=FrozenDict((name, condition) for name, (condition, _) in targets.items()),
             groups=FrozenDict(parts.directory.groups),
             instances=parts.instances(),
+            crews=_sound(crews),
+            stocks=_sound(stocks),
+            common_causes=FrozenDict(parts.common_causes),
             where=self._root.where,
         )
         if model.top is None:
@@ -118,8 +124,12 @@ class _Reader:
         check_structure(model, problems)
         for dependency in model.dependencies.values():
             self._check_condition(dependency.trigger, model, dependency.where)
-        for condition, where in targets.values():
+        for condition, where in (*targets.values(), *parts.members.conditions):
             self._check_condition(condition, model, where)
+        for section, node in parts.members.resources:
+            if (name := node.name()) not in (known := self._sections[section]):
+                hint = suggestion(name, known) or f"; declare it under {section!r}"
+                problems.error(f"unknown {section[:-1]} {quoted(name)}{hint}", node.where)
         return model
 
     def acknowledgements(self) -> list[Problem]:

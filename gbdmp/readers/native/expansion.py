@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from gbdmp.common.errors import ModelError, Problems
+from gbdmp.common.errors import ModelError, Problems, quoted
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.groups import Instance
+from gbdmp.model.maintenance import CommonCause
 from gbdmp.model.parts import Component, Dependency, Gate, Switch, Trigger
 from gbdmp.readers.located_tree import MAX_VALUES, Entry, Node
 from gbdmp.readers.native.dependencies import read_dependency
 from gbdmp.readers.native.gates import read_gate
 from gbdmp.readers.native.names import Directory, Names
+from gbdmp.readers.native.plant.common_causes import read_common_cause
+from gbdmp.readers.native.plant.members import Members
 from gbdmp.readers.native.sections import Sections
 from gbdmp.readers.native.subsystems import Declaration, Design
 from gbdmp.readers.native.switches import read_switch
@@ -25,8 +28,28 @@ class _Copy:
     names: Names
     name: str = ""
     declaration: Declaration | None = None
-    outer: Names | None = None
+    outer: _Copy | None = None
     parts: list[str] = field(default_factory=list)
+    # The components that have guards or an upkeep, by their entries.
+    unfinished: list[tuple[Declaration, list[str]]] = field(default_factory=list)
+    # For the members of a count or else of a group: i and n, for member i of n.
+    places: dict[str, tuple[int, int]] = field(default_factory=dict)
+
+    def place_of(self, member: str) -> tuple[int, int] | None:
+        """In the nearest count or group. A subsystem that is read by itself might be put in one."""
+        if member in self.places:
+            return self.places[member]
+        if self.outer:
+            return self.outer.place_of(self.name)
+        return (1, 1) if self.design.outer else None
+
+    def home_of(self, process: str) -> _Copy | None:
+        """The copy, this or one round it, whose sections define the process of this full name."""
+        sections = self.design.sections
+        own = process.removeprefix(sections.qualified(""))
+        if own in sections["processes"] and sections.qualified(own) == process:
+            return self
+        return self.outer and self.outer.home_of(process)
 
 
 class Expansion:
@@ -44,6 +67,8 @@ class Expansion:
         self.switches: dict[str, Switch] = {}
         self.dependencies: dict[str, Dependency] = {}
         self.triggers: list[Trigger] = []
+        self.common_causes: dict[str, CommonCause] = {}
+        self.members = Members()
         self.used_inputs: dict[Sections, set[str]] = {}
         self._problems = problems
         self._copies: list[_Copy] = []
@@ -82,6 +107,10 @@ class Expansion:
         groups: dict[str, tuple[Node, list[str]]] = {}
         for declaration in copy.design.declarations:
             members = self._declare_members(copy, declaration)
+            if declaration.count:
+                copy.places |= {member: (i, len(members)) for i, member in enumerate(members, 1)}
+            if declaration.upkeep or (declaration.template and declaration.template.guards):
+                copy.unfinished.append((declaration, [each for each in members if each in self.components]))
             if group := declaration.group:
                 groups.setdefault(group.name(), (group, []))[1].extend(members)
         for section in ("gates", "switches", "dependencies"):
@@ -101,6 +130,8 @@ class Expansion:
                 self._problems.error(f"the group {name!r} has the name of an input", key.where)
             elif directory.claim(names.full(name), key, self._problems):
                 directory.groups[names.full(name)] = tuple(members)
+            for i, member in enumerate(members, 1):
+                copy.places.setdefault(member, (i, len(members)))
 
     def _declare_members(self, copy: _Copy, declaration: Declaration) -> list[str]:
         directory, key = self.directory, declaration.key
@@ -121,7 +152,7 @@ class Expansion:
             copy.parts.append(member)
             if declaration.design:
                 names = Names(directory, self._problems, member + ".")
-                inner = _Copy(declaration.design, names, member, declaration, copy.names)
+                inner = _Copy(declaration.design, names, member, declaration, copy)
                 self._declare(inner)
                 copy.parts += inner.parts
                 continue
@@ -140,14 +171,14 @@ class Expansion:
     def _wire(self, copy: _Copy) -> None:
         if not copy.declaration or not copy.outer:
             return
-        copy.names.inputs = dict.fromkeys(copy.design.sections.inputs)
+        copy.names.inputs, outer = dict.fromkeys(copy.design.sections.inputs), copy.outer.names
         for port, (_, wire) in copy.declaration.wiring.items():
             with self._problems.caught():
                 if isinstance(wire.value, list):
-                    nodes = tuple(copy.outer.distinct(wire.distinct_names().values()))
-                    copy.names.inputs[port] = nodes if all(map(copy.outer.is_node, nodes)) else None
+                    nodes = tuple(outer.distinct(wire.distinct_names().values()))
+                    copy.names.inputs[port] = nodes if all(map(outer.is_node, nodes)) else None
                 else:
-                    copy.names.inputs[port] = copy.outer.meaning(wire)
+                    copy.names.inputs[port] = outer.meaning(wire)
 
     def _limit_uses(self, key: Node, to_come: int = 0) -> None:
         """Many gates over a large group are few parts, but no smaller for that."""
@@ -157,8 +188,29 @@ class Expansion:
             )
             raise ModelError(message, key.where)
 
+    def _finish(self, copy: _Copy, entry: Declaration, members: list[str]) -> None:
+        upkeep = None
+        for name in members:
+            component = self.components[name]
+            if entry.upkeep:
+                if upkeep is None or entry.upkeep.stagger:
+                    own = self.members.upkeep(entry, copy.names, copy.place_of(name))
+                    upkeep = upkeep if upkeep == own else own
+                self.components[name] = replace(component, upkeep=upkeep)
+            elif home := copy.home_of(component.process.name):
+                self.components[name] = self.members.wired(component, entry, copy.names, home.names)
+
     def _connect(self, copy: _Copy) -> None:
         sections, names, scope, problems = copy.design.sections, copy.names, copy.design.scope, self._problems
+        for entry, members in copy.unfinished:
+            with problems.caught(entry.node.where):
+                self._finish(copy, entry, members)
+        for key, node in sections["common_causes"].values():
+            with problems.caught(node.where):
+                cause = read_common_cause(key, node, names, scope, problems)
+                if self.common_causes.setdefault(cause.name, cause) is not cause:
+                    raise key.error(f"there are two common causes named {quoted(cause.name)}")
+            self._limit_uses(key)
         for key, node in sections["gates"].values():
             with problems.caught(node.where):
                 gate = read_gate(key, node, names, scope, problems)

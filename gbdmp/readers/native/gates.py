@@ -10,6 +10,7 @@ from gbdmp.model.parts import Gate
 from gbdmp.model.rules.structure import MAX_MODE
 from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native import networks
+from gbdmp.readers.native.laws import read_duration, written_data
 from gbdmp.readers.native.names import Names
 from gbdmp.readers.native.numbers import Scope
 
@@ -17,13 +18,14 @@ MAX_REMEMBERED = 30
 # A block diagram counts what works, and a fault tree what has failed.
 _BLOCKS = {"series": "or", "parallel": "and"}
 _LISTS = ("and", "or", *_BLOCKS, "of", "nand", "nor", "xor", "not", "pand", "por", "spare", "seq", "mutex")
-_KEYS = (*_LISTS, "at_least", "at_most", "need", "constant", "exclusive", "fdep", *networks.KEYS)
+_KEYS = (*_LISTS, "at_least", "at_most", "need", "constant", "exclusive", "fdep", "grace", *networks.KEYS)
 _FORMS = [{key} for key in _LISTS if key != "of"] + [
     {"at_least", "of"},
     {"at_most", "of"},
     {"need", "of"},
     {"at_least", "at_most", "of"},
     {"constant"},
+    {"grace", "of"},
     {"pand", "exclusive"},
     {"por", "exclusive"},
 ]
@@ -45,7 +47,9 @@ def read_gate(key: Node, node: Node, names: Names, scope: Scope, problems: Probl
             f"{about} is one of {{and: [...]}}, {{or: [...]}}, {{at_least: k, of: [...]}}, and the like"
         )
     if "constant" in fields:
-        return Gate(name, int(not _is_true(fields["constant"])), FrozenDict(), where=key.where)
+        return Gate(name, int(not fields["constant"].is_true()), FrozenDict(), where=key.where)
+    if "grace" in fields:
+        return _grace_gate(key, fields, names, scope, problems)
     word: Any = next(word for word in _LISTS if word in fields)
     listing = (
         Node([fields[word]], node.where)
@@ -89,7 +93,7 @@ def read_gate(key: Node, node: Node, names: Names, scope: Scope, problems: Probl
             else count
         )
         return Gate(name, least, children, at_most=most if most < count else None, where=key.where)
-    exclusive = "exclusive" in fields and _is_true(fields["exclusive"])
+    exclusive = "exclusive" in fields and fields["exclusive"].is_true()
     gate = Gate(
         name,
         {"por": 1, "mutex": 2}.get(word, len(children)),
@@ -103,8 +107,18 @@ def read_gate(key: Node, node: Node, names: Names, scope: Scope, problems: Probl
     return gate
 
 
-def _is_true(node: Node) -> bool:
-    return node.known(node.name().lower(), "value", ("true", "false")) == "true"
+def _grace_gate(key: Node, fields: dict[str, Node], names: Names, scope: Scope, problems: Problems) -> Gate:
+    children = fields["of"].value if isinstance(fields["of"].value, list) else [fields["of"]]
+    if len(children) != 1:
+        raise fields["of"].error("a 'grace' is of one node: put a gate over these, and name that")
+    return Gate(
+        names.full(key.name()),
+        1,
+        FrozenDict({names.one(children[0]): 1}),
+        grace=read_duration(fields["grace"], scope, problems),
+        data=written_data(fields, ["grace"], scope),
+        where=key.where,
+    )
 
 
 def _children(listing: Node, is_idempotent: bool, names: Names, scope: Scope) -> dict[str, int]:

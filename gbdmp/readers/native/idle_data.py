@@ -16,7 +16,6 @@ from gbdmp.model.process import Process
 from gbdmp.model.rules.reachable_states import possible_modes, reachable_states
 from gbdmp.readers.located_tree import Entry, Node
 from gbdmp.readers.native.components import STANDARD_MODES
-from gbdmp.readers.native.subsystems import keywords
 from gbdmp.semantics.stepper import Stepper
 
 
@@ -38,7 +37,7 @@ def warn_of_idle_data(
     users: dict[str, list[Component]] = {}
     groups: dict[tuple[str, str], dict[str, Location | None]] = {}
     for name, (key, node) in components.items():
-        component, fields = model.components[name], keywords(node)
+        component, fields = model.components[name], node.keywords()
         if component.process.name:
             users.setdefault(component.process.name, []).append(component)
         for words in survey.remarks(component, fields):
@@ -48,8 +47,8 @@ def warn_of_idle_data(
     for name, its_users in users.items():
         key, node = processes[name]
         _warn_of_process(survey, key, its_users, problems)
-        if initial := keywords(node).get("initial"):
-            heirs = [user for user in its_users if "initial" not in keywords(components[user.name][1])]
+        if initial := node.keywords().get("initial"):
+            heirs = [user for user in its_users if "initial" not in components[user.name][1].keywords()]
             if not any(survey.starts_in(user, initial) for user in heirs):
                 message = f"the 'initial' of process {quoted(name)} has no effect"
                 problems.warn(
@@ -148,7 +147,7 @@ class _Survey:
     @cached_property
     def _written_for_standby(self) -> set[Node]:
         nodes = (node for name, (_, node) in self._written.items() if 0 in self.reach[name].modes)
-        return {value for node in nodes for value in keywords(node).values()}
+        return {value for node in nodes for value in node.keywords().values()}
 
 
 def _idle_keys(process: Process, reach: _Reach, fields: Collection[str]) -> Iterator[str]:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from gbdmp.common.errors import Problems, already_reported, quoted
-from gbdmp.model.data_sheet import Datum
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.model.data_sheet import DataSheet, Datum
 from gbdmp.model.laws import Law
+from gbdmp.model.maintenance import Duration
 from gbdmp.model.process import Transition
 from gbdmp.model.units import BARE, LARGEST, PLAIN, SMALLEST, TIME, Dimension, Quantity
 from gbdmp.readers.located_tree import Node
@@ -31,17 +33,26 @@ FORMS: dict[str, tuple[tuple[str, ...], ...]] = {
 OPTIONAL_KEYS = {"weibull": ("location",)}
 EXAMPLE = "a law, such as {law: fixed, value: 24}"
 
+GUARD_KEYS = ("when", "restart")
+
 _PLAIN_KEYS = ("shape", "sigma", "error_factor", "a", "b")
 _WITHOUT_UNIT = ("law", "mu", *_PLAIN_KEYS)
 _MAY_BE_ZERO = ("rate", "value", "low", "mode", "high", "sigma", "sd", "location")
 _SCORE_OF_P95 = 1.6448536269514722
 
 
-def read_timed(source: str, target: str, node: Node, scope: Scope, problems: Problems) -> Transition:
-    """A transition from `{law: ..., clock: ...}`, or from a bare time."""
+def read_timed(
+    source: str,
+    target: str,
+    node: Node,
+    scope: Scope,
+    problems: Problems,
+    other_keys: tuple[str, ...] = ("clock",),
+) -> Transition:
+    """A transition from `{law: ..., clock: ...}`, or from a bare time. It has no guard yet."""
     if isinstance(node.value, str):
         return Transition(source, target, 0.0, Law("fixed", (scope.time(node),)))
-    name, fields = _form(node, ("clock",), problems)
+    name, fields = _form(node, other_keys, problems)
     if name == "beta":
         raise fields["law"].error(
             "a beta law lies between 0 and 1: it is for a parameter, and not for a time"
@@ -53,6 +64,15 @@ def read_timed(source: str, target: str, node: Node, scope: Scope, problems: Pro
             source, target, values["rate"] if "rate" in values else 1 / values["mean"], None, clock
         )
     return Transition(source, target, 0.0, _law(name, values, fields), clock)
+
+
+def read_duration(node: Node, scope: Scope, problems: Problems) -> Duration | None:
+    """None for a time of 0."""
+    timed = read_timed("", "", node, scope, problems, ())
+    if not timed.law and not timed.rate:
+        raise node.error("with a rate of 0, this time would never end")
+    duration = Duration(timed.rate, timed.law)
+    return duration if duration.mean else None
 
 
 def read_uncertain(node: Node, scope: Scope, problems: Problems) -> tuple[Quantity, Law]:
@@ -86,6 +106,17 @@ def written_timing(node: Node, transition: Transition, scope: Scope) -> Datum:
         return scope.datum(node)
     mean = transition.law.mean if transition.law else 1 / transition.rate if transition.rate else math.inf
     return written_law(node, Quantity(mean, TIME), scope)
+
+
+def written_data(fields: Mapping[str, Node], keys: Iterable[str], scope: Scope) -> DataSheet:
+    """Of numbers and durations that have been read already."""
+
+    def datum(node: Node) -> Datum:
+        if isinstance(node.value, str):
+            return scope.datum(node)
+        return written_timing(node, read_timed("", "", node, scope, Problems(), ()), scope)
+
+    return FrozenDict((key, datum(fields[key])) for key in keys if key in fields)
 
 
 def written_law(node: Node, mean: Quantity, scope: Scope) -> Datum:
@@ -128,7 +159,7 @@ def _values(name: str, fields: dict[str, Node], scope: Scope, dimension: Dimensi
             values[key], found = scope.quantity(node, logarithm=True)
             if found:
                 raise node.error("'mu' is a logarithm, and has no unit: write 'median', or log(...)")
-        elif key not in ("law", "clock"):
+        elif key not in ("law", "clock", *GUARD_KEYS):
             own = PLAIN if key in _PLAIN_KEYS else dimension_of(key, dimension)
             may_be_zero = key in _MAY_BE_ZERO or name == "normal"
             values[key] = (scope.amount if may_be_zero else scope.positive)(node, repr(key), own)
@@ -192,6 +223,8 @@ def check_clocks(written: Iterable[tuple[Transition, Node]]) -> None:
             shares = f"{other.source} -> {other.target} shares the clock {quoted(transition.clock)}"
             if (other.rate, other.law) != (transition.rate, transition.law):
                 raise node.error(f"{shares}, so the two need the same law")
+            if other.restart != transition.restart:
+                raise node.error(f"{shares}, so the two need the same 'restart'")
             if other.source == transition.source:
                 raise node.error(f"{shares} and leaves the same state, so this transition could never fire")
         users[transition.clock].append(transition)

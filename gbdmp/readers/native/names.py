@@ -67,16 +67,16 @@ class Names:
         self.used_inputs: set[str] = set()
         self._directory = directory
         self._problems = problems
-        self._prefix = prefix
+        self.prefix = prefix
 
     def full(self, name: str) -> str:
         """The name in the model of something that is declared here."""
-        name = self._prefix + name
+        name = self.prefix + name
         return self._directory.aliases.get(name, name)
 
     def local(self, full_name: str) -> str:
         """For a message that is to be the same in every instance."""
-        return full_name.removeprefix(self._prefix)
+        return full_name.removeprefix(self.prefix)
 
     def find(self, name: str) -> Meaning | None:
         if name in self.inputs:
@@ -142,15 +142,17 @@ class Names:
 
     def condition(self, condition: Condition, written: Node) -> Condition:
         """The same condition on full names. The model's rules judge the rest."""
-        names = {}
-        for name in (atom.name for atom in atoms(condition)):
-            full = self.full(name)
-            is_node = name in self or (self._prefix and full not in self._directory.switches)
-            names[name] = self.one(written, name) if is_node else full
-        return renamed(condition, names)
+        return renamed(condition, {atom.name: self.subject(written, atom.name) for atom in atoms(condition)})
+
+    def subject(self, item: Node, name: str | None = None) -> str:
+        """The node or switch that a condition speaks of."""
+        name = item.name() if name is None else name
+        full = self.full(name)
+        is_node = name in self or (self.prefix and full not in self._directory.switches)
+        return self.one(item, name) if is_node else full
 
     def unknown(self, name: str, where: Location, what: str = NODE) -> ModelError:
-        if self._prefix and (name in self._directory.nodes or name in self._directory.groups):
+        if self.prefix and (name in self._directory.nodes or name in self._directory.groups):
             return ModelError(
                 f"{quoted(name)} lies outside this subsystem: add it to its 'inputs', and wire it", where
             )
@@ -171,4 +173,4 @@ class Names:
         return suggestion(name, self._own(self._directory.components) if what == "component" else self)
 
     def _own(self, names: Collection[str]) -> Iterator[str]:
-        return (self.local(name) for name in names if name.startswith(self._prefix))
+        return (self.local(name) for name in names if name.startswith(self.prefix))

@@ -204,10 +204,10 @@ class Scope:
             raise node.error(f"{what} must be more than 0")
         return value
 
-    def probability(self, node: Node) -> float:
+    def probability(self, node: Node, what: str = "a probability") -> float:
         value = self.number(node)
         if not 0 <= value <= 1:
-            raise node.error(f"a probability lies between 0 and 1, but this is {value:.15g}")
+            raise node.error(f"{what} lies between 0 and 1, but this is {value:.15g}")
         return value
 
     def whole(self, node: Node, what: str, lowest: int, highest: int) -> int:

@@ -9,20 +9,25 @@ from dataclasses import replace
 
 from gbdmp.common.errors import Location, Problems, already_reported, quoted
 from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.model.conditions import Condition
 from gbdmp.model.data_sheet import DataSheet
 from gbdmp.model.process import Process, Transition, complete_transfers, first_states
 from gbdmp.model.units import TIME, Quantity
 from gbdmp.readers.located_tree import Node
-from gbdmp.readers.native.laws import check_clocks, read_timed, written_timing
+from gbdmp.readers.native.laws import GUARD_KEYS, check_clocks, read_timed, written_timing
 from gbdmp.readers.native.numbers import Scope
+from gbdmp.readers.native.plant.upkeep import condition_in
 
 MAX_TRANSFER_LAWS = 1_000_000
-_KEYS = ("modes", "states", "failed", "parameters", "initial", "transitions", "transfers")
+_KEYS = ("modes", "states", "failed", "parameters", "initial", "transitions", "transfers", "inputs")
 _INITIAL_SLACK = 1e-9
 
 
 class ProcessTemplate:
-    """A process as written. Components instantiate it, each with its own parameters."""
+    """A process as written. Components instantiate it, each with its own parameters.
+
+    `guards` has each guard with where it first stands, once there is an instance.
+    """
 
     def __init__(self, name: str, node: Node, scope: Scope, problems: Problems) -> None:
         self._name = name
@@ -31,6 +36,8 @@ class ProcessTemplate:
         self._problems = problems
         self._fields = node.fields(f"process {quoted(name)}", _KEYS, problems)
         self.unused_parameters: dict[str, Location] = {}
+        self.inputs = self._fields["inputs"].distinct_names() if "inputs" in self._fields else {}
+        self.guards: dict[Condition, Node] = {}
         self._modes = self._read_modes()
         self._mode_of = {state: mode for mode, states in self._modes.items() for state in states}
         self._instances: dict[tuple[tuple[str, Quantity], ...], tuple[Process, DataSheet]] = {}
@@ -115,7 +122,9 @@ class ProcessTemplate:
             with self._problems.caught():
                 if self._mode_of[source] != self._mode_of[target]:
                     raise key.error(f"{source} -> {target} changes the mode, so it belongs under 'transfers'")
-                if isinstance(value.value, dict) or scope.quantity(value).dimension == TIME:
+                if isinstance(value.value, dict):
+                    written.append(self._guarded(source, target, value, scope))
+                elif scope.quantity(value).dimension == TIME:
                     written.append((read_timed(source, target, value, scope, self._problems), value))
                 else:
                     written.append((Transition(source, target, scope.rate(value)), value))
@@ -125,6 +134,18 @@ class ProcessTemplate:
             (f"{t.source} -> {t.target}", written_timing(node, t, scope)) for t, node in written
         )
         return tuple(transition for transition, _ in written if transition.rate or transition.law), data
+
+    def _guarded(self, source: str, target: str, node: Node, scope: Scope) -> tuple[Transition, Node]:
+        """With the law that it was read from: a `rate` alone stands for an exponential one."""
+        fields = node.keywords()
+        if "rate" in fields and "law" not in fields:
+            law = Node("law", node.where), Node("exponential", node.where)
+            node = Node({"law": law, **node.entries()}, node.where)
+        transition = read_timed(source, target, node, scope, self._problems, ("clock", *GUARD_KEYS))
+        if "when" in fields:
+            transition = replace(transition, when=(guard := condition_in(fields["when"])))
+            self.guards.setdefault(guard, fields["when"])
+        return replace(transition, restart="restart" in fields and fields["restart"].is_true()), node
 
     def _transfers(self, scope: Scope) -> tuple[dict[tuple[str, str], float], bool]:
         """The probabilities given, and whether all of them could be read."""

@@ -17,7 +17,9 @@ from gbdmp.readers.native.switches import read_machine
 
 NAMESPACE = ("components", "gates", "switches")
 DEFINITIONS = ("parameters", "processes", "machines", "subsystems")
-SUBSYSTEM_KEYS = ("description", "inputs", "top", "triggers", *NAMESPACE, *DEFINITIONS)
+RESOURCES = ("crews", "stocks")
+PLANT = (*RESOURCES, "common_causes")
+SUBSYSTEM_KEYS = ("description", "inputs", "top", "triggers", "common_causes", *NAMESPACE, *DEFINITIONS)
 
 _LINK = re.compile(r"<?[-–—]{1,2}>|<[-–—]{1,2}|--|\s[–—]\s|[→⟶←↔]")
 
@@ -37,7 +39,9 @@ class Sections:
         self.outer = outer
         self.fields = fields
         self._problems = problems
-        self._entries = {s: dict(self.optional(s, Node.entries) or {}) for s in (*NAMESPACE, *DEFINITIONS)}
+        self._entries = {
+            s: dict(self.optional(s, Node.entries) or {}) for s in (*NAMESPACE, *DEFINITIONS, *PLANT)
+        }
         gates = self["gates"]
         self._entries["dependencies"] = {
             n: gates.pop(n) for n in list(gates) if keyed_by(gates[n][1], "fdep")
@@ -107,6 +111,10 @@ class Sections:
 
     def _subsystem(self, key: Node, node: Node) -> Sections:
         about = f"subsystem {quoted(key.name())}"
+        for section in node.keywords().keys() & RESOURCES:
+            raise node.keywords()[section].error(
+                f"{section} lie outside subsystems: declare them in the model"
+            )
         fields = node.fields(about, SUBSYSTEM_KEYS, self._problems)
         subsystem = Sections(fields, self._problems, self.qualified(key.name()), self)
         subsystem.optional("description", Node.text)
@@ -135,9 +143,9 @@ class Sections:
 
 def _children_named(gate: Node) -> Iterator[str]:
     for word, (_, listing) in gate.value.items() if isinstance(gate.value, dict) else ():
-        if isinstance(listing.value, dict):
+        if isinstance(listing.value, dict) and word.lower() != "grace":
             yield from listing.value
-        elif isinstance(listing.value, list) or word.lower() in ("not", "network"):
+        elif isinstance(listing.value, list) or word.lower() in ("not", "of", "network"):
             for item in listing.value if isinstance(listing.value, list) else [listing]:
                 if isinstance(item.value, str) and word.lower() == "network":
                     yield from (unquoted(vertex.strip()) for vertex in _LINK.split(item.value))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 
 from gbdmp.common.errors import ModelError, Problems, already_reported, quoted, suggestion
@@ -13,7 +13,8 @@ from gbdmp.model.units import Quantity
 from gbdmp.readers.located_tree import MAX_DEPTH, Entry, Node
 from gbdmp.readers.native.components import read_component
 from gbdmp.readers.native.numbers import Scope
-from gbdmp.readers.native.processes import ProcessTemplate
+from gbdmp.readers.native.plant.upkeep import WrittenUpkeep, read_upkeep
+from gbdmp.readers.native.processes import ProcessTemplate, find_template
 from gbdmp.readers.native.sections import Sections
 
 MAX_PARTS = 1_000_000
@@ -35,6 +36,8 @@ class Declaration:
     design: Design | None = None
     wiring: dict[str, Entry] = field(default_factory=dict)
     has_known_parts: bool = False
+    template: ProcessTemplate | None = None
+    upkeep: WrittenUpkeep | None = None
 
 
 class Design:
@@ -70,7 +73,7 @@ class Design:
 
     def _read(self, declaration: Declaration) -> None:
         name, node = declaration.key.name(), declaration.node
-        fields = keywords(node)
+        fields = node.keywords()
         if "subsystem" in fields:
             fields = node.fields(f"{quoted(name)}, which is a subsystem", INSTANCE_KEYS, self._problems)
         if "group" in fields:
@@ -86,11 +89,17 @@ class Design:
         if "subsystem" in fields:
             design = self._design_of(fields["subsystem"], fields.get("parameters"))
             declaration.design, declaration.has_known_parts = design, True
-            declaration.wiring = self._wiring(declaration.key, fields.get("inputs"), design.sections)
-        else:
-            declaration.process, declaration.data = read_component(
-                name, node, self._templates, self.scope, self._problems
-            )
+            about = f"subsystem {quoted(design.sections.name)}"
+            declaration.wiring = _wiring(declaration.key, fields.get("inputs"), about, design.sections.inputs)
+            return
+        process, declaration.data = read_component(name, node, self._templates, self.scope, self._problems)
+        declaration.process = process
+        if "process" not in fields:
+            declaration.upkeep = read_upkeep(fields, self.scope, self._problems)
+            return
+        template, about = find_template(fields["process"], self._templates), f"process {quoted(process.name)}"
+        declaration.wiring = _wiring(declaration.key, fields.get("inputs"), about, template.inputs)
+        declaration.template = template
 
     def _design_of(self, name: Node, arguments: Node | None) -> Design:
         subsystem = self.sections.find_subsystem(name)
@@ -105,19 +114,18 @@ class Design:
             home = home.outer
         return self._designs.of(subsystem, home, values)
 
-    def _wiring(self, key: Node, inputs: Node | None, subsystem: Sections) -> dict[str, Entry]:
-        wiring = inputs.entries("a mapping of the subsystem's inputs to nodes") if inputs else {}
-        about = f"subsystem {quoted(subsystem.name)}"
-        for name, (port, _) in wiring.items():
-            if name not in subsystem.inputs:
-                hint = suggestion(name, subsystem.inputs)
-                raise port.error(f"{about} has no input {quoted(name)}{hint}")
-        if missing := [name for name in subsystem.inputs if name not in wiring]:
-            raise key.error(
-                f"{quoted(key.text())} does not wire the input {quoted(missing[0])} of {about}; "
-                f"add inputs: {{{missing[0]}: a node}}"
-            )
-        return wiring
+
+def _wiring(key: Node, inputs: Node | None, about: str, ports: Collection[str]) -> dict[str, Entry]:
+    wiring = inputs.entries(f"a mapping of the {about.split()[0]}'s inputs to nodes") if inputs else {}
+    for name, (port, _) in wiring.items():
+        if name not in ports:
+            raise port.error(f"{about} has no input {quoted(name)}{suggestion(name, ports)}")
+    if missing := [name for name in ports if name not in wiring]:
+        raise key.error(
+            f"{quoted(key.text())} does not wire the input {quoted(missing[0])} of {about}; "
+            f"add inputs: {{{missing[0]}: a node}}"
+        )
+    return wiring
 
 
 _PAST_THE_LIMIT = f"the model has more than the limit of {MAX_PARTS:,} parts"
@@ -172,12 +180,6 @@ class Designs:
         return self.all[signature]
 
 
-def keywords(node: Node) -> dict[str, Node]:
-    """The values of a mapping by their keys in small letters, with no complaint about either."""
-    entries = node.value if isinstance(node.value, dict) else {}
-    return {key.lower(): value for key, (_, value) in entries.items()}
-
-
 def _check_nesting(model: Sections) -> None:
     """Refuse a subsystem that holds itself, and nesting that is too deep or too wide whatever the counts."""
     measured: dict[Sections, tuple[int, int]] = {}
@@ -187,7 +189,7 @@ def _check_nesting(model: Sections) -> None:
         size, depth = 0, 0
         for key, node in path[-1]["components"].values():
             size += 1
-            name = keywords(node).get("subsystem")
+            name = node.keywords().get("subsystem")
             try:
                 inner = name and path[-1].find_subsystem(name)
             except ModelError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from gbdmp.common.errors import Problems, already_reported, quoted
 from gbdmp.common.frozen_dict import FrozenDict
@@ -10,6 +11,7 @@ from gbdmp.model.condition_parser import parse_condition
 from gbdmp.model.conditions import Failed, InState, atoms
 from gbdmp.model.parts import Machine, MachineSwitch, Move, StrategySwitch, Switch
 from gbdmp.readers.located_tree import Entry, Node
+from gbdmp.readers.native.laws import read_duration, written_data
 from gbdmp.readers.native.names import Names
 from gbdmp.readers.native.numbers import Scope
 
@@ -80,14 +82,27 @@ def read_switch(
     problems: Problems,
 ) -> Switch:
     about = f"switch {quoted(key.name())}"
-    fields = node.fields(about, (*_WIRING_KEYS, *_STRATEGY_KEYS), problems)
+    fields = node.fields(about, (*_WIRING_KEYS, *_STRATEGY_KEYS, "delay"), problems)
     if ("machine" in fields) == ("strategy" in fields):
         raise node.error(f"{about} needs either a 'machine' or a 'strategy'")
     own_keys = _WIRING_KEYS if "machine" in fields else _STRATEGY_KEYS
-    for stray in fields.keys() - own_keys:
+    for stray in fields.keys() - {*own_keys, "delay"}:
         problems.error(f"a switch with a {own_keys[0]} takes no {stray!r}", fields[stray].where)
-    if "strategy" in fields:
-        return _strategy_switch(key, fields, names, scope)
+    switch = (
+        _strategy_switch(key, fields, names, scope)
+        if "strategy" in fields
+        else _machine_switch(key, node, fields, machines, names)
+    )
+    if "delay" not in fields:
+        return switch
+    delay = read_duration(fields["delay"], scope, problems)
+    return replace(switch, delay=delay, data=written_data(fields, ["delay"], scope))
+
+
+def _machine_switch(
+    key: Node, node: Node, fields: dict[str, Node], machines: Mapping[str, Machine | None], names: Names
+) -> MachineSwitch:
+    about = f"switch {quoted(key.name())}"
     machine = machines[fields["machine"].one_of("machine", machines)]
     absent = Node("", node.where)
     inputs, outputs = fields.get("inputs", absent), fields.get("outputs", absent)
