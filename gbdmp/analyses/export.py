@@ -50,5 +50,6 @@ def export(
             f"the {language} export has no dynamic gates and no negation; --to yaml has", model.where
         )
     if language in ("jani", "altarica"):
+        model.refuse_plant_keys(f"the {language} export", "--to yaml can")
         model = without_networks(model)
     return WRITERS[language](model, target, horizon)

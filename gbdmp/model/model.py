@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -90,6 +90,32 @@ class Model(Located):
         keys += [PlantKey("delay", name, each.where) for name, each in self.switches.items() if each.delay]
         keys += [PlantKey("common_causes", name, each.where) for name, each in self.common_causes.items()]
         return tuple(keys)
+
+    def refuse_plant_keys(self, by: str, instead: str, honoured: Collection[str] = ()) -> None:
+        if keys := [each for each in self.plant_keys if each.key not in honoured]:
+            owners = {each.key: each.owner for each in reversed(keys)}
+            uses = listed(f"{key!r} ({owners[key]})" for key in dict.fromkeys(each.key for each in keys))
+            raise ModelError(f"{by} cannot take {uses}; {instead}", keys[0].where)
+
+    def without_plant_keys(self) -> Model:
+        """It starts in the same modes and states as this model does, and then behaves otherwise."""
+        if not self.plant_keys:
+            return self
+
+        def plain(component: Component) -> Component:
+            process = component.process
+            if process.guards or process.restarts:
+                transitions = tuple(replace(t, when=None, restart=False) for t in process.transitions)
+                process = replace(process, transitions=transitions)
+            return replace(component, process=process, upkeep=None, inputs=FrozenDict())
+
+        return replace(
+            self,
+            components=FrozenDict((name, plain(each)) for name, each in self.components.items()),
+            gates=FrozenDict((name, replace(each, grace=None)) for name, each in self.gates.items()),
+            switches=FrozenDict((name, replace(each, delay=None)) for name, each in self.switches.items()),
+            common_causes=FrozenDict(),
+        )
 
     @cached_property
     def aliases(self) -> FrozenDict[str, str]:

@@ -19,7 +19,7 @@ def starting_from(model: Model, initial: Node) -> Model:
     if not entries:
         return model
     problems, components = Problems(), dict(model.components)
-    laws = Stepper(model).initial_laws()
+    laws = Stepper(model.without_plant_keys()).initial_laws()
     for name, (key, value) in entries.items():
         with problems.caught():
             if members := model.groups.get(name):

@@ -61,6 +61,7 @@ class Stepper:
     def __init__(self, model: Model | str | PathLike[str] | Mapping[str, Any]) -> None:
         model = above.model_of(model)
         model.require_processes()
+        model.refuse_plant_keys("this analysis", "`gbdmp check` can")  # until the core is lowered
         self.model = model
         self._processes = {name: component.process for name, component in model.components.items()}
         self._restrictions = [name for name, gate in model.gates.items() if gate.is_restriction]

@@ -153,12 +153,12 @@ def test_what_is_not_guessed(write, content, words):
 
 def test_what_is_left_out_is_warned_of(write):
     table = write(
-        "tag,name,group,mttf,crew,MTTR source\nA,Feed,g,3,x,y\nB,Spare,g,,,\nC\nEnd of list", "list.csv"
+        "tag,name,group,mttf,maker,MTTR source\nA,Feed,g,3,x,y\nB,Spare,g,,,\nC\nEnd of list", "list.csv"
     )
     model = loaded(table, gates={"top": {"and": ["g", "C"]}})
     assert list(model.components) == ["A", "B", "C"]
     assert [w.message for w in model.warnings] == [
-        "these columns are not keys of a component, and are left out: 'crew', 'MTTR source', 'name'",
+        "these columns are not keys of a component, and are left out: 'maker', 'MTTR source', 'name'",
         "the table has no data for 'B', 'C', which therefore never fails",
         "the row 'End of list' is taken as a note or a total, and left out",
     ]

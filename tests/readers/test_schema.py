@@ -74,7 +74,9 @@ def test_both_know_the_same_keys(monkeypatch):
     ]
     assert [keys for keys in allowed if not any(keys <= known for known in objects)] == []
     for known in objects:
-        assert known - {"clock"} <= set().union(*(keys for keys in allowed if keys <= known))
+        assert known - {"clock", "when", "restart"} <= set().union(
+            *(keys for keys in allowed if keys <= known | {"law", "mean"})
+        )
 
 
 def test_an_unknown_key_is_refused_by_both():
@@ -84,7 +86,7 @@ def test_an_unknown_key_is_refused_by_both():
         if "unknown key 'misspelt'" in complaint(document):
             refused += 1
             assert not VALIDATOR.is_valid(document), path
-    assert refused == 39  # the model, its 28 parts and their 10 laws
+    assert refused == 53  # the model, its 37 parts, their 3 tasks and tests, and their 12 laws
 
 
 def test_the_schema_needs_no_key_that_the_reader_does_not():

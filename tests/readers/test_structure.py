@@ -245,7 +245,7 @@ def test_an_instance_is_a_gate_even_if_its_top_is_a_component(load):
         ),
         ("pump, valve, power", "pump, valve, bus", 13, "'bus' lies outside this subsystem"),
         ("mttr: 8 h", "mttr: -8 h", 11, "cannot be negative"),
-        ("mttr: 8 h", "mttr: 8 h, crew: fitters", 11, "'crew'"),
+        ("mttr: 8 h", "mttr: 8 h, crew: fitters", 11, "unknown crew 'fitters'"),
         ("{series: [pump, valve, power]}", "{or: {pump: 2, valve: 1, power: 1}}", 10, "highest mode is 1"),
         ("top: lost", "top: lots", 8, "did you mean 'lost'?"),
         ("subsystem: train", "subsystem: trian", 16, "did you mean 'train'?"),

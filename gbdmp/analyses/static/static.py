@@ -49,6 +49,7 @@ def static(
     `pivots` decompose that estimate. `limit` (100) caps the sets listed. `max_memory` is in GB.
     """
     model = model_of(model)
+    model.refuse_plant_keys("a static tree", "use `gbdmp solve` or `gbdmp simulate`")
     mission = define_mission(model, target, horizon, times, static=True)
     tree, pivots = (
         _tree_of(model, mission.target.condition),

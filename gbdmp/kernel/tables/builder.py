@@ -32,6 +32,7 @@ _GATE_KINDS = {
 def build_tables(model: Model, target: Condition, traced: bool = False) -> Tables:
     """With `traced`, the kernel notes which transitions of machines are taken. Laws are left to `Clocks`."""
     model.require_processes()
+    model.refuse_plant_keys("this analysis", "`gbdmp check` can")  # until the core is lowered
     return _Builder(model, traced).build(target)
 
 

@@ -125,7 +125,7 @@ class _Survey:
 
     @cached_property
     def _first_modes(self) -> dict[str, int]:
-        laws = Stepper(self._model).initial_laws()
+        laws = Stepper(self._model.without_plant_keys()).initial_laws()
         return {name: self._model.components[name].process.mode_of[law[0][0]] for name, law in laws.items()}
 
     @cached_property

@@ -60,7 +60,7 @@ def _is_standard(process: Process) -> bool:
 def _components(model: Model) -> Table:
     """Columns that would be empty are left out."""
     static_only = not model.components or any(c.formula for c in model.components.values())
-    starts = {} if static_only else Stepper(model).initial_laws()
+    starts = {} if static_only else Stepper(model.without_plant_keys()).initial_laws()
     rows = []
     for name, component in model.components.items():
         process = component.process
