@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import hashlib
 import json
+from dataclasses import fields, is_dataclass
 from typing import Any
 
+from gbdmp.model.conditions import Condition
 from gbdmp.model.model import Model
 from gbdmp.model.network import Network
 from gbdmp.model.parts import MachineSwitch, Switch
@@ -34,8 +36,36 @@ def fingerprint(model: Model) -> str:
             *((str(dependency.trigger), dependency.dependents) for dependency in model.dependencies.values()),
             *(_network(gate.network) for gate in model.gates.values() if gate.network),
             *([model.top] if model.spare_modules else []),
+            *([_plant(model)] if model.plant_keys else []),
         ]
     )
+
+
+def _plant(model: Model) -> Any:
+    components = model.components.values()
+    return [
+        [[(str(t.when), t.restart) for t in each.process.transitions] for each in components],
+        # Of the two ways to be failed at the start, only `probability` is split by the hidden share.
+        [
+            (dict(c.inputs), _meaning(c.upkeep), bool(c.upkeep) and "probability" in c.data)
+            for c in components
+        ],
+        [_meaning(gate.grace) for gate in model.gates.values()],
+        [_meaning(switch.delay) for switch in model.switches.values()],
+        _meaning((*model.crews.values(), *model.stocks.values(), *model.common_causes.values())),
+    ]
+
+
+def _meaning(part: Any) -> Any:
+    """A field at its default is left out, so that a new one changes no stored digest."""
+    if isinstance(part, tuple):
+        return list(map(_meaning, part))
+    if isinstance(part, Condition):
+        return str(part)
+    if not is_dataclass(part):
+        return part
+    values = ((each, getattr(part, each.name)) for each in fields(part) if each.compare)
+    return {each.name: _meaning(value) for each, value in values if value != each.default}
 
 
 def _process(process: Process) -> Any:

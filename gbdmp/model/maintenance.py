@@ -95,7 +95,27 @@ class Upkeep:
     @property
     def keys(self) -> list[str]:
         """Those that differ from their defaults."""
-        return [key for key, default in vars(Upkeep()).items() if getattr(self, key) != default]
+        return [key for key, default in vars(NO_UPKEEP).items() if getattr(self, key) != default]
+
+    @property
+    def planned(self) -> tuple[Task, ...]:
+        return *self.maintenance, *self.test
+
+    @property
+    def crews(self) -> set[str]:
+        return {name for name in (self.crew, *(task.crew for task in self.planned)) if name}
+
+    @property
+    def stocks(self) -> set[str]:
+        return {name for name in (self.part, *(task.part for task in self.planned)) if name}
+
+    @property
+    def has_outages(self) -> bool:
+        """Whether it can count as failed without a failure."""
+        return any(task.takes for task in self.planned)
+
+
+NO_UPKEEP = Upkeep()
 
 
 @dataclass(frozen=True)

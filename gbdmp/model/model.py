@@ -91,6 +91,13 @@ class Model(Located):
         keys += [PlantKey("common_causes", name, each.where) for name, each in self.common_causes.items()]
         return tuple(keys)
 
+    @cached_property
+    def acting_conditions(self) -> tuple[Condition, ...]:
+        """Those that steer its components: of dependencies, and of guards of any kind."""
+        guarded = self.components.values() if self.plant_keys else ()
+        guards = (each for component in guarded for each in component.conditions)
+        return *(each.trigger for each in self.dependencies.values()), *dict.fromkeys(guards)
+
     def refuse_plant_keys(self, by: str, instead: str, honoured: Collection[str] = ()) -> None:
         if keys := [each for each in self.plant_keys if each.key not in honoured]:
             owners = {each.key: each.owner for each in reversed(keys)}

@@ -37,6 +37,14 @@ class Component(Located):
     inputs: FrozenDict[str, str] = field(default=FrozenDict(), repr=False, kw_only=True)
     upkeep: Upkeep | None = field(default=None, repr=False, kw_only=True)
 
+    @property
+    def conditions(self) -> list[Condition]:
+        """Its guards, `stops_when` and each `unless`, on the model's names."""
+        if not self.upkeep:
+            return [renamed(guard, self.inputs) for guard in self.process.guards]
+        written = self.upkeep.stops_when, *(task.unless for task in self.upkeep.planned)
+        return [condition for condition in written if condition]
+
     def key_of(self, transition: Transition) -> str | None:
         """Where `data` has what times a transition. One repair may serve both modes."""
         standard: dict[str, tuple[str, ...]] = {source: keys for source, _, keys in STANDARD_TRANSITIONS}

@@ -7,12 +7,15 @@ from collections.abc import Mapping
 from gbdmp.model.conditions import And, Condition, Constant, Failed, Not, Or
 from gbdmp.model.model import Model
 from gbdmp.model.process import Process
+from gbdmp.model.rules.common_causes import struck_by_shocks
 
 
 def never_holds(model: Model, condition: Condition) -> bool:
-    """True is a proof; False says nothing."""
+    """True is a proof; False says nothing. The model is as it was written, and not lowered."""
     can_fail = {name: _can_fail(component.process) for name, component in model.components.items()}
     can_fail |= {name: True for dependency in model.dependencies.values() for name in dependency.dependents}
+    can_fail |= dict.fromkeys(struck_by_shocks(model), True)
+    can_fail |= {name: True for name, c in model.components.items() if c.upkeep and c.upkeep.has_outages}
     for name in model.order:
         if gate := model.gates.get(name):
             can_be_lost = (can_fail[c] or c in model.driver or c in model.rivals for c in gate.children)

@@ -89,6 +89,11 @@ class Process:
     def restarts(self) -> bool:
         return any(t.restart for t in self.transitions)
 
+    @property
+    def demand_failure(self) -> float:
+        """Of a standard component."""
+        return dict(self.transfers["S", 1]).get("F2", 0.0)
+
     @cached_property
     def always_recovers(self) -> bool:
         """Whether every state that can be reached has a way back to an initial one."""

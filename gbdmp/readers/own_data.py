@@ -1,4 +1,4 @@
-"""The numbers that a model's components were given, under the names that their writer used.
+"""The numbers that a model's parts were given, under the names that their writer used.
 
 Each is found in the document that the model was read from, so what is written once is one datum, however
 many copies a `count` or a subsystem makes of it.
@@ -20,6 +20,19 @@ Keys = tuple[str, ...]
 
 # These may look like numbers, but are names or structure. An `initial` law must sum to 1.
 _NOT_DATA = {"count", "group", "description", "process", "subsystem", "inputs", "initial", "law", "clock"}
+_NOT_DATA |= {"crew", "part", "priority", "kijima", "stops_when", "when", "restart", "unless", "stagger"}
+# The keys that hold data, in the sections that are mostly structure.
+_DATA_KEYS = {
+    "gates": ("grace",),
+    "switches": ("delay",),
+    "crews": ("delay",),
+    "stocks": ("lead_time",),
+    "common_causes": ("beta", "beta_detected", "mgl", "alpha", "rate"),
+}
+_EQUAL_IN_A_CAUSE = (
+    *("failure_rate", "mttf", "mtbf", "time_to_failure", "standby_failure_rate", "standby_time_to_failure"),
+    *("demand_failure", "hidden", "standby_hidden"),
+)
 _GALILEO_WORDS = {"failure_rate": "lambda", "standby_failure_rate": "dorm", "repair_rate": "repair"}
 _GALILEO_WORDS |= {"shape": "shape", "scale": "rate", "mu": "mean", "sigma": "stddev"}
 
@@ -28,8 +41,8 @@ _GALILEO_WORDS |= {"shape": "shape", "scale": "rate", "mu": "mean", "sigma": "st
 class Datum:
     """`value` is in the model's unit, and NaN if it rests on the parameters of a subsystem or a process.
 
-    The numbers at `places` move together, and those at `remainders` are 1 less the first of them. With
-    `is_complement` the user wrote 1 less that number.
+    The numbers at `places` move together, and those at `remainders` are 1 less the first of them and less
+    those at `others`. With `is_complement` the user wrote 1 less that number.
     """
 
     text: str
@@ -37,6 +50,7 @@ class Datum:
     places: tuple[Keys, ...]
     remainders: tuple[Keys, ...] = ()
     is_complement: bool = False
+    others: tuple[Keys, ...] = ()
 
     def growth(self, factor: float) -> float:
         """The logarithm of the factor by which the user's own number grows, when its places grow by this."""
@@ -55,13 +69,21 @@ def data_of(model: Model) -> dict[str, Datum]:
     names: dict[tuple[Any, ...], str] = {}
     for leaf in leaves:
         name = ".".join(leaf.words)
-        name = ".".join(leaf.path) if name in data else name
+        name = ".".join(leaf.path) if name in data and not leaf.is_shared else name
         if leaf.clock:  # laws that share a clock must stay equal
             name = names.setdefault((leaf.clock, leaf.path[-1]), name)
         if model.is_matrix and leaf.path[-1] == "probability":
             if reliability := 1 - leaf.value:
                 datum = Datum(f"{reliability:.15g}", reliability, (leaf.path,), is_complement=True)
                 data[f"{leaf.words[0]}.reliability"] = datum
+        elif _is_alpha_factor(leaf.path):
+            # They sum to 1, so the first gives what another takes.
+            first, *rest = (
+                (*leaf.path[:-1], number) for number, _ in _entries(_at(document, leaf.path[:-1]))
+            )
+            if leaf.path != first:
+                others = tuple(place for place in rest if place != leaf.path)
+                data[name] = Datum(leaf.text, leaf.value, (leaf.path,), (first,), others=others)
         else:
             _add(data, name, leaf)
     return data
@@ -73,7 +95,8 @@ def with_scaled(model: Model, datum: Datum, factor: float) -> Model:
     for place in datum.places:
         document = _with(document, place, f"({_at(document, place)}) * {factor!r}")
     for place in datum.remainders:
-        document = _with(document, place, f"1 - {_at(document, datum.places[0])}")
+        taken = (_at(document, each) for each in (datum.places[0], *datum.others))
+        document = _with(document, place, "1" + "".join(f" - ({text})" for text in taken))
     changed = load(document, origin.overrides, initial=origin.initial)
     return replace(changed, name=model.name, where=model.where, origin=replace(origin, document=document))
 
@@ -84,6 +107,7 @@ class _Leaf(NamedTuple):
     text: str
     value: float
     clock: tuple[str, ...] | None
+    is_shared: bool = False  # by the members of a common cause, under the name of that
 
 
 def _leaves_of_sections(
@@ -91,18 +115,47 @@ def _leaves_of_sections(
 ) -> Iterator[_Leaf]:
     """Those of the model, or of a subsystem."""
     parameters = _with_declared(parameters, sections)
+    causes = _causes_of_entries(sections)
     for section, entries in _entries(sections):
         for name, entry in _entries(entries):
             owner, called = (*path, section, name), (*words, name)
             if section.lower() == "subsystems":
                 yield from _leaves_of_sections(entry, owner, called, parameters, time_unit)
             elif section.lower() == "components":
-                yield from _leaves(entry, owner, called, owner, parameters, time_unit)
+                for leaf in _leaves(entry, owner, called, owner, parameters, time_unit):
+                    own = leaf.words[len(called) :]
+                    cause = causes.get((name, own[0].lower()))
+                    yield leaf._replace(words=(*words, cause, *own), is_shared=True) if cause else leaf
+            elif keys := _DATA_KEYS.get(section.lower()):
+                fields = {key: item for key, item in _entries(entry) if key.lower() in keys}
+                yield from _leaves(fields, owner, called, owner, parameters, time_unit)
             elif section.lower() == "processes":
                 known = _with_declared(parameters, entry)
                 for key, steps in _entries(entry):
                     if key.lower() in ("transitions", "transfers"):
                         yield from _leaves(steps, (*owner, key), called, owner, known, time_unit)
+
+
+def _causes_of_entries(sections: Any) -> dict[tuple[str, str], str]:
+    """For each entry and key that a common cause ties to those of other entries, the name of that cause."""
+    sections, causes = _in_lower_case(sections), dict[tuple[str, str], str]()
+    for name, cause in _entries(sections.get("common_causes")):
+        fields = _in_lower_case(cause)
+        named = {fields["of"]} if isinstance(fields["of"], str) else set(fields["of"])
+        entries = [
+            entry
+            for entry, component in _entries(sections.get("components"))
+            if entry in named or _in_lower_case(component).get("group") in named
+        ]
+        for key in () if len(entries) < 2 else ("hidden",) if "rate" in fields else _EQUAL_IN_A_CAUSE:
+            joined = {causes[entry, key] for entry in entries if (entry, key) in causes}
+            tied = [*entries, *(entry for (entry, own), by in causes.items() if own == key and by in joined)]
+            causes |= {(entry, key): min(joined, default=name) for entry in tied}
+    return causes
+
+
+def _is_alpha_factor(path: Keys) -> bool:
+    return len(path) >= 4 and (path[-4].lower(), path[-2].lower()) == ("common_causes", "alpha")
 
 
 def _leaves(
@@ -161,13 +214,25 @@ def _add(data: dict[str, Datum], name: str, leaf: _Leaf) -> None:
 
 
 def _entries(node: Any) -> Iterator[tuple[str, Any]]:
+    """The items of a list go by their numbers, from 1."""
+    if isinstance(node, list):
+        return ((str(number), item) for number, item in enumerate(node, 1))
     return iter(node.items() if isinstance(node, dict) else ())
 
 
+def _in_lower_case(node: Any) -> dict[str, Any]:
+    return {key.lower(): value for key, value in _entries(node)}
+
+
 def _at(document: Any, path: Keys) -> Any:
-    return _at(document[path[0]], path[1:]) if path else document
+    if not path:
+        return document
+    return _at(document[int(path[0]) - 1 if isinstance(document, list) else path[0]], path[1:])
 
 
 def _with(document: Any, path: Keys, text: str) -> Any:
     """A copy along the path alone, so that what a YAML alias shares does not move with it."""
-    return {**document, path[0]: _with(document[path[0]], path[1:], text)} if path else text
+    if not path:
+        return text
+    changed = dict(_entries(document)) | {path[0]: _with(_at(document, path[:1]), path[1:], text)}
+    return list(changed.values()) if isinstance(document, list) else changed

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from gbdmp.common.errors import Problems, listed, quoted
 from gbdmp.common.graph_searches import closure
@@ -32,7 +32,7 @@ def check_dynamic_gates(model: Model, problems: Problems) -> None:
 
 def observed_modules(model: Model) -> list[SpareModule]:
     """Those whose insides matter elsewhere, and not only through their own head."""
-    watched = {atom.name for dependency in model.dependencies.values() for atom in atoms(dependency.trigger)}
+    watched = {atom.name for condition in model.acting_conditions for atom in atoms(condition)}
     watched |= {
         *model.trigger_origin.values(),
         *(node for switch in model.switches.values() for node in switch.inputs),
@@ -119,9 +119,9 @@ def _depends_on_mode(model: Model, node: str) -> bool:
 
 def _check_restriction(model: Model, gate: Gate, problems: Problems) -> None:
     about = f"the {gate.kind} gate {quoted(gate.name)}"
-    for component in _components(
-        model, model.parents if model.switches else closure(gate.children, model.children)
-    ):
+    reach = model.parents if model.switches else closure(gate.children, model.children)
+    _check_plant_keys(model, gate, reach, problems)
+    for component in _components(model, reach):
         if any(transition.law for transition in component.process.transitions):
             message = (
                 f"{about} could block {quoted(component.name)}, which has no meaning for a law with a clock"
@@ -132,6 +132,19 @@ def _check_restriction(model: Model, gate: Gate, problems: Problems) -> None:
         if recovers or (node in model.driver and node not in gate.children):
             message = f"{quoted(node)} can recover, which would break the order of {about}"
             problems.error(f"{message}; only its last child may be repaired", gate.where)
+
+
+def _check_plant_keys(model: Model, gate: Gate, reach: Collection[str], problems: Problems) -> None:
+    """A date, a timer or a common cause cannot be blocked. A guard only holds events back, as a veto does."""
+    for key, owner, _ in model.plant_keys:
+        nodes = model.common_causes[owner].members if key == "common_causes" else (owner,)
+        if key not in ("when", "restart") and (key == "delay" or any(node in reach for node in nodes)):
+            problems.error(
+                f"the {gate.kind} gate {quoted(gate.name)} blocks events, which has no meaning with "
+                f"{key!r} ({owner}); use a guard, 'when', in its place",
+                gate.where,
+            )
+            return
 
 
 def _why_not_forced(process: Process) -> str | None:

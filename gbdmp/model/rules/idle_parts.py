@@ -7,12 +7,14 @@ from gbdmp.common.graph_searches import closure
 from gbdmp.model.conditions import InMode, atoms
 from gbdmp.model.model import Model
 from gbdmp.model.parts import MachineSwitch
+from gbdmp.model.rules.maintenance import warn_of_maintenance
 from gbdmp.model.rules.reachable_states import live_moves, machine_states, possible_modes
 
 
 def warn_of_idle_parts(model: Model, problems: Problems) -> None:
     _warn_of_unread_nodes(model, problems)
     _warn_of_triggers(model, problems)
+    warn_of_maintenance(model, problems)
     switches = (switch for switch in model.switches.values() if isinstance(switch, MachineSwitch))
     for switch in {switch.machine.name: switch for switch in switches}.values():
         _warn_of_machine(switch, problems)
@@ -20,7 +22,7 @@ def warn_of_idle_parts(model: Model, problems: Problems) -> None:
 
 def _warn_of_unread_nodes(model: Model, problems: Problems) -> None:
     """One that was left out of its gate makes every result optimistic."""
-    conditions = (*model.targets.values(), *(each.trigger for each in model.dependencies.values()))
+    conditions = (*model.targets.values(), *model.acting_conditions)
     used = {
         model.top,
         *(trigger.origin for trigger in model.triggers),
@@ -48,7 +50,7 @@ def _warn_of_triggers(model: Model, problems: Problems) -> None:
     if not model.triggers:
         return
     modes = possible_modes(model)
-    conditions = (*model.targets.values(), *(each.trigger for each in model.dependencies.values()))
+    conditions = (*model.targets.values(), *model.acting_conditions)
     watched = [atom.name for condition in conditions for atom in atoms(condition) if isinstance(atom, InMode)]
     changing = [n for n, c in model.components.items() if c.process.switched and len(modes[n]) > 1]
     above = {node: [gate for gate, _ in edges] for node, edges in model.activators.items()}

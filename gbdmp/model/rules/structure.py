@@ -27,6 +27,7 @@ def check_structure(model: Model, problems: Problems) -> None:
     _check_guards(model, problems)
     _check_negations(model, problems)
     check_common_causes(model, problems)
+    _check_clocks_under_upkeep(model, problems)
     _warn_of_healing_transfers(model, problems)
     try:
         order = model.order
@@ -119,6 +120,23 @@ def _check_negations(model: Model, problems: Problems) -> None:
         if node in model.driver:
             message = f"a gate with negation lies above {quoted(node)}, which this switch drives"
             problems.error(message, model.switches[model.driver[node]].where)
+
+
+def _check_clocks_under_upkeep(model: Model, problems: Problems) -> None:
+    """There a life and a repair each keep their own clock through events."""
+    members = {name for cause in model.common_causes.values() for name in cause.members}
+    for name, component in model.components.items():
+        process = component.process
+        if (component.upkeep or name in members) and not process.name:
+            timed = [each for each in process.transitions if each.law and each.clock]
+            lives = {each.clock for each in timed if each.source not in process.failed}
+            for clock in (each.clock for each in timed if each.source in process.failed):
+                if clock and clock in lives:
+                    problems.error(
+                        f"a life and a repair of {quoted(name)} share the clock {quoted(clock)}, which has "
+                        "no meaning with maintenance or a common cause",
+                        component.where,
+                    )
 
 
 def _report_cycle(model: Model, cycle: list[str], problems: Problems) -> None:

@@ -9,24 +9,26 @@ from functools import lru_cache
 
 from gbdmp.model.units import TIME, unit_named
 from gbdmp.readers.native.components import COMPONENT_KEYS
+from gbdmp.readers.native.plant.upkeep import TASK_KEYS, TEST_KEYS
 
 NAME_KEYS = ("tag", "name")
+# The columns that each give one key of the component's test, or of its task.
+INNER_KEYS = {
+    f"{outer}_{key}": (outer, key)
+    for outer, keys in (("test", TEST_KEYS), ("maintenance", TASK_KEYS))
+    for key in keys
+}
+_WORDS = ("crew", "part", "stops_when", "unless", "stagger")
 TEXT_KEYS = (
-    *NAME_KEYS,
-    "description",
-    "group",
-    "process",
-    "subsystem",
-    "initial",
-    "crew",
-    "part",
-    "stops_when",
+    *(*NAME_KEYS, "description", "group", "process", "subsystem", "initial", *_WORDS),
+    *(column for column, (_, key) in INNER_KEYS.items() if key in _WORDS),
 )
-KEYS = (*NAME_KEYS, *COMPONENT_KEYS)
+_SYNONYMS = {"test_interval": "test_every", "maintenance_interval": "maintenance_every"}
+KEYS = (*NAME_KEYS, *COMPONENT_KEYS, *INNER_KEYS, *_SYNONYMS)
 
 _LONGEST_HEADING = 200
 _KEY = re.compile(
-    "|".join(f"(?P<{key}>{key.replace('_', '[ _-]?')})" for key in sorted(KEYS, key=len, reverse=True))
+    "|".join(f"(?P<{key}>{key.replace('_', '[ _.-]?')})" for key in sorted(KEYS, key=len, reverse=True))
 )
 _BRACKETED = re.compile(r"[(\[{](.*)[)\]}]")
 _SERIAL = re.compile(r"(no|nr|number|id|name|#)?")
@@ -41,7 +43,7 @@ def key_and_unit(heading: str) -> tuple[str, str] | None:
     words = " ".join(heading[:_LONGEST_HEADING].lower().split()).strip("#*: ")
     if not (match := _KEY.match(words)) or not match.lastgroup:
         return None
-    key, rest = match.lastgroup, words[match.end() :]
+    key, rest = _SYNONYMS.get(match.lastgroup, match.lastgroup), words[match.end() :]
     if rest[:1].isalnum():
         return None
     rest = rest.strip(" _,:.-")

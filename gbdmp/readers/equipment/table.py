@@ -9,7 +9,14 @@ from dataclasses import dataclass, field
 
 from gbdmp.common.errors import Location, ModelError, Problem, Problems, quoted
 from gbdmp.model.expressions.parser import names_in
-from gbdmp.readers.equipment.columns import NAME_KEYS, TEXT_KEYS, is_header, key_and_unit, unit_suffix
+from gbdmp.readers.equipment.columns import (
+    INNER_KEYS,
+    NAME_KEYS,
+    TEXT_KEYS,
+    is_header,
+    key_and_unit,
+    unit_suffix,
+)
 from gbdmp.readers.equipment.numerals import PLAIN_NUMBER, Numerals
 from gbdmp.readers.equipment.sheets import Cell, Row, Sheet, Spoilt, Stored
 from gbdmp.readers.located_tree import Entry, Node, located, plain_data
@@ -17,6 +24,7 @@ from gbdmp.readers.native.numbers import Scope
 from gbdmp.readers.yaml_tree import parse_yaml
 
 _DASHES = frozenset("-‐‑‒–—―−")
+_YAML = ("{", "[{")  # a law, a task or a list of tasks
 _ERROR_VALUE = re.compile(r"#(?:N/A|NV|[A-ZÁÄÉÖÜ¡¿/0_]+[!?]|#+)|Err:\d+")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
@@ -122,7 +130,7 @@ class Table:
     def _numbers_as_text(self) -> Iterator[str]:
         columns = [column for key, column in self._columns.items() if key not in TEXT_KEYS]
         cells = (_at(cells, column) for _, cells in self._rows for column in columns)
-        return (cell for cell in cells if type(cell) is str and not cell.startswith("{"))
+        return (cell for cell in cells if type(cell) is str and not cell.startswith(_YAML))
 
     def _note_stray(self, row: int, column: int) -> None:
         where = self._sheet.place(row, column)
@@ -157,7 +165,7 @@ class Table:
         name.name()
         if sum(map(bool, cells)) == 1:
             self.lone_names.add(name)
-        yield name, Node(fields, where)
+        yield name, Node(_nested(fields), where)
 
     def _value(self, cell: Cell, key: str, column: _Column, where: Location) -> Node:
         if isinstance(cell, Node):
@@ -172,7 +180,7 @@ class Table:
             raise ModelError(cell.reason)
         if key in TEXT_KEYS:
             return Node(_text(cell), where)
-        if cell.startswith("{"):
+        if cell.startswith(_YAML):
             written = plain_data(parse_yaml(cell, "", inner := Problems()))
             inner.raise_errors()
             return self._value(located(written, where), key, column, where)
@@ -202,6 +210,20 @@ def tables_in(sheet: Sheet, scope: Scope, problems: Problems) -> Iterator[Table]
     starts = [i for i, (_, cells) in enumerate(sheet.rows) if _may_be_header(cells) and is_header(cells)]
     for start, end in zip(starts, [*starts[1:], None], strict=False):
         yield Table(sheet, sheet.rows[start], sheet.rows[start + 1 : end], scope, problems)
+
+
+def _nested(fields: dict[str, Entry]) -> dict[str, Entry]:
+    """With such columns as `test every` and `test coverage` put together as one `test`."""
+    inner: dict[str, dict[str, Entry]] = {}
+    for column in [column for column in fields if column in INNER_KEYS]:
+        (outer, key), (heading, value) = INNER_KEYS[column], fields.pop(column)
+        if outer in fields:
+            raise value.error(f"this row has its {outer!r} in one cell already, so {key!r} belongs there")
+        inner.setdefault(outer, {})[key] = Node(key, heading.where), value
+    for outer, entries in inner.items():
+        heading, value = next(iter(entries.values()))
+        fields[outer] = Node(outer, heading.where), Node(entries, value.where)
+    return fields
 
 
 def _may_be_header(cells: Sequence[Cell]) -> bool:

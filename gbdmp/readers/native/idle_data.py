@@ -13,6 +13,7 @@ from gbdmp.model.data_sheet import STANDARD_TRANSITIONS
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component
 from gbdmp.model.process import Process
+from gbdmp.model.rules.common_causes import struck_by_shocks
 from gbdmp.model.rules.reachable_states import possible_modes, reachable_states
 from gbdmp.readers.located_tree import Entry, Node
 from gbdmp.readers.native.components import STANDARD_MODES
@@ -70,6 +71,7 @@ class _Survey:
         self.reach: dict[str, _Reach] = {}
         modes = possible_modes(model)
         forced = {name for dependency in model.dependencies.values() for name in dependency.dependents}
+        forced |= struck_by_shocks(model)
         known: dict[object, _Reach] = {}
         for name, component in model.components.items():
             process = component.process
@@ -158,7 +160,7 @@ def _idle_keys(process: Process, reach: _Reach, fields: Collection[str]) -> Iter
     for source, _, keys in STANDARD_TRANSITIONS:
         if source not in reached and source in left:
             yield from (key for key in keys if key in fields)
-    if "F2" in dict(process.transfers["S", 1]) and not ("S" in reached and 1 in reach.modes):
+    if process.demand_failure and not ("S" in reached and 1 in reach.modes):
         yield "demand_failure"
 
 

@@ -1,4 +1,4 @@
-"""Warnings about the parameters, processes, machines, subsystems and inputs that nothing uses."""
+"""Warnings about the definitions, such as parameters, inputs and crews, that nothing uses."""
 
 from __future__ import annotations
 
@@ -32,7 +32,10 @@ def warn_of_idle_definitions(
         alike.setdefault(design.sections, []).append(design)
         for _, expression in design.sections["parameters"].values():
             design.scope.note_uses(expression)  # also where an override took its place
+    upkeeps = [each.upkeep for each in model.components.values() if each.upkeep]
     used = {
+        ("component", "crew", "crews"): {name for upkeep in upkeeps for name in upkeep.crews},
+        ("component", "stock", "stocks"): {name for upkeep in upkeeps for name in upkeep.stocks},
         ("component", "process", "processes"): {c.process.name for c in model.components.values()},
         ("switch", "machine", "machines"): {
             switch.machine.name for switch in model.switches.values() if isinstance(switch, MachineSwitch)
@@ -50,6 +53,8 @@ def warn_of_idle_definitions(
             if template:
                 about = f"nothing in process {quoted(sections.qualified(name))} uses its parameter "
                 problems.warn_of_all(about, template.unused_parameters)
+                about = f"no guard of process {quoted(sections.qualified(name))} tests the input "
+                problems.warn_of_all(about, template.unused_inputs)
         idle = {name: item.where for name, item in sections.inputs.items() if name not in inputs}
         problems.warn_of_all(f"nothing in subsystem {quoted(sections.name)} uses its input ", idle)
         for (user, kind, section), names in used.items():

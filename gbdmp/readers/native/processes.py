@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from gbdmp.common.errors import Location, Problems, already_reported, quoted
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.model.conditions import Condition
+from gbdmp.model.conditions import Condition, atoms
 from gbdmp.model.data_sheet import DataSheet
 from gbdmp.model.process import Process, Transition, complete_transfers, first_states
 from gbdmp.model.units import TIME, Quantity
@@ -41,6 +41,14 @@ class ProcessTemplate:
         self._modes = self._read_modes()
         self._mode_of = {state: mode for mode, states in self._modes.items() for state in states}
         self._instances: dict[tuple[tuple[str, Quantity], ...], tuple[Process, DataSheet]] = {}
+
+    @property
+    def unused_inputs(self) -> dict[str, Location]:
+        """Known only once there is an instance."""
+        tested = {atom.name for guard in self.guards for atom in atoms(guard)}
+        return {
+            name: item.where for name, item in self.inputs.items() if self._instances and name not in tested
+        }
 
     def instance(
         self, arguments: Node | None = None, caller: Scope | None = None

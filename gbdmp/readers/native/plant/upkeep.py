@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from gbdmp.common.errors import ModelError, Problem, Problems, already_reported
 from gbdmp.model.condition_parser import parse_condition
 from gbdmp.model.conditions import Condition
-from gbdmp.model.maintenance import Calendar, Task, Upkeep
+from gbdmp.model.maintenance import NO_UPKEEP, Calendar, Task, Upkeep
 from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native.laws import read_duration, written_data
 from gbdmp.readers.native.numbers import Scope
@@ -19,7 +19,6 @@ UPKEEP_KEYS = ("crew", "part", "stops_when", *NUMBER_KEYS, "maintenance", "test"
 TEST_KEYS = ("every", "first", "stagger", "takes", "coverage", "crew", "unless")
 TASK_KEYS = (*TEST_KEYS, "at_age", "restores", "part")
 
-_PLAIN = Upkeep()
 _TASK_NUMBERS = ("every", "first", "at_age", "takes", "restores", "coverage")
 
 
@@ -37,7 +36,7 @@ class WrittenUpkeep:
     `resources` are the crews and stocks that it names, each after the name of its section.
     """
 
-    upkeep: Upkeep = _PLAIN
+    upkeep: Upkeep = NO_UPKEEP
     conditions: dict[Condition, Node] = field(default_factory=dict)
     resources: list[tuple[str, Node]] = field(default_factory=list)
     stagger: Node | None = None
@@ -63,7 +62,7 @@ def read_upkeep(fields: dict[str, Node], scope: Scope, problems: Problems) -> Wr
     if fields.keys().isdisjoint(UPKEEP_KEYS):
         return None
     written = _Reader(scope, problems).read(fields)
-    return None if written.upkeep == _PLAIN else written
+    return None if written.upkeep == NO_UPKEEP else written
 
 
 class _Reader:
