@@ -261,6 +261,10 @@ def test_an_instance_is_a_gate_even_if_its_top_is_a_component(load):
         ("of: [T]", "of: [T, T.1]", 18, "'T.1' is listed twice"),
         ("of: [T]", "of: [T.1, T.999]", 18, "the count of 'T' is 200"),
         ("of: [T]", "of: [T.pump]", 18, "as in 'T.1.pump'"),
+        ("need: 2", "need: 100%", 18, "not a percentage"),
+        ("need: 2", "at_least: 200 %", 18, "not a percentage"),
+        ("of: [T]", "of: [T, {series: [bus]}]", 18, "its own entry in `gates`"),
+        ("{lam: 2e-4}", "{lam: -2e-4}", 10, "model.yaml:16:"),
         ("need: 2", "need: 201", 18, "from 1 to 200"),
         ("  plant:", "  T.7: {or: [bus]}\n  plant:", 18, "'T.7' is already used at"),
         ("      valve:", "      again: {subsystem: train}\n      valve:", 11, "train holds train"),
@@ -270,6 +274,11 @@ def test_an_error_is_said_once_where_it_was_written(errors, old, new, line, word
     [(found, message)] = errors(TRAINS.replace(old, new), {"trains": 200})
     assert words in message
     assert found == line
+
+
+def test_a_percentage_is_no_count_even_through_a_parameter(load, errors):
+    assert "not a percentage" in errors(TRAINS, {"trains": "300%"})[0][1]
+    assert load(TRAINS.replace("need: 2", "need: 25% * trains"), {"trains": 4}).gates["plant"].threshold == 4
 
 
 def test_a_warning_is_said_once(load):

@@ -124,6 +124,9 @@ def _grace_gate(key: Node, fields: dict[str, Node], names: Names, scope: Scope, 
 def _children(listing: Node, is_idempotent: bool, names: Names, scope: Scope) -> dict[str, int]:
     """With their mode factors. To a gate that `is_idempotent`, a child named twice is the same as once."""
     if not isinstance(listing.value, dict):
+        for item in listing.value if isinstance(listing.value, list) else ():
+            if isinstance(item.value, dict):
+                raise item.error("expected a name: an inner gate needs one, and its own entry in `gates`")
         return dict.fromkeys(
             names.distinct(listing.distinct_names().values(), merging_inputs=is_idempotent), 1
         )

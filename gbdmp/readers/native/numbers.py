@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import ChainMap
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -31,6 +32,7 @@ from gbdmp.readers.yaml_tree import parse_yaml
 
 # What takes the place of a parameter's own expression: a value, or an expression to read in its place.
 Overrides = Mapping[str, Quantity | Node | None]
+_PERCENTAGE = re.compile(r"[\d.\s]+(%|percent)", re.IGNORECASE)
 
 
 def with_law_parsed(override: Node) -> Node:
@@ -62,7 +64,7 @@ class Scope:
     """The parameters that are visible at some place in a file.
 
     Of its own, `unused` are those not yet read, `data` are as written, and `laws` are those whose value
-    is the mean of a law.
+    is the mean of a law. `given_at` says where an instance gave a value to one.
     """
 
     def __init__(self, values: Parameters, outer: Scope | None = None, time_unit: str = "") -> None:
@@ -71,6 +73,7 @@ class Scope:
         self.unused: dict[str, Location] = {}
         self.laws: dict[str, Law] = {}
         self.data: dict[str, Datum] = {}
+        self.given_at: dict[str, Location] = {}
         self._declared: Collection[str] = ()
         self._later: Collection[str] = ()
         self._outer = outer
@@ -88,12 +91,19 @@ class Scope:
         """Units were converted to hours if the model names none, so then its results are in hours."""
         return self.time_unit or "h" * self._outermost.has_read_a_unit
 
-    def extended(self, declared: Node | None, overrides: Overrides, problems: Problems) -> Scope:
-        """This scope and the `declared` parameters, each an expression over those before it."""
+    def extended(
+        self, declared: Node | None, overrides: Overrides, problems: Problems, arguments: Node | None = None
+    ) -> Scope:
+        """This scope and the `declared` parameters, each an expression over those before it.
+
+        `arguments` is where an instance wrote the `overrides`.
+        """
         own: dict[str, Quantity | None] = {}
         scope = Scope(ChainMap(own, self.values), self)  # type: ignore[arg-type]
         entries = declared.entries() if declared else {}
         scope._declared, scope._later = own, entries
+        if arguments:
+            scope.given_at = {name: value.where for name, (_, value) in arguments.entries().items()}
         for name, (key, expression) in entries.items():
             value = None
             with problems.caught():
@@ -135,9 +145,11 @@ class Scope:
             return given
         if given.dimension not in (BARE, declared):
             assert given.dimension is not None
-            raise (override if isinstance(override, Node) else key).error(
+            where = override.where if isinstance(override, Node) else self.given_at.get(key.text(), key.where)
+            raise ModelError(
                 f"the parameter {quoted(key.text())} is {dimension_name(declared)}, "
-                f"but it is given {dimension_name(given.dimension)}"
+                f"but it is given {dimension_name(given.dimension)}",
+                where,
             )
         if key.text() in self.data:
             self.data[key.text()] = self.data[key.text()]._replace(dimension=declared)
@@ -149,10 +161,20 @@ class Scope:
                 self.note_uses(value)
         elif self.values and isinstance(node.value, str):
             for name in names_in(node.value):
-                scope = self
-                while name not in scope._declared and scope._outer:
-                    scope = scope._outer
-                scope.unused.pop(name, None)
+                self._home_of(name).unused.pop(name, None)
+
+    def _home_of(self, name: str) -> Scope:
+        scope = self
+        while name not in scope._declared and scope._outer:
+            scope = scope._outer
+        return scope
+
+    def _error(self, node: Node, message: str) -> ModelError:
+        """A definition may serve many instances, so this points also at the one that gave the bad value."""
+        for name in dict.fromkeys(names_in(node.text())):
+            if where := self._home_of(name).given_at.get(name):
+                message += f"; {quoted(name)} is given at {where}"
+        return node.error(message)
 
     def quantity(self, node: Node, *, logarithm: bool = False) -> Quantity:
         """A number of any dimension."""
@@ -181,15 +203,19 @@ class Scope:
             wanted = dimension_name(dimension) if dimension else "a plain number"
             bare = [n for n in names_in(node.text()) if (q := self.values.get(n)) and q.dimension is None]
             hint = f"; does the parameter {quoted(bare[0])} lack its unit?" if bare else ""
-            raise node.error(f"expected {wanted}, but {quoted(node.text())} is {dimension_name(found)}{hint}")
+            raise self._error(
+                node, f"expected {wanted}, but {quoted(node.text())} is {dimension_name(found)}{hint}"
+            )
         return value
 
     def amount(self, node: Node, what: str, dimension: Dimension) -> float:
         value = self.number(node, dimension)
         if value < 0:
-            raise node.error(f"{what} cannot be negative, but this is {value:g}")
+            raise self._error(node, f"{what} cannot be negative, but this is {value:g}")
         if value and not SMALLEST <= value <= LARGEST:
-            raise node.error(f"{value:g} is outside the limits for {what}, {SMALLEST:g} to {LARGEST:g}")
+            raise self._error(
+                node, f"{value:g} is outside the limits for {what}, {SMALLEST:g} to {LARGEST:g}"
+            )
         return value
 
     def rate(self, node: Node, what: str = "a rate") -> float:
@@ -201,17 +227,24 @@ class Scope:
     def positive(self, node: Node, what: str, dimension: Dimension = TIME) -> float:
         value = self.amount(node, what, dimension)
         if value == 0:
-            raise node.error(f"{what} must be more than 0")
+            raise self._error(node, f"{what} must be more than 0")
         return value
 
     def probability(self, node: Node, what: str = "a probability") -> float:
         value = self.number(node)
         if not 0 <= value <= 1:
-            raise node.error(f"{what} lies between 0 and 1, but this is {value:.15g}")
+            raise self._error(node, f"{what} lies between 0 and 1, but this is {value:.15g}")
         return value
 
     def whole(self, node: Node, what: str, lowest: int, highest: int) -> int:
-        value = self.number(node)
+        value, text = self.number(node), node.text().strip()
+        parameter = self._home_of(text).data.get(text)
+        if _PERCENTAGE.fullmatch(
+            parameter.text if parameter else text
+        ):  # `need: 100%` would be 1, and not all
+            raise node.error(f"{what} must be a whole number, and not a percentage")
         if not value.is_integer() or not lowest <= value <= highest:
-            raise node.error(f"{what} must be a whole number from {lowest} to {highest:,}, not {value:g}")
+            raise self._error(
+                node, f"{what} must be a whole number from {lowest} to {highest:,}, not {value:g}"
+            )
         return int(value)

@@ -61,7 +61,7 @@ class ProcessTemplate:
             overrides[name] = (caller or self._scope).quantity(value)
         signature = tuple(sorted(overrides.items()))
         if signature not in self._instances:
-            scope = self._scope.extended(declared, overrides, self._problems)
+            scope = self._scope.extended(declared, overrides, self._problems, arguments)
             self._instances[signature] = self._build(scope)
             if not overrides:
                 self.unused_parameters = scope.unused

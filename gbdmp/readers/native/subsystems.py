@@ -112,7 +112,7 @@ class Design:
         home = self
         while home.sections is not subsystem.outer and home.outer:
             home = home.outer
-        return self._designs.of(subsystem, home, values)
+        return self._designs.of(subsystem, home, values, arguments)
 
 
 def _wiring(key: Node, inputs: Node | None, about: str, ports: Collection[str]) -> dict[str, Entry]:
@@ -169,11 +169,13 @@ class Designs:
                     homes.append(spare[-1])
         return [design for design in spare if design.size <= _MAX_SPARE_PARTS]
 
-    def of(self, subsystem: Sections, home: Design, values: Mapping[str, Quantity]) -> Design:
+    def of(
+        self, subsystem: Sections, home: Design, values: Mapping[str, Quantity], arguments: Node | None = None
+    ) -> Design:
         signature = subsystem, home, frozenset(values.items())
         if signature not in self.all:
             declared = Node(subsystem["parameters"], subsystem.top.where)
-            scope = home.scope.extended(declared, values, self.problems)
+            scope = home.scope.extended(declared, values, self.problems, arguments)
             design = self.all[signature] = Design(subsystem, scope, home, self)
             design.size += subsystem.top.value not in subsystem["gates"]
             design.read_components()
