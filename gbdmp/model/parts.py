@@ -41,7 +41,8 @@ class Component(Located):
     def conditions(self) -> list[Condition]:
         """Its guards, `stops_when` and each `unless`, on the model's names."""
         if not self.upkeep:
-            return [renamed(guard, self.inputs) for guard in self.process.guards]
+            # A reader leaves out the inputs that it found broken.
+            return [renamed(guard, self.inputs) for guard in self.process.guards if self.inputs]
         written = self.upkeep.stops_when, *(task.unless for task in self.upkeep.planned)
         return [condition for condition in written if condition]
 

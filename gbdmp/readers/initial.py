@@ -33,6 +33,10 @@ def starting_from(model: Model, initial: Node) -> Model:
                 raise value.error(
                     f"{quoted(name)} starts in mode {mode}, whose states are {states}, and then settles"
                 )
-            components[name] = replace(components[name], process=started(process, value, Scope({})))
+            # The state takes the place of any `probability`, and a failure that it gives is known.
+            data = FrozenDict(item for item in components[name].data.items() if item[0] != "probability")
+            components[name] = replace(
+                components[name], process=started(process, value, Scope({})), data=data
+            )
     problems.raise_errors()
     return replace(model, components=FrozenDict(components))

@@ -10,6 +10,7 @@ from typing import Any
 from gbdmp.common.errors import ModelError
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.data_sheet import DataSheet
+from gbdmp.model.model import Model
 from gbdmp.model.scenario import Scenario
 from gbdmp.results.base import Result
 from gbdmp.writers.scenarios import save_scenario
@@ -73,3 +74,4 @@ class Summary(Result):
     exploration: Exploration | None = None
     _parameter_data: DataSheet = field(default=FrozenDict(), compare=False)
     _component_data: FrozenDict[str, DataSheet] = field(default=FrozenDict(), compare=False)
+    _maintained: Model | None = field(default=None, compare=False)  # the model, if it has such data to show

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import suppress
 
 from gbdmp.common.errors import ModelError
+from gbdmp.model.conditions import renamed
 from gbdmp.model.data_sheet import MEAN_TIMES, Datum
 from gbdmp.model.expressions.parser import evaluate
 from gbdmp.model.parts import Component
@@ -58,3 +60,9 @@ def timing(
     if key in MEAN_TIMES:
         return f"{key} {text}"
     return f"fixed {text}" if transition.law and not datum.parts else text
+
+
+def guard_of(transition: Transition, inputs: Mapping[str, str] | None = None) -> str:
+    """What follows its timing. With `inputs`, on the nodes that are wired to it."""
+    when = transition.when and (renamed(transition.when, inputs) if inputs else transition.when)
+    return f", when {when}" * bool(when) + ", restart" * transition.restart

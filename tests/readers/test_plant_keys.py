@@ -1,5 +1,7 @@
 """Guards, delays and maintenance: what is read, what is refused, and what is warned of."""
 
+from dataclasses import replace
+
 import pytest
 import yaml
 
@@ -8,6 +10,7 @@ from gbdmp.model.conditions import Failed, Not
 from gbdmp.model.fingerprint import fingerprint
 from gbdmp.model.laws import Law
 from gbdmp.model.maintenance import Calendar, Crew, Duration, Stock, Task, Upkeep
+from gbdmp.model.model import Origin
 from gbdmp.model.possibility import never_holds
 from gbdmp.readers.own_data import data_of, with_scaled
 from tests.readers.test_warnings import assert_warns, model_with
@@ -284,6 +287,18 @@ def test_the_yaml_export_keeps_every_key_and_the_others_refuse_them(write):
     for language in ("jani", "altarica"):
         with pytest.raises(gbdmp.ModelError, match=rf"the {language} export cannot take 'hidden' \(A\)"):
             gbdmp.export(model_with(HIDING), language)
+
+
+@pytest.mark.parametrize("initial", [{}, {"M.1": "F2"}])
+def test_a_model_without_its_source_is_exported_with_every_key(write, initial):
+    document = yaml.safe_load(EVERY_KEY.read_text())
+    document["components"]["M"]["probability"] = 0.1
+    for name in ("few", "never", "order", "shock"):  # these go only as they were loaded
+        del document["gates"][name]
+    model = replace(gbdmp.load(document, initial=initial), origin=Origin())
+    again = gbdmp.load(write(gbdmp.export(model, "yaml")))
+    assert fingerprint(again) == fingerprint(model)
+    assert ["probability" in again.components[name].data for name in ("M.1", "M.2")] == [not initial, True]
 
 
 def test_the_columns_of_an_equipment_table(write):

@@ -36,7 +36,7 @@ def dot_of(
         raise ModelError("a DOT file is a diagram, and holds no horizon")
     logic = logic_of(model, form, target, None, opened)
     lines = [
-        f"graph [label={dot_label(logic.title)}, labelloc=t, fontname=Helvetica]",
+        f"graph [label={dot_label(logic.title, *logic.remarks)}, labelloc=t, fontname=Helvetica]",
         "node [fontname=Helvetica]",
         "edge [fontname=Helvetica, fontsize=11]",
         *(_tree_statements(_without_racks(logic)) if isinstance(logic, Graph) else block_statements(logic)),

@@ -21,7 +21,7 @@ from gbdmp.views.diagrams.graphs.folding import Opened
 from gbdmp.views.diagrams.graphs.graph import Graph
 from gbdmp.views.diagrams.graphs.machines import machine_graph
 from gbdmp.views.diagrams.graphs.processes import process_graph
-from gbdmp.views.diagrams.graphs.trees import cut_at, tops_of, tree_graph
+from gbdmp.views.diagrams.graphs.trees import cut_at, tops_of, tree_graph, with_remarks
 from gbdmp.views.diagrams.painting import paint, with_key
 from gbdmp.views.diagrams.placing import effort
 from gbdmp.views.diagrams.scene import Scene
@@ -131,4 +131,4 @@ def overview(
         shown = deeper
     count = sum(len(vertex.names) for vertex in shown.vertices)
     parts = f"{count:,} of the model's {len(model.order) + len(model.dependencies):,} parts"
-    return replace(shown, note=f"This shows {parts}.")
+    return replace(with_remarks(shown, model), note=f"This shows {parts}.")

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from gbdmp.views.diagrams.arrows import arrow, descent, head
 from gbdmp.views.diagrams.glyphs import MUTED, Glyph, glyph_of
-from gbdmp.views.diagrams.graphs.graph import Graph
+from gbdmp.views.diagrams.graphs.graph import GRACE_NOTE, Graph
 from gbdmp.views.diagrams.graphs.styles import LinkStyle, style_of
 from gbdmp.views.diagrams.grid import place_in_grid
 from gbdmp.views.diagrams.placing import Placement, check_size, place
@@ -76,8 +76,11 @@ def _notes(graph: Graph) -> Iterator[str]:
         yield "A box with bars at its sides is a closed subsystem."
     if "network" in symbols:
         yield "A box with a mesh is a network of its children. Drawn as the target, it shows its links."
+    if "grace" in symbols:
+        yield GRACE_NOTE
     if "failed" in symbols:
         yield "A double outline marks a failed state."
+    yield from (line for remark in graph.remarks for line in Label.of(remark, _KEY_SIZE, 100).lines)
     yield from Label.of(graph.note, _KEY_SIZE, 60).lines
 
 

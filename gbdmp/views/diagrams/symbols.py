@@ -53,6 +53,7 @@ SYMBOLS: Mapping[str, Symbol] = {
     "spare": Symbol(_PLATE, "M -26,8 L 26,8 M -9,8 L -9,15", "SPARE", 52),
     "seq": Symbol(_PLATE, "M -15,9 L 15,9 M 10,6 L 15,9 L 10,12", "SEQ", 52),
     "mutex": Symbol(_PLATE, "M -26,8 L 26,8", "MUTEX", 52),
+    "grace": Symbol(_PLATE, "M -15,9 L 15,9 M -15,6 L -15,12 M 15,6 L 15,12", "GRACE", 52),
     "fdep": Symbol(_POINTED, "M -26,8 L 22.6,8", "FDEP", 56),
     "pdep": Symbol(_POINTED, "M -26,8 L 22.6,8", "PDEP", 56),
 }

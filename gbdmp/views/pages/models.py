@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from gbdmp.model.data_sheet import DataSheet, Datum
 from gbdmp.results.summary import Exploration, Finding, Summary
 from gbdmp.views.as_written import short_number, with_its_unit, written
+from gbdmp.views.maintenance import maintenance_tables
 from gbdmp.views.pages.layout import Page, Table
 from gbdmp.views.pages.numbers import counted, plain, with_unit
 
@@ -32,6 +33,7 @@ def summary_page(summary: Summary) -> Page:
             Table(list(summary.targets.items()), ("named target", "condition")),
             parameter_table(values, summary._parameter_data, summary.time_unit, _DIGITS),
             *_conversions(summary),
+            *_maintenance(summary),
             f"The model is valid{warnings}.",
             *(_search(summary.exploration) if summary.exploration else ()),
         ],
@@ -54,6 +56,13 @@ def _conversions(summary: Summary) -> Iterator[Table | str]:
     yield Table(rows, ("component", "key", "as written", "value"))
     if len(data) > _MOST_DATA:
         yield f"These are the first {_MOST_DATA} of {len(data):,} data with a unit."
+
+
+def _maintenance(summary: Summary) -> Iterator[Table | str]:
+    for _, table in maintenance_tables(summary._maintained, _DIGITS) if summary._maintained else ():
+        yield Table(table.rows[:_MOST_DATA], table.header)
+        if len(table.rows) > _MOST_DATA:
+            yield f"These are the first {_MOST_DATA} of {len(table.rows):,} rows; a report has them all."
 
 
 def _conversion(datum: Datum, time_unit: str, digits: int) -> tuple[str, str]:

@@ -12,7 +12,7 @@ from gbdmp.model.parts import Component, Gate, MachineSwitch, Switch
 from gbdmp.model.process import Outcomes, Process, Transition
 from gbdmp.readers.native.components import STANDARD_MODES
 from gbdmp.semantics.stepper import Stepper
-from gbdmp.views.as_written import short_number, timing, written
+from gbdmp.views.as_written import guard_of, short_number, timing, written
 from gbdmp.views.diagrams.blocks.structure import only_node
 from gbdmp.views.diagrams.draw import OVERVIEW_EFFORT, diagram_of, network_for_a_page
 from gbdmp.views.diagrams.graphs.graph import Graph
@@ -20,6 +20,7 @@ from gbdmp.views.diagrams.graphs.machines import machine_graph
 from gbdmp.views.diagrams.graphs.processes import process_graph
 from gbdmp.views.diagrams.graphs.trees import gate_rule, switch_rule
 from gbdmp.views.diagrams.placing import effort
+from gbdmp.views.maintenance import maintenance_tables
 from gbdmp.views.pages.layout import Table
 from gbdmp.views.pages.models import parameter_table
 from gbdmp.views.report.markup import Markup, block, tag
@@ -44,6 +45,8 @@ def data_of(model: Model, target: str | None) -> Iterator[Markup]:
     switches = list(map(_switch, model.switches.values()))
     yield from _titled("Switches", Table(switches, ("switch", "machine or strategy", "inputs", "outputs")))
     yield from _machines(model)
+    for title, table in maintenance_tables(model, _DIGITS):
+        yield from _titled(title, table)
     targets = [(name, str(condition)) for name, condition in model.targets.items()]
     yield from _titled("Named targets", Table(targets, ("target", "condition")))
 
@@ -76,7 +79,7 @@ def _components(model: Model) -> Table:
                     "starts in": "",
                     "failed at the start": _chance(model, component, "probability", chance),
                 }
-            on_demand = dict(process.transfers["S", 1]).get("F2")
+            on_demand = process.demand_failure
             row |= (
                 {"failure on demand": _chance(model, component, "demand_failure", on_demand)}
                 if on_demand
@@ -172,12 +175,12 @@ def _switch(switch: Switch) -> tuple[str, ...]:
 
 def _timing(model: Model, component: Component, transition: Transition) -> str:
     text = timing(component, transition, model.time_unit, _DIGITS, in_full=True)
-    return text + f", clock {transition.clock}" * bool(transition.clock)
+    return text + f", clock {transition.clock}" * bool(transition.clock) + guard_of(transition)
 
 
 def _chance(model: Model, component: Component, key: str, chance: float) -> str:
     datum = component.data.get(key)
-    if datum and datum.value == chance:  # --initial can replace a `probability`
+    if datum and datum.value == chance:
         return written(datum, model.time_unit, _DIGITS, in_full=True)
     return short_number(chance, _DIGITS)
 

@@ -45,8 +45,6 @@ def yaml_of(model: Model, target: str | None, horizon: float | str | None) -> st
         log.info("Every part is written out, since %s", about)
     if document is None and not is_plain(model):
         raise ModelError("a model with dynamic gates or negation can be exported only as it was loaded")
-    if document is None:
-        model.refuse_plant_keys("the export of a model that was changed after loading", "export its file")
     document = document or resolved_document(model)
     if horizon is not None:
         document["horizon"] = number_text(checked_horizon(horizon, model))

@@ -11,13 +11,22 @@ from typing import Any
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Gate, Machine, MachineSwitch, Switch
 from gbdmp.readers.native.document import FORMAT
+from gbdmp.writers.native.resolved_maintenance import (
+    cause_fields,
+    crew_fields,
+    duration_fields,
+    stock_fields,
+    with_upkeep,
+)
 from gbdmp.writers.native.resolved_processes import Processes, arrow
 from gbdmp.writers.spelling import UniqueNames, number_text
 
 
 def resolved_document(model: Model) -> dict[str, Any]:
     processes, names = Processes(), UniqueNames()
-    components = {name: processes.component(c.process) for name, c in model.components.items()}
+    components = {
+        name: with_upkeep(c, processes.component(c.process)) for name, c in model.components.items()
+    }
     machines = {
         switch.machine: names.of(switch.machine, switch.machine.name)
         for switch in model.switches.values()
@@ -34,8 +43,13 @@ def resolved_document(model: Model) -> dict[str, Any]:
         "machines": {name: _machine(machine) for machine, name in machines.items()},
         "components": components,
         "gates": {name: _gate(gate) for name, gate in model.gates.items()},
-        "switches": {name: _switch(switch, machines) for name, switch in model.switches.items()},
+        "switches": {
+            name: _switch(switch, machines) | _delay(switch) for name, switch in model.switches.items()
+        },
         "triggers": [arrow(trigger.origin, trigger.destination) for trigger in model.triggers],
+        "crews": {name: crew_fields(crew) for name, crew in model.crews.items()},
+        "stocks": {name: stock_fields(stock) for name, stock in model.stocks.items()},
+        "common_causes": {name: cause_fields(cause) for name, cause in model.common_causes.items()},
         "targets": {name: str(condition) for name, condition in model.targets.items()},
     }
     return {key: value for key, value in document.items() if value}
@@ -46,6 +60,8 @@ def _gate(gate: Gate) -> dict[str, Any]:
         junctions = {"junctions": list(network.junctions)} if network.junctions else {}
         ends = {"from": list(network.sources), "to": list(network.sinks)}
         return {"network": list(map(str, network.links)), **junctions, **ends}
+    if gate.grace:
+        return {"grace": duration_fields(gate.grace), "of": next(iter(gate.children))}
     factors = {child: str(factor) for child, factor in gate.children.items()}
     children = list(factors) if set(factors.values()) == {"1"} else factors
     if gate.threshold == 1:
@@ -65,6 +81,10 @@ def _machine(machine: Machine) -> dict[str, Any]:
         ],
     }
     return {key: value for key, value in fields.items() if value}
+
+
+def _delay(switch: Switch) -> dict[str, Any]:
+    return {"delay": duration_fields(switch.delay)} if switch.delay else {}
 
 
 def _switch(switch: Switch, machines: Mapping[Machine, str]) -> dict[str, Any]:

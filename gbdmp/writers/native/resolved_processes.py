@@ -8,11 +8,13 @@ from dataclasses import replace
 from typing import Any
 
 from gbdmp.common.errors import ModelError, Problems
-from gbdmp.model.conditions import spelled
+from gbdmp.model.conditions import atoms, spelled
+from gbdmp.model.maintenance import Duration
 from gbdmp.model.process import ROUNDING, Process, Transition, first_states
 from gbdmp.readers.located_tree import tree_of
 from gbdmp.readers.native.components import read_component
 from gbdmp.readers.native.numbers import Scope
+from gbdmp.writers.native.resolved_maintenance import duration_fields
 from gbdmp.writers.spelling import UniqueNames, number_text
 
 # The keys of the standard component for a rate and for a law, by the state that is left.
@@ -58,6 +60,7 @@ class Processes:
         fields = {
             "modes": {str(mode): list(states) for mode, states in process.modes.items() if process.switched},
             "states": [] if process.switched else list(process.states),
+            "inputs": list(dict.fromkeys(atom.name for guard in process.guards for atom in atoms(guard))),
             "failed": [state for state in process.states if state in process.failed],
             "transitions": {arrow(t.source, t.target): _timing(t) for t in process.transitions},
             "transfers": _transfers(process),
@@ -84,15 +87,15 @@ def _standard_fields(process: Process) -> dict[str, Any] | None:
 
 
 def _timing(transition: Transition) -> Any:
-    clock = {"clock": transition.clock} if transition.clock else {}
-    if law := transition.law:
-        return {
-            "law": law.name,
-            **{key: number_text(value) for key, value in law.named_parameters.items()},
-            **clock,
-        }
-    rate = number_text(transition.rate)
-    return {"law": "exponential", "rate": rate, **clock} if clock else rate
+    words = {
+        "clock": transition.clock,
+        "when": str(transition.when or ""),
+        "restart": "true" * transition.restart,
+    }
+    others = {key: text for key, text in words.items() if text}
+    if transition.law or others:
+        return duration_fields(Duration(transition.rate, transition.law)) | others
+    return number_text(transition.rate)
 
 
 def _transfers(process: Process) -> dict[str, str]:

@@ -50,7 +50,7 @@ def paint_blocks(diagram: BlockDiagram, titled: bool = True) -> Scene:
             [terminal(), _arranged(top) if isinstance(top, Arrangement) else _figure(top), terminal()]
         )
     scene = Scene(diagram.title, figure.size + 2 * _MARGIN, tuple(figure.at(_MARGIN)))
-    notes = [line for note in diagram.notes for line in Label.of(note, 12, 100).lines]
+    notes = [line for note in (*diagram.notes, *diagram.remarks) for line in Label.of(note, 12, 100).lines]
     if any(item.role == "connector" for group in scene.groups for item in group.items):
         notes.append("A link that ends at a letter in a circle goes on from the same letter.")
     return with_notes(scene, titled, notes)

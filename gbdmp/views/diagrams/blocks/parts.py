@@ -61,6 +61,8 @@ class Switched:
 
 @dataclass(frozen=True)
 class Standby:
+    """A part in a dashed frame, which says what it waits for, or what waits for it."""
+
     part: Part
     heading: str
 
@@ -76,3 +78,4 @@ class BlockDiagram:
     top: Part
     notes: tuple[str, ...]
     size: int
+    remarks: tuple[str, ...] = ()  # as those of a `Graph`

@@ -25,8 +25,9 @@ from gbdmp.views.diagrams.blocks.parts import (
     Switched,
 )
 from gbdmp.views.diagrams.graphs.folding import Opened
-from gbdmp.views.diagrams.graphs.graph import Graph, Vertex
-from gbdmp.views.diagrams.graphs.trees import gate_rule, switch_rule, tree_graph
+from gbdmp.views.diagrams.graphs.graph import GRACE_NOTE, Graph, Vertex
+from gbdmp.views.diagrams.graphs.trees import gate_rule, switch_rule_and_delay, tree_graph
+from gbdmp.views.maintenance import time_of
 
 MAX_NESTING = 50
 # More plain blocks than this in parallel make a crowd, since one column of them could not be read.
@@ -46,7 +47,7 @@ def block_diagram(
     tree = tree_graph(model, found, None, opened, _places_in_networks(model))
     builder = _Builder(model, tree, [atom.name for atom in atoms(found.condition)], depth)
     top = builder.of_condition(found.condition, found.name)
-    return BlockDiagram(tree.title, top, tuple(builder.notes()), builder.size)
+    return BlockDiagram(tree.title, top, tuple(builder.notes()), builder.size, tree.remarks)
 
 
 def network_diagram(model: Model, target: str | None, opened: Sequence[str] | Opened = ()) -> BlockDiagram:
@@ -60,7 +61,7 @@ def network_diagram(model: Model, target: str | None, opened: Sequence[str] | Op
     tree = tree_graph(model, Target(name, Failed(name)), None, opened, _places_in_networks(model))
     builder = _Builder(model, tree, [name], 1, bare=True)
     top = builder.of_condition(Failed(name), name)
-    return BlockDiagram(tree.title, top, tuple(builder.notes()), builder.size)
+    return BlockDiagram(tree.title, top, tuple(builder.notes()), builder.size, tree.remarks)
 
 
 def aims_at_a_network(model: Model, target: str | None) -> bool:
@@ -131,7 +132,7 @@ class _Builder:
         yield from self._notes
         for switch in list(self._switches.values())[:_MOST_SWITCH_NOTES]:
             read = listed((node for node in dict.fromkeys(switch.inputs) if node not in switch.outputs), 6)
-            yield f"The switch {switch.name} ({switch_rule(switch)})" + (
+            yield f"The switch {switch.name} ({switch_rule_and_delay(switch, self._model)})" + (
                 f" also depends on {read}." if read else " reads only what it drives."
             )
         if len(self._switches) > _MOST_SWITCH_NOTES:
@@ -242,6 +243,9 @@ class _Builder:
         joined = _IN_SERIES if need == total else "in parallel" if need == 1 else "as separate branches"
         self._note("A circle with k/n works while k of its n branches do.", 1 < need < total)
         parts = [self._part(child, level, joined) for child in children]
+        if gate.grace:
+            self._note(GRACE_NOTE)
+            parts = [Standby(part, time_of(gate.data, "grace", self._model)) for part in parts]
         plain = [part for part in parts if isinstance(part, Block) and part.count == 1]
         if need < total and len(plain) > _TALLEST_COLUMN:
             others = (part for part in parts if not (isinstance(part, Block) and part.count == 1))

@@ -11,6 +11,7 @@ LinkKind = Literal[
 
 # Vertices that stand for nothing in the model. No name of the user's has a line break.
 START, ANY = "\nstart", "\nany"
+GRACE_NOTE = "With a grace, a part counts as lost only once it has been so for that long without a break."
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,11 @@ class Link:
 
 @dataclass(frozen=True)
 class Graph:
+    """`note` says how much of the model it shows, and `remarks` what acts on it without a link."""
+
     kind: Literal["tree", "process", "machine"]
     title: str
     vertices: tuple[Vertex, ...]
     links: tuple[Link, ...]
     note: str = ""
+    remarks: tuple[str, ...] = ()

@@ -12,7 +12,7 @@ from gbdmp.model.model import Model
 from gbdmp.model.parts import Machine, MachineSwitch, Move, StrategySwitch
 from gbdmp.semantics.state import SwitchState, switch_state_name
 from gbdmp.views.diagrams.graphs.graph import ANY, START, Graph, Link, Vertex
-from gbdmp.views.diagrams.graphs.trees import switch_rule
+from gbdmp.views.diagrams.graphs.trees import switch_rule_and_delay
 
 # A strategy with more choices of units than this is drawn as its units.
 _MOST_CHOICES = {"earliest": 6, "latest": 3}
@@ -32,7 +32,7 @@ def machine_graph(model: Model, name: str) -> Graph:
         machine = machines[name]
         captions = {state: str([int(on) for on in outputs]) for state, outputs in machine.states.items()}
         return _of_machine(name, machine, machine.moves, captions)
-    title = f"{name} ({switch_rule(switch)})"
+    title = f"{name} ({switch_rule_and_delay(switch, model)})"
     if isinstance(switch, MachineSwitch):
         captions = {
             state: _requires(node for node, on in zip(switch.outputs, outputs, strict=True) if on)

@@ -9,8 +9,9 @@ from gbdmp.common.errors import ModelError, listed, quoted, suggestion
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component
 from gbdmp.model.process import Process
-from gbdmp.views.as_written import short_number, timing
+from gbdmp.views.as_written import guard_of, short_number, timing
 from gbdmp.views.diagrams.graphs.graph import Graph, Link, Vertex
+from gbdmp.views.maintenance import maintenance_notes
 
 
 def process_graph(model: Model, name: str) -> Graph:
@@ -18,14 +19,19 @@ def process_graph(model: Model, name: str) -> Graph:
     component = _find(model, name)
     process = component.process
     label = partial(timing, component, time_unit=model.time_unit, digits=4)
+    inputs = component.inputs if name in model.components else None
     return Graph(
         "process",
         f"{name} ({process.name})" if process.name not in ("", name) else name,
         tuple(_states(process)),
         (
-            *(Link(t.source, t.target, "transition", label(t)) for t in process.transitions),
+            *(
+                Link(t.source, t.target, "transition", label(t) + guard_of(t, inputs))
+                for t in process.transitions
+            ),
             *_transfers(process),
         ),
+        remarks=maintenance_notes(model, [name] if name in model.components and not process.name else []),
     )
 
 

@@ -17,6 +17,7 @@ from gbdmp.views.diagrams.graphs.folding import (
     with_gathered_groups,
 )
 from gbdmp.views.diagrams.graphs.graph import Graph, Link, Vertex
+from gbdmp.views.maintenance import maintenance_notes, time_of
 
 
 def tree_graph(
@@ -50,12 +51,19 @@ def tree_graph(
         graph = with_gathered_groups(
             with_closed_subsystems(graph, model, opened), model, opened, places or {}
         )
-    return graph if depth is None else cut_at(depth, tops, graph)
+    return with_remarks(graph if depth is None else cut_at(depth, tops, graph), model)
+
+
+def with_remarks(graph: Graph, model: Model) -> Graph:
+    drawn = (name for vertex in graph.vertices for name in vertex.names)
+    return replace(graph, remarks=maintenance_notes(model, drawn))
 
 
 def gate_rule(gate: Gate) -> tuple[str, str]:
     """The name of a gate's symbol, and the mark that it bears."""
     count = len(gate.children)
+    if gate.grace:
+        return "grace", ""
     if gate.kind != "count":
         return gate.kind, "<" * gate.exclusive
     if not count:
@@ -78,15 +86,20 @@ def switch_rule(switch: Switch) -> str:
     return f"{switch.strategy}, {switch.need} of {len(switch.units)}"
 
 
+def switch_rule_and_delay(switch: Switch, model: Model) -> str:
+    return switch_rule(switch) + (f", {time_of(switch.data, 'delay', model)}" if switch.delay else "")
+
+
 def _vertex(model: Model, name: str) -> Vertex:
     subsystem = model.instances[name].subsystem if name in model.instances else ""
     if name in model.components:
         # A dependency with a probability is also a component: its coin.
         return Vertex(name, "component", "pdep" if name in model.dependencies else "event")
-    if name in model.gates:
-        return Vertex(name, "gate", *gate_rule(model.gates[name]), subsystem)
-    if name in model.switches:
-        return Vertex(name, "switch", "switch", caption=switch_rule(model.switches[name]))
+    if gate := model.gates.get(name):
+        grace = time_of(gate.data, "grace", model) if gate.grace else ""
+        return Vertex(name, "gate", *gate_rule(gate), ", ".join(filter(None, (subsystem, grace))))
+    if switch := model.switches.get(name):
+        return Vertex(name, "switch", "switch", caption=switch_rule_and_delay(switch, model))
     return Vertex(name, "dependency", "fdep")
 
 
