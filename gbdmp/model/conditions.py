@@ -119,14 +119,18 @@ def atoms(condition: Condition) -> Iterator[Atom]:
             yield condition
 
 
-def renamed(condition: Condition, names: Mapping[str, str]) -> Condition:
-    """The same condition about other names: a guard on ports becomes one on the nodes wired to them."""
+def mapped(condition: Condition, replacement: Callable[[Atom], Condition]) -> Condition:
     match condition:
         case Constant():
             return condition
         case Not(term):
-            return Not(renamed(term, names))
+            return Not(mapped(term, replacement))
         case And(terms) | Or(terms):
-            return type(condition)(tuple(renamed(term, names) for term in terms))
+            return type(condition)(tuple(mapped(term, replacement) for term in terms))
         case _:
-            return replace(condition, name=names[condition.name])
+            return replacement(condition)
+
+
+def renamed(condition: Condition, names: Mapping[str, str]) -> Condition:
+    """The same condition about other names: a guard on ports becomes one on the nodes wired to them."""
+    return mapped(condition, lambda atom: replace(atom, name=names[atom.name]))

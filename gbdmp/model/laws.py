@@ -1,7 +1,7 @@
 """Laws of durations and of uncertain parameters, each with all its mathematics.
 
 Compiled code has its own copies: draws in kernel/sampling/durations.py, and cumulative hazards in
-analyses/simulation/rare/hazards.py. SciPy is imported late, since loading a model needs only means.
+kernel/sampling/hazards.py. SciPy is imported late, since loading a model needs only means.
 """
 
 from __future__ import annotations

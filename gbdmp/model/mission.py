@@ -49,7 +49,6 @@ def define_mission(
     """Where no horizon is needed and none is given, it is 1, with a note."""
     if not static:
         model.require_processes()
-        model.refuse_plant_keys("this analysis", "`gbdmp check` can")  # until the core is lowered
     chosen = find_target(model, target)
     points = None if times is None else checked_times(times, model)
     assumed = model.horizon_is_assumed and horizon is None and points is None

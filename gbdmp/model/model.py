@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from gbdmp.common.arguments import mapping_of
 from gbdmp.common.door import above
@@ -256,16 +256,19 @@ class Model(Located):
             names = listed(f"{c.name} (<{c.formula.operator}>)" for c in formulas if c.formula)
             raise ModelError(f"only `gbdmp static` can evaluate these events: {names}", formulas[0].where)
 
-    def in_any_order(self) -> Model:
+    def in_any_order(self) -> Self:
         """The model with a rate of 1 for each law: it can do all that this one can, and maybe more."""
-        processes = {id(c.process): c.process for c in self.components.values()}
-        for key, process in processes.items():
-            transitions = tuple(Transition(t.source, t.target, t.rate or 1.0) for t in process.transitions)
-            processes[key] = replace(process, transitions=transitions)
-        components = {
-            name: replace(c, process=processes[id(c.process)]) for name, c in self.components.items()
-        }
+        return self._with_rates(lambda transition: transition.rate or 1.0)
+
+    def _with_rates(self, rate_of: Callable[[Transition], float | None]) -> Self:
+        shared = {id(c.process): c.process for c in self.components.values()}
+        shared = {key: process.with_rates(rate_of) for key, process in shared.items()}
+        components = {name: replace(c, process=shared[id(c.process)]) for name, c in self.components.items()}
         return replace(self, components=FrozenDict(components))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without its core, so that what users store does not depend on the lowering."""
+        return {name: value for name, value in vars(self).items() if name != "_core"}
 
     @property
     def root_gates(self) -> list[str]:

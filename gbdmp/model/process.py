@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from random import Random
-from typing import Any
+from typing import Any, Self
 
 from gbdmp.common.errors import ModelError, quoted
 from gbdmp.common.frozen_dict import FrozenDict
@@ -47,9 +47,14 @@ class Transition:
         """Equal for the transitions of a process that share a clock."""
         return self.clock or (self.source, self.target)
 
-    def draw(self, random: Random) -> float:
-        """The time that it takes, from a fresh clock."""
-        return self.law.draw(random) if self.law else random.expovariate(self.rate)
+    def draw(self, random: Random, age: float = 0.0) -> float:
+        """The time that it still takes, given that it has not fired by this age."""
+        if not self.law:
+            return random.expovariate(self.rate)
+        if not age:
+            return self.law.draw(random)
+        hazard = self.law.cumulative_hazard(age) + random.expovariate(1)
+        return max(0.0, self.law.age_at_hazard(hazard) - age) if hazard < math.inf else 0.0
 
 
 @dataclass(frozen=True)
@@ -118,8 +123,16 @@ class Process:
         return tuple(f"{a} -> {b}" for a, b in transfers if a in self.failed and b not in self.failed)
 
     def forced_state(self, state: str) -> str:
-        """Where a forced failure leads: to the first failed state of the same mode."""
+        """Where a forced failure leads: to the first failed state of the same mode, unless it is in one."""
+        if state in self.failed:
+            return state
         return next((other for other in self.modes[self.mode_of[state]] if other in self.failed), state)
+
+    def with_rates(self, rate_of: Callable[[Transition], float | None]) -> Self:
+        """With an exponential law for each transition that is given a rate. One given 0 is left out."""
+        rates = ((t, rate_of(t)) for t in self.transitions)
+        moves = (t if r is None else replace(t, rate=r, law=None, clock=None) for t, r in rates if r != 0)
+        return replace(self, transitions=tuple(moves))
 
     def _steps(self, backwards: bool) -> dict[str, list[str]]:
         steps = [(t.source, t.target) for t in self.transitions]

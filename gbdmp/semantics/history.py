@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
+from gbdmp.model.lowering.assembly import core_of
+from gbdmp.model.lowering.core import is_immediate
 from gbdmp.model.model import Model
 from gbdmp.model.process import Outcomes
 from gbdmp.semantics.livelock import Livelock
@@ -16,7 +19,7 @@ from gbdmp.semantics.stepper import Choices, Draw, Ending, Round, Stepper
 
 @dataclass(frozen=True, slots=True)
 class Occurrence:
-    """A spontaneous event or, without a component, the start.
+    """A spontaneous or automatic event of the core or, without a component, the start.
 
     `draws` holds the outcome of each real choice that followed, as a place in `Process.states`.
     """
@@ -78,51 +81,93 @@ def history_along(
     """
     stepper = Stepper(model)
     goals = [*path, None] if into_livelock else path
-    return [_step(stepper, *step) for step in zip_longest([None, *goals[:-1]], goals, listed)]
+    steps = zip_longest([None, *goals[:-1]], goals, listed)
+    return [occurrence for step in steps for occurrence in _step(stepper, *step)]
+
+
+class Leg(NamedTuple):
+    """An event or the start, the state just after it, and one way in which that settles."""
+
+    event: Event | None
+    unsettled: State
+    ending: Ending
+
+
+def courses(stepper: Stepper, event: Event | None, unsettled: State) -> Iterator[tuple[Leg, ...]]:
+    """Every way in which a step can go on through its automatic events, if no random times are equal."""
+    for ending in stepper.endings(unsettled):
+        leg, state = Leg(event, unsettled, ending), ending.result
+        automatic = stepper.automatic(state) if isinstance(state, State) else None
+        if (
+            isinstance(state, Livelock)
+            or not automatic
+            or any(is_immediate(t) for _, t in stepper.enabled(state))
+        ):
+            yield (leg,)
+        else:
+            yield from ((leg, *rest) for rest in courses(stepper, automatic, stepper.fire(state, automatic)))
 
 
 def listed_events(model: Model, event: Event | None, rounds: Iterable[Round]) -> list[str]:
     """What a cut sequence shows of one step."""
-    provoked = [(e, model.components[e.component].process.failed) for each in rounds for e in each.provoked]
-    failures = [e for e, failed in provoked if e.target in failed and e.source not in failed]
+    failures = _failures_among(model, (e for each in rounds for e in each.provoked))
     return list(map(str, [event, *failures] if event else failures))
+
+
+def _failures_among(model: Model, events: Iterable[Event]) -> list[Event]:
+    components = core_of(model).components
+    with_failed = ((e, components[e.component].process.failed) for e in events)
+    return [e for e, failed in with_failed if e.target in failed and e.source not in failed]
+
+
+def _listed_along(stepper: Stepper, origin: State | None, course: Sequence[Leg]) -> list[str]:
+    model, first = stepper.model, course[0].event
+    listed = [str(first)] if first else []
+    for event, unsettled, ending in course:
+        before = (origin or unsettled).components
+        moved = (Event(name, before[name], x) for name, x in unsettled.components.items())
+        listed += (str(each) for each in _failures_among(model, moved) if event is not first or each != first)
+        rounds = stepper.settle(unsettled, _Script(model, _draws(model, ending.choices)).choose)
+        listed += listed_events(model, None, rounds)
+        origin = rounds[-1].after
+    return listed
+
+
+def _draws(model: Model, choices: Choices) -> tuple[int, ...]:
+    components = core_of(model).components
+    return tuple(components[name].process.states.index(state) for name, state in choices)
 
 
 def _step(
     stepper: Stepper, origin: State | None, goal: State | None, listed: Sequence[str] | None
-) -> Occurrence:
+) -> Iterator[Occurrence]:
     """The likeliest way from a stable state (or the start) to the next (or a livelock)."""
-    model = stepper.model
     openings: Iterable[tuple[Event | None, State, float, Choices]]
     if origin is None:
         openings = ((None, *start) for start in stepper.starts())
     else:
         openings = ((e, stepper.fire(origin, e), t.rate or 1.0, ()) for e, t in stepper.enabled(origin))
 
-    def draws(choices: Choices) -> tuple[int, ...]:
-        return tuple(model.components[name].process.states.index(state) for name, state in choices)
-
-    def fits(event: Event | None, state: State, ending: Ending) -> bool:
-        if goal is None or ending.result != goal:
-            return goal is None and isinstance(ending.result, Livelock)
-        rounds = stepper.settle(state, _Script(model, draws(ending.choices)).choose)
-        return listed is None or listed_events(model, event, rounds) == list(listed)
+    def fits(course: Sequence[Leg]) -> bool:
+        if goal is None or course[-1].ending.result != goal:
+            return goal is None and isinstance(course[-1].ending.result, Livelock)
+        return listed is None or _listed_along(stepper, origin, course) == list(listed)
 
     ways = (
-        (weight * ending.probability, event, choices + ending.choices)
+        (weight * math.prod(leg.ending.probability for leg in course), course, choices)
         for event, state, weight, choices in openings
-        for ending in stepper.endings(state)
-        if fits(event, state, ending)
+        for course in courses(stepper, event, state)
+        if fits(course)
     )
-    _, event, choices = max(ways, key=lambda way: way[0]) if goal else next(ways)
-    return Occurrence(
-        None, event.component if event else None, event.target if event else None, draws(choices)
-    )
+    _, course, choices = max(ways, key=lambda way: way[0]) if goal else next(ways)
+    for event, _, ending in course:
+        draws = _draws(stepper.model, (() if event else choices) + ending.choices)
+        yield Occurrence(None, event and event.component, event and event.target, draws)
 
 
 class _Script:
     def __init__(self, model: Model, draws: Iterable[int]) -> None:
-        self._model = model
+        self._model = core_of(model)
         self._draws = iter(draws)
         self.made: list[Draw] = []
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.conditions import (
@@ -24,15 +25,28 @@ from gbdmp.model.conditions import (
 SwitchState = str | tuple[str, ...]
 
 
-@dataclass(frozen=True, slots=True)
+class Line(NamedTuple):
+    """The state of a crew or a stock: see queues.py. `turns` are places in `Queue.jobs`."""
+
+    free: int
+    turns: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
 class State:
     """`X` and `U`, by name. It may be stable or not."""
 
     components: FrozenDict[str, str]
     switches: FrozenDict[str, SwitchState]
+    queues: FrozenDict[str, Line] = field(default=FrozenDict(), repr=False)
+
+    def __setstate__(self, state: list[Any] | dict[str, Any]) -> None:
+        """The first release pickled its fields as a list."""
+        names = "components", "switches"
+        vars(self).update(zip(names, state, strict=True) if isinstance(state, list) else state)
 
     def with_components(self, changes: Mapping[str, str]) -> State:
-        return State(FrozenDict({**self.components, **changes}), self.switches)
+        return State(FrozenDict({**self.components, **changes}), self.switches, self.queues)
 
 
 @dataclass(frozen=True, slots=True)

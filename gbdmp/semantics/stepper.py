@@ -1,20 +1,26 @@
-"""The evolution of a model: spontaneous events, and the rounds that settle it."""
+"""The evolution of a model: spontaneous events, and the rounds that settle it.
+
+Its states and events are those of the model's core (model/lowering/core.py).
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from os import PathLike
 from typing import Any
 
 from gbdmp.common.door import above
 from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.model.lowering.assembly import core_of
+from gbdmp.model.lowering.core import AUTOMATIC, STRIKES, Core
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Gate, Move
 from gbdmp.model.process import Outcomes, Transition, likeliest
-from gbdmp.semantics import gates, switching
+from gbdmp.semantics import gates, queues, switching
 from gbdmp.semantics.livelock import Livelock
 from gbdmp.semantics.state import Event, State, Status, SwitchState
 
@@ -61,57 +67,86 @@ class Stepper:
     def __init__(self, model: Model | str | PathLike[str] | Mapping[str, Any]) -> None:
         model = above.model_of(model)
         model.require_processes()
-        model.refuse_plant_keys("this analysis", "`gbdmp check` can")  # until the core is lowered
-        self.model = model
+        self.model, model = model, core_of(model)
         self._processes = {name: component.process for name, component in model.components.items()}
         self._restrictions = [name for name, gate in model.gates.items() if gate.is_restriction]
         self._upwards = model.order[len(model.components) :]
         self._downwards = [name for name in reversed(model.order) if name not in model.switches]
 
+    @cached_property
+    def core(self) -> Core:
+        return core_of(self.model)
+
     def start(self, choose: Chooser = choose_likeliest) -> State:
         """The state that the model starts in, before it settles."""
         components = {name: _pick(name, law, choose) for name, law in self.initial_laws().items()}
-        return State(FrozenDict(components), self._initial_switches())
+        return self._starting_with(components)
 
     def initial_laws(self) -> dict[str, Outcomes]:
         """The law that each component's first state is drawn from."""
         required = dict.fromkeys(self._downwards, True)
         initial = self._initial_switches()
-        for name, switch in self.model.switches.items():
+        for name, switch in self.core.switches.items():
             required |= switching.outputs(switch, initial[name])
         modes = self._modes(dict.fromkeys(self._downwards, False), required, initial)
         return {name: process.initial[modes[name]] for name, process in self._processes.items()}
 
     def enabled(self, state: State) -> Iterator[tuple[Event, Transition]]:
         """The spontaneous events that can happen in a stable state, in order of declaration."""
+        for name, transition in self.open_exits(state):
+            event = Event(name, transition.source, transition.target)
+            if transition.law != AUTOMATIC and not self.is_vetoed(state, event):
+                yield event, transition
+
+    def automatic(self, state: State) -> Event | None:
+        """What happens next by itself, once no other event is due at this instant: a task begins, say."""
+        for name, transition in self.open_exits(state) if self.core.plant_keys else ():
+            is_idle = name in self.core.queues and not queues.is_due(self.core, state, name)
+            if transition.law == AUTOMATIC and not is_idle:
+                return Event(name, transition.source, transition.target)
+        return None
+
+    def open_exits(self, state: State) -> Iterator[tuple[str, Transition]]:
+        """The transitions out of a stable state whose guards hold, each with its component."""
+        status = self.status(state) if self.core.guards else None
         for name, current in state.components.items():
             for transition in self._processes[name].exits[current]:
-                if not self.is_vetoed(state, event := Event(name, current, transition.target)):
-                    yield event, transition
+                guard = self.core.guard(name, transition)
+                if not (guard and status) or status.holds(guard):
+                    yield name, transition
 
     def fire(self, state: State, event: Event) -> State:
-        """The state just after a spontaneous event, before it settles."""
-        return state.with_components({event.component: event.target})
+        """The state just after a spontaneous or an automatic event, before it settles."""
+        core = self.core
+        if event.component in core.queues:
+            return queues.allotted(core, state, event.component)
+        changes = {event.component: event.target}
+        if sends := core.sends.get(event.component):
+            status = self.status(state)
+            for name, signal, unless in sends:
+                if not (unless and status.holds(unless)):
+                    changes[name] = core.signalled(name, changes.get(name, state.components[name]), signal)
+        if stock := core.supplied_by.get(event.component):
+            state = queues.delivered(core, state, stock)
+        return queues.moved(core, state, changes)
 
     def status(self, state: State) -> Status:
         """`F`, `R` and `M` of a state as it stands: no switch moves."""
         return self._update(state, stepping=False)[0]
 
     def round(self, state: State, choose: Chooser = choose_likeliest) -> Round:
-        status, moves = self._update(state, stepping=True)
-        drawn = {name: _pick(name, law, choose) for name, law in self._provoked_laws(state, status).items()}
-        provoked = tuple(Event(name, state.components[name], target) for name, target in drawn.items())
-        return Round(state, moves, status, provoked, _moved(state, status, drawn))
+        return self._round(state, choose, {})
 
     def settle(self, state: State, choose: Chooser = choose_likeliest) -> list[Round]:
         """The rounds from `state` on. The last one changes nothing, and holds the stable state."""
-        rounds = [self.round(state, choose)]
+        tossed: dict[str, str] = {}
+        rounds = [self._round(state, choose, tossed)]
         visited = {state: None}
         while (after := rounds[-1].after) != rounds[-1].before:
             if after in visited:
                 raise Livelock.through(list(visited), after)
             visited[after] = None
-            rounds.append(self.round(after, choose))
+            rounds.append(self._round(after, choose, tossed))
         return rounds
 
     def outcomes(self, state: State) -> dict[State, float]:
@@ -132,22 +167,45 @@ class Stepper:
                 yield Ending(Livelock.through(path, current), chance, choices)
                 continue
             status, _ = self._update(current, True)
-            for drawn, probability, more in _combinations(self._provoked_laws(current, status)):
-                after = _moved(current, status, drawn)
-                if after == current:
-                    yield Ending(after, chance, choices)
-                else:
-                    pending.append(((*path, current), after, chance * probability, choices + more))
+            tossed = {name: side for name, side in choices if name in self.core.coins}
+            for sides, odds, tosses in _combinations(self._coins_to_toss(status, tossed)):
+                laws = self._provoked_laws(current, status, tossed | sides)
+                for drawn, probability, more in _combinations(laws):
+                    after = self._moved(current, status, drawn)
+                    if after == current:
+                        yield Ending(after, chance, choices)
+                    else:
+                        further = chance * odds * probability, choices + tosses + more
+                        pending.append(((*path, current), after, *further))
 
     def starts(self) -> Iterator[tuple[State, float, Choices]]:
         """Every state that the model can start in, before it settles, with its probability."""
         for components, probability, choices in _combinations(self.initial_laws()):
-            yield State(FrozenDict(components), self._initial_switches()), probability, choices
+            yield self._starting_with(components), probability, choices
+
+    def _starting_with(self, components: Mapping[str, str]) -> State:
+        return State(FrozenDict(components), self._initial_switches(), queues.initial_lines(self.core))
+
+    def _round(self, state: State, choose: Chooser, tossed: dict[str, str]) -> Round:
+        """Adds to `tossed`, the sides that coins have shown in this settling."""
+        status, moves = self._update(state, stepping=True)
+        tossed |= {
+            name: _pick(name, law, choose) for name, law in self._coins_to_toss(status, tossed).items()
+        }
+        laws = self._provoked_laws(state, status, tossed)
+        drawn = {name: _pick(name, law, choose) for name, law in laws.items()}
+        provoked = tuple(Event(name, state.components[name], target) for name, target in drawn.items())
+        return Round(state, moves, status, provoked, self._moved(state, status, drawn))
+
+    def _moved(self, state: State, status: Status, drawn: Mapping[str, str]) -> State:
+        return queues.moved(
+            self.core, State(state.components, FrozenDict(status.switches), state.queues), drawn
+        )
 
     def _initial_switches(self) -> FrozenDict[str, SwitchState]:
-        switches = {name: switching.initial_state(switch) for name, switch in self.model.switches.items()}
+        switches = {name: switching.initial_state(switch) for name, switch in self.core.switches.items()}
         return FrozenDict(
-            switches | {n: gates.initial_memory(g) for n, g in self.model.gates.items() if g.has_memory}
+            switches | {n: gates.initial_memory(g) for n, g in self.core.gates.items() if g.has_memory}
         )
 
     def _update(self, state: State, stepping: bool) -> tuple[Status, dict[str, Move]]:
@@ -159,17 +217,19 @@ class Stepper:
         status = Status(state.components, switches, failed, required, modes)
         moves = {}
         for name in self._upwards:
-            if gate := self.model.gates.get(name):
+            if gate := self.core.gates.get(name):
                 lost = [child for child in gate.children if failed[child] or not required[child]]
                 if stepping and gate.has_memory:
                     switches[name] = self._remembered(gate, lost, switches)
                 failed[name] = gates.is_failed(gate, lost, switches.get(name, ()))
                 continue
-            switch = self.model.switches[name]
-            if stepping:
+            switch, timer = self.core.switches[name], self.core.delays.get(name)
+            if stepping and (not timer or failed[timer]):
                 switches[name], move = switching.step(switch, status)
                 if move:
                     moves[name] = move
+            if timer:
+                failed[name] = switching.step(switch, status)[0] != switches[name]
             required |= switching.outputs(switch, switches[name])
         modes |= self._modes(failed, required, switches)
         return status, moves
@@ -177,9 +237,7 @@ class Stepper:
     def _remembered(self, gate: Gate, lost: list[str], memories: Mapping[str, SwitchState]) -> SwitchState:
         if gate.kind != "spare":
             return gates.remember_order(gate, lost, memories[gate.name])
-        rivals = {rival for child in gate.children for rival in self.model.rivals.get(child, ())} - {
-            gate.name
-        }
+        rivals = {rival for child in gate.children for rival in self.core.rivals.get(child, ())} - {gate.name}
         return gates.claim(gate, lost, memories[gate.name], [c for rival in rivals for c in memories[rival]])
 
     def _modes(
@@ -187,17 +245,17 @@ class Stepper:
     ) -> dict[str, int]:
         modes: dict[str, int] = {}
         for node in self._downwards:
-            origin = self.model.trigger_origin.get(node)
+            origin = self.core.trigger_origin.get(node)
             if node in self._processes and not self._processes[node].switched:
                 modes[node] = 1
             elif (
                 not required[node]
-                or node in self.model.never_active
+                or node in self.core.never_active
                 or (origin is not None and not failed[origin])
             ):
                 modes[node] = 0
             else:
-                edges = self.model.activators[node]
+                edges = self.core.activators[node]
                 modes[node] = max([modes[g] * (node in held[g] if f is None else f) for g, f in edges] or [1])
         return modes
 
@@ -208,26 +266,41 @@ class Stepper:
         before, after = self.status(state), self._update(self.fire(state, event), stepping=True)[0]
         return sum(after.failed[name] - before.failed[name] for name in self._restrictions) > 0
 
-    def _provoked_laws(self, state: State, status: Status) -> dict[str, Outcomes]:
+    def _provoked_laws(self, state: State, status: Status, tossed: Mapping[str, str]) -> dict[str, Outcomes]:
         """The changes of mode or, when nothing else moves, the first forced failure that is due."""
-        laws = self._transfer_laws(status)
+        laws = self._transfer_laws(status, tossed)
         for dependency in (
-            () if laws or status.switches != state.switches else self.model.dependencies.values()
+            () if laws or status.switches != state.switches else self.core.dependencies.values()
         ):
             for name in dependency.dependents if status.holds(dependency.trigger) else ():
                 source = state.components[name]
                 event = Event(name, source, self._processes[name].forced_state(source))
-                if not status.failed[name] and not self.is_vetoed(state, event):
+                if event.target != source and not self.is_vetoed(state, event):
                     return {name: ((event.target, 1.0),)}
         return laws
 
-    def _transfer_laws(self, status: Status) -> dict[str, Outcomes]:
+    def _transfer_laws(self, status: Status, tossed: Mapping[str, str]) -> dict[str, Outcomes]:
         """Step 3: the law of each component whose state is not in the mode asked of it."""
-        return {
-            name: self._processes[name].transfers[x, status.modes[name]]
-            for name, x in status.components.items()
-            if self._processes[name].mode_of[x] != status.modes[name]
-        }
+        laws = {}
+        for name, x in status.components.items():
+            process, mode = self._processes[name], status.modes[name]
+            if process.mode_of[x] != mode:
+                is_struck = any(tossed[coin] == STRIKES for coin in self._coins_for(name, status))
+                laws[name] = process.transfers[process.forced_state(x) if is_struck else x, mode]
+        return laws
+
+    def _coins_for(self, name: str, status: Status) -> tuple[str, ...]:
+        coins = self.core.tossed_for.get(name, ())
+        return (
+            coins
+            if coins and self.core.is_activated(name, status.components[name], status.modes[name])
+            else ()
+        )
+
+    def _coins_to_toss(self, status: Status, tossed: Mapping[str, str]) -> dict[str, Outcomes]:
+        """Each is tossed once in a settling, when the first of its components is activated."""
+        coins = (coin for name in self.core.tossed_for for coin in self._coins_for(name, status))
+        return {coin: self.core.coins[coin] for coin in coins if coin not in tossed}
 
 
 def _combinations(laws: Mapping[str, Outcomes]) -> Iterator[tuple[dict[str, str], float, Choices]]:
@@ -240,7 +313,3 @@ def _combinations(laws: Mapping[str, Outcomes]) -> Iterator[tuple[dict[str, str]
 
 def _pick(component: str, law: Outcomes, choose: Chooser) -> str:
     return law[0][0] if len(law) == 1 else choose(component, law)
-
-
-def _moved(state: State, status: Status, drawn: Mapping[str, str]) -> State:
-    return State(FrozenDict({**state.components, **drawn}), FrozenDict(status.switches))

@@ -15,7 +15,7 @@ from gbdmp.common.errors import ModelError
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress
 from gbdmp.kernel.state_space.expansion import TOO_MANY_OUTCOMES_MESSAGE, evaluate_target
-from gbdmp.kernel.state_space.space import StateSpace
+from gbdmp.kernel.state_space.space import PlantSpace, StateSpace
 from gbdmp.kernel.stepping.settling import ENDLESS_MESSAGE
 from gbdmp.kernel.tables.builder import build_tables
 from gbdmp.kernel.tables.layout import DONE, ENDLESS, NONE, Array, Tables, Work
@@ -24,7 +24,7 @@ from gbdmp.kernel.tables.work import new_work
 from gbdmp.model.conditions import Condition
 from gbdmp.model.model import Model
 from gbdmp.semantics.history import history_along, raise_livelock
-from gbdmp.semantics.state import State
+from gbdmp.semantics.state import Line, State
 
 # The states and edges take this much at most. Solving them takes up to five times as much in all.
 MAX_BYTES = 640 * 2**20
@@ -56,7 +56,11 @@ class Explorer:
         self.packing = Packing(model)
         self.tables = build_tables(model, target, traced=inspection)
         merged = merged and can_be_merged(model, target)
-        self.space = MergedSpace(model, self.tables) if merged else StateSpace(self.tables, labelled)
+        self.space: StateSpace
+        if model.plant_keys:
+            self.space = PlantSpace(model, self.tables, labelled)
+        else:
+            self.space = MergedSpace(model, self.tables) if merged else StateSpace(self.tables, labelled)
         self._inspection = inspection
         self._probe: _Probe | None = None
         self.chunk = max(1, _EVENTS_PER_CALL // len(model.components) // (1 + len(model.components) // 200))
@@ -131,4 +135,5 @@ class Explorer:
 
 def unpacked(packing: Packing, key: Array) -> State:
     components, switches = packing.unpack(key)
-    return State(FrozenDict(components), FrozenDict(switches))
+    lines = FrozenDict((name, Line(*line)) for name, line in packing.lines(key).items())
+    return State(FrozenDict(components), FrozenDict(switches), lines)

@@ -18,6 +18,7 @@ from gbdmp.kernel.tables.layout import DONE, LIVELOCK, NONE, STOPPED, ZERO_DELAY
 from gbdmp.kernel.walks.journal import new_journal
 from gbdmp.kernel.walks.tally import Tally, new_tally, new_tally_of_first_failures
 from gbdmp.kernel.walks.walker import Stepping, Walker, Way, choose_way
+from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.mission import Mission
 from gbdmp.model.model import Model
 from gbdmp.semantics.clocks import zero_delay_error
@@ -28,7 +29,7 @@ MAX_RECORDED = 10_000_000
 _EVENTS_OF_A_LOOP = 100
 
 # Events that take one core a few seconds.
-_BUDGETS = {"cached": 2e8, "incremental": 2e7, "timed": 2e7}
+_BUDGETS = {"cached": 2e8, "incremental": 2e7, "timed": 2e7, "plant": 2e7}
 
 
 class _Line(NamedTuple):
@@ -108,7 +109,7 @@ class KernelEngine:
             capacity = length
 
     def _occurrences(self, lines: deque[_Line]) -> Iterator[Occurrence]:
-        components = list(self.model.components.values())
+        components = list(core_of(self.model).components.values())
 
         def draws() -> tuple[int, ...]:
             drawn = []
@@ -126,9 +127,11 @@ class KernelEngine:
         """In events. A start that may be random visits every element, and any other only the key."""
         processes = {id(c.process): c.process for c in self.model.components.values()}.values()
         may_be_random = any(len(law) > 1 for process in processes for law in process.initial.values())
-        return 1 + len(self.model.order) / (10 if may_be_random or self.stepping.way == "timed" else 2000)
+        has_clocks = self.stepping.way in ("timed", "plant")
+        return 1 + len(self.stepping.tables.elements) / (10 if may_be_random or has_clocks else 2000)
 
     def _new_tally(self, until_down: bool, paired_runs: int = 0) -> Tally:
+        causes = len(core_of(self.model).causes)
         if until_down:
-            return new_tally_of_first_failures(len(self.model.components), paired_runs)
-        return new_tally(self.mission.times, self.mission.horizon, len(self.model.components), paired_runs)
+            return new_tally_of_first_failures(causes, paired_runs)
+        return new_tally(self.mission.times, self.mission.horizon, causes, paired_runs)

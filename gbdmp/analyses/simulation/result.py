@@ -15,6 +15,7 @@ from gbdmp.analyses.simulation.stopping import DEFAULT_PRECISION, Limits
 from gbdmp.common.errors import listed
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.kernel.walks.tally import MOST_EVENTS_TO_FAIL
+from gbdmp.model.lowering.assembly import core_of
 from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import CURVES, MEASURES, Simulation
 
@@ -25,7 +26,9 @@ FEW_EFFECTIVE_SAMPLES = 100
 def simulation_of(sampler: Sampler, outcome: Outcome, limits: Limits) -> Simulation:
     model, mission, sampling, totals = sampler.model, sampler.mission, sampler.sampling, outcome.totals
     failed_runs = totals.failed_runs if sampling.method == PLAIN else None
-    causes = sorted(zip(model.components, totals.cause_weights(), strict=True), key=lambda cause: -cause[1])
+    causes = sorted(
+        zip(core_of(model).causes, totals.cause_weights(), strict=True), key=lambda cause: -cause[1]
+    )
     all_causes = sum(weight for _, weight in causes)
     measures: dict[str, Any] = {
         m: totals.curve(m, sampling.risk) if m in CURVES else totals.estimate(m, sampling.risk)

@@ -17,6 +17,7 @@ from gbdmp.kernel.walks.observer import add_history
 from gbdmp.kernel.walks.tally import new_tally
 from gbdmp.model.conditions import Failed
 from gbdmp.model.instants import SAME_INSTANT
+from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.mission import Mission
 from gbdmp.model.model import Model
 
@@ -49,12 +50,13 @@ class SimPyEngine:
     seed: int
 
     def new_runner(self) -> BatchRunner:
-        numbers = {None: NONE} | {name: number for number, name in enumerate(self.model.components)}
+        causes = core_of(self.model).causes
+        numbers = {None: NONE} | {name: number for number, name in enumerate(causes)}
 
         add_history(new_tally([0.0], 1.0, 1), 0, 0, np.zeros(0), np.zeros(0, np.int64))  # compiles
 
         def run(runs: range, stop: Array) -> Totals | None:
-            tally = new_tally(self.mission.times, self.mission.horizon, len(self.model.components))
+            tally = new_tally(self.mission.times, self.mission.horizon, len(causes))
             for number in runs:
                 watch = self._watch(number, stop)
                 if stop[0]:
@@ -70,7 +72,8 @@ class SimPyEngine:
 
     def _watch(self, run: int, stop: Array) -> _Watch:
         env, watch, horizon = simpy.Environment(), _Watch(), self.mission.horizon
-        system = SimPySystem(env, self.model, seed=f"{self.seed}/{run}", target=self.mission.target.asked)
+        seed, target = f"{self.seed}/{run}", self.mission.target.asked
+        system = SimPySystem(env, self.model, seed=seed, target=target, horizon=horizon)
         env.process(watch.follow(system, horizon))
         is_for_good = self.model.failures_last and isinstance(self.mission.target.condition, Failed)
         # `env.run(until=horizon)` would leave out the events that are due just then.

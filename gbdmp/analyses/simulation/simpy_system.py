@@ -30,6 +30,7 @@ class SimPySystem:
 
     The events that `manual` names, such as "repair P1", never happen by themselves: your processes
     `fire` them. A condition is text, as for `--target`: a condition, a node or a named target.
+    A task or a test that falls due at the `horizon`, or later, does not begin.
     """
 
     def __init__(
@@ -40,6 +41,7 @@ class SimPySystem:
         seed: int | str = 0,
         target: str | None = None,
         manual: Iterable[str] = (),
+        horizon: float = math.inf,
     ) -> None:
         self.env = env
         self.model = model = model_of(model)
@@ -50,13 +52,13 @@ class SimPySystem:
         self._manual = {
             e for text in ([manual] if isinstance(manual, str) else manual) for e in self._named(text)
         }
-        self._clocks = Clocks(model, self._automatic_duration)
+        self._clocks = Clocks(self._stepper, self._automatic_duration, horizon)
         self._waiting: list[tuple[Callable[[], bool], simpy.Event]] = []
         self._latest: deque[Event] = deque(maxlen=_REMEMBERED_EVENTS)
         self._events = self._at_once = 0
         self._origin, self._instant = env.now, 0.0
         self._alarm: simpy.Event | None = None
-        self._arrive(self._stepper.start(self._choose), None)
+        self._step(self._stepper.start(self._choose), None)
 
     @property
     def down(self) -> bool:
@@ -73,7 +75,7 @@ class SimPySystem:
         if name not in self.model.components:
             hint = suggestion(name, [*self.model.components, *self.model.switches])
             raise ModelError(f"unknown component or switch {quoted(name)}{hint}")
-        return self._state.components[name]
+        return self._stepper.core.as_written(name, self._state.components[name])
 
     def until(self, condition: str) -> simpy.Event:
         """An event that succeeds as soon as the condition holds, which may be now."""
@@ -112,7 +114,9 @@ class SimPySystem:
 
     def _condition(self, text: str | None) -> Condition:
         if text not in self._conditions:
-            self._conditions[text] = find_target(self.model, text).condition
+            self._conditions[text] = self._stepper.core.lowered_target(
+                find_target(self.model, text).condition
+            )
         return self._conditions[text]
 
     def _when(self, test: Callable[[], bool]) -> simpy.Event:
@@ -122,9 +126,9 @@ class SimPySystem:
     def _choose(self, component: str, outcomes: Outcomes) -> str:
         return drawn_from(outcomes, self._random)
 
-    def _automatic_duration(self, component: str, transition: Transition) -> float:
+    def _automatic_duration(self, component: str, transition: Transition, age: float) -> float:
         manual = Event(component, transition.source, transition.target) in self._manual
-        return math.inf if manual else transition.draw(self._random)
+        return math.inf if manual else transition.draw(self._random, age)
 
     def _happen(self, event: Event) -> None:
         self._latest.append(event)
@@ -132,9 +136,34 @@ class SimPySystem:
         self._at_once += 1
         if self.env.now - self._origin > self._instant * (1 + SAME_INSTANT):
             self._instant, self._at_once = self.env.now - self._origin, 0
-        if self._at_once > most_events_at_once(len(self.model.components)):
+        if self._at_once > most_events_at_once(len(self._state.components)):
             raise zero_delay_error(self.env.now, list(map(str, self._latest)), self.model.where)
-        self._arrive(self._stepper.fire(self._state, event), event)
+        self._step(self._stepper.fire(self._state, event), event)
+
+    def _step(self, unstable: State, event: Event | None) -> None:
+        """With the automatic events that follow. If one takes the system down, waiters hear of that one."""
+        self._arrive(unstable, event)
+        while automatic := self._clocks.next_is_automatic():
+            was_down = self._is_down_if_known()
+            self._arrive(self._stepper.fire(self._state, automatic), automatic)
+            event = automatic if event and self._is_down_if_known() > was_down else event
+        waiting, self._waiting = self._waiting, []
+        for test, waiter in waiting:
+            if test():
+                waiter.succeed(event and self._as_written(event))
+            else:
+                self._waiting.append((test, waiter))
+        self._set_alarm()
+
+    def _is_down_if_known(self) -> bool:
+        """A model with several roots needs no target until `down` is asked for."""
+        return bool(self._target or self.model.top) and self.down
+
+    def _as_written(self, event: Event) -> Event:
+        core, name = self._stepper.core, event.component
+        return Event(
+            core.written_name(name), *(core.as_written(name, x) for x in (event.source, event.target))
+        )
 
     def _arrive(self, unstable: State, event: Event | None) -> None:
         try:
@@ -143,13 +172,6 @@ class SimPySystem:
             raise livelock.after(list(self._latest), self.model.where, self._events) from None
         self._state, self._status = last.after, last.status
         self._clocks.follow(self._state, self._instant, event)
-        waiting, self._waiting = self._waiting, []
-        for test, waiter in waiting:
-            if test():
-                waiter.succeed(event)
-            else:
-                self._waiting.append((test, waiter))
-        self._set_alarm()
 
     def _set_alarm(self) -> None:
         """SimPy cannot cancel a timeout, so one that is out of date rings to no effect."""

@@ -30,6 +30,20 @@ def _layer_widths() -> Array:
 _WIDTHS = _layer_widths()
 _HEIGHTS = np.array([math.exp(-width) for width in _WIDTHS])
 
+# The same under exp(-x² / 2).
+_BELL_TAIL, _BELL_AREA = 3.654152885361009, 0.004928673233974658
+
+
+def _bell_widths() -> Array:
+    widths = [_BELL_AREA * math.exp(_BELL_TAIL**2 / 2), _BELL_TAIL]
+    while len(widths) < 256:
+        widths.append(math.sqrt(-2 * math.log(math.exp(-(widths[-1] ** 2) / 2) + _BELL_AREA / widths[-1])))
+    return np.array([*widths, 0.0])
+
+
+_BELL_WIDTHS = _bell_widths()
+_BELL_HEIGHTS = np.array([math.exp(-width * width / 2) for width in _BELL_WIDTHS])
+
 
 @inline
 def mix(x: Any) -> Any:
@@ -89,3 +103,25 @@ def _at_the_edge(stream: Record, layer: Any, x: float) -> float:
     if layer == 0:
         return _TAIL - math.log(u)
     return x if _HEIGHTS[layer] + u * (_HEIGHTS[layer + 1] - _HEIGHTS[layer]) < math.exp(-x) else 0.0
+
+
+@inline
+def standard_normal(stream: Record) -> float:
+    while True:
+        bits = _next_bits(stream)
+        layer, sign = bits & U64(255), np.int64(bits >> U64(7) & U64(2)) - 1
+        x: float = _fraction(bits) * _BELL_WIDTHS[layer]
+        if x >= _BELL_WIDTHS[layer + U64(1)]:
+            x = _at_the_edge_of_the_bell(stream, np.int64(layer), x)
+        if x > 0:
+            return float(sign * x)
+
+
+@inner
+def _at_the_edge_of_the_bell(stream: Record, layer: Any, x: float) -> float:
+    while layer == 0:
+        beyond = exponential(stream) / _BELL_TAIL
+        if 2 * exponential(stream) > beyond * beyond:
+            return _BELL_TAIL + beyond
+    height = _BELL_HEIGHTS[layer] + uniform(stream) * (_BELL_HEIGHTS[layer + 1] - _BELL_HEIGHTS[layer])
+    return x if height < math.exp(-x * x / 2) else 0.0

@@ -81,6 +81,45 @@ def _add_edge(work: Work, edges: Edges, target: int, rate: float, event: int) ->
     return DONE
 
 
+@inline
+def add_outcome(
+    tables: Tables,
+    work: Work,
+    store: Store,
+    down: Array,
+    edges: Edges,
+    source: int,
+    settled: int,
+    rate: float,
+    event: int,
+) -> int:
+    """The edge to the state that `work` is in, after a settling that ended with the status `settled`."""
+    if settled == ENDLESS:
+        return ENDLESS
+    if work.registers[0].draws > len(work.draws):
+        return TOO_MANY_OUTCOMES
+    target, goes_down, kept = NONE, is_down(tables, work), edges.header[0].kept
+    if settled == DONE and (goes_down or kept != INTO_DOWN_STATES):
+        target = find_or_add(store, work.key)
+        if target == NONE:
+            return STORE_FULL
+        down[target] = goes_down
+    if settled == LIVELOCK or (target != NONE and (target != source or kept == EVERY_EDGE)):
+        return _add_edge(work, edges, target, rate, event)
+    return DONE
+
+
+@inline
+def end_row(edges: Edges, status: int) -> None:
+    """A row that met a fault is taken back."""
+    header = edges.header[0]
+    if status == DONE:
+        header.rows += 1
+        edges.row_ends[header.rows] = header.count
+    else:
+        header.count = edges.row_ends[header.rows]
+
+
 @inner
 def _add_outcomes(
     tables: Tables,
@@ -100,19 +139,7 @@ def _add_outcomes(
         else:
             rate, state = tables.branches[branch].weight, tables.branches[branch].state
             event, settled = label_of(work, component, state), fire(tables, work, INDEX(component), state)
-        if settled == ENDLESS:
-            return ENDLESS
-        if work.registers[0].draws > len(work.draws):
-            break
-        status, target, goes_down = DONE, NONE, is_down(tables, work)
-        kept = edges.header[0].kept
-        if settled == DONE and (goes_down or kept != INTO_DOWN_STATES):
-            target = find_or_add(store, work.key)
-            if target == NONE:
-                return STORE_FULL
-            down[target] = goes_down
-        if settled == LIVELOCK or (target != NONE and (target != source or kept == EVERY_EDGE)):
-            status = _add_edge(work, edges, target, rate, event)
+        status = add_outcome(tables, work, store, down, edges, source, settled, rate, event)
         if source != NONE:
             move_to(tables, work, store.keys[source])
         if status != DONE or settled == LIVELOCK or not next_script(work):
@@ -144,11 +171,9 @@ def expand(tables: Tables, work: Work, store: Store, down: Array, edges: Edges, 
     """Add a row for each state. Stops between rows at a fault."""
     for source in states:
         status = expand_state(tables, work, store, down, edges, np.int64(source))
+        end_row(edges, status)
         if status != DONE:
-            edges.header[0].count = edges.row_ends[edges.header[0].rows]
             return status
-        edges.header[0].rows += 1
-        edges.row_ends[edges.header[0].rows] = edges.header[0].count
     return DONE
 
 

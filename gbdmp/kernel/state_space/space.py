@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from gbdmp.kernel.containers.store import new_store
+from gbdmp.kernel.plant.builder import new_plant
 from gbdmp.kernel.state_space.expansion import ALL_BUT_LOOPS, INTO_DOWN_STATES, copy_states, expand, new_edges
+from gbdmp.kernel.state_space.plant_expansion import expand_plant
 from gbdmp.kernel.tables.layout import EDGES_FULL, LABELS_FULL, STORE_FULL, Array, Tables
 from gbdmp.kernel.tables.work import new_work
+from gbdmp.model.model import Model
 
 
 class EdgeRows(NamedTuple):
@@ -137,6 +141,27 @@ class StateSpace:
         larger = new_store(2 * self.found, self._store.keys.shape[1])
         copy_states(self._store, larger)
         self._store, self._down = larger, _with_room(self._down, len(larger.keys))
+
+
+class PlantSpace(StateSpace):
+    """Of a model with guards, delays or maintenance: see plant_expansion.py."""
+
+    def __init__(self, model: Model, tables: Tables, labelled: bool = False) -> None:
+        super().__init__(tables, labelled)
+        self._plant = new_plant(model, tables)
+        self._calendars = np.zeros(0, np.int64)
+
+    def explore_jump(self, states: Array, calendars: Sequence[int]) -> int:
+        """Add the rows of a date that these components of the core share."""
+        self._calendars = np.array(calendars, np.int64)
+        try:
+            return self.explore(states)
+        finally:
+            self._calendars = self._calendars[:0]
+
+    def _expand(self, states: Array) -> int:
+        space = self._store, self._down, self._edges
+        return expand_plant(self._tables, self._work, self._plant, *space, states, self._calendars)
 
 
 def _with_room(array: Array, length: int) -> Array:

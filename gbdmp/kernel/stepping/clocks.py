@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gbdmp.kernel.compiling.jit import inline, inner
+from gbdmp.kernel.containers.due_tree import first_due, new_due_tree, set_due
 from gbdmp.kernel.containers.rate_tree import new_rate_tree
 from gbdmp.kernel.sampling.durations import LAW_NAMES, draw_duration
 from gbdmp.kernel.tables.layout import INDEX, LAW, NONE, Array, Record, Tables, private, record
@@ -32,7 +33,7 @@ class Clocks(NamedTuple):
     timers: Array
     owners: Array
     readings: Array  # when a running clock is due; what a paused one has left; or UNDRAWN
-    soonest: Array  # a binary tree of minima, over the time at which each component is next due
+    soonest: Array  # a due tree
     rates: Array  # the rate tree of the exponential transitions
     most_at_once: int
 
@@ -60,8 +61,7 @@ def new_clocks(model: Model, tables: Tables) -> Clocks:
     owners = private(tables.components, OWNER)
     owners["end"] = np.cumsum([counts[row] for row in first_rows])
     owners["first"][1:] = owners["end"][:-1]
-    soonest = new_rate_tree(tables.components)
-    soonest[:] = math.inf
+    soonest = new_due_tree(tables.components)
     readings, rates = private(int(owners["end"][-1]), np.float64), new_rate_tree(tables.components)
     return Clocks(
         spans, np.array(timers, TIMER), owners, readings, soonest, rates, most_events_at_once(len(owners))
@@ -94,21 +94,15 @@ def follow(clocks: Clocks, stream: Record, component: Any, row: Any, now: float)
             readings[clock] = draw_duration(stream, clocks.timers[number])
         readings[clock] += now
         due = min(due, readings[clock])
-    node = (len(clocks.soonest) >> 1) + np.int64(component)
-    while node and clocks.soonest[node] != due:
-        clocks.soonest[node] = due
-        due = min(due, clocks.soonest[node ^ 1])
-        node >>= 1
+    set_due(clocks.soonest, component, due)
 
 
 @inline
 def first_due_by(clocks: Clocks, limit: float) -> tuple[Any, Any]:
     """The first declared of the events that are due by this time: its component and next state."""
-    leaves, node = len(clocks.soonest) >> 1, 1
-    while node < leaves:
-        node = 2 * node + (clocks.soonest[2 * node] > limit)
-    owner = clocks.owners[node - leaves]
+    component = first_due(clocks.soonest, limit)
+    owner = clocks.owners[component]
     number = clocks.spans[owner.running].first
     while clocks.readings[owner.first + clocks.timers[number].clock] > limit:
         number = INDEX(number + 1)
-    return INDEX(node - leaves), clocks.timers[number].state
+    return component, clocks.timers[number].state

@@ -16,7 +16,7 @@ from gbdmp.kernel.stepping.variables import (
     set_component_state,
     state_row,
 )
-from gbdmp.kernel.tables.layout import DONE, GATE, INDEX, Tables, Work
+from gbdmp.kernel.tables.layout import DONE, GATE, INDEX, UNTOSSED, Tables, Work
 
 
 @inline
@@ -55,9 +55,9 @@ def _force_failures(tables: Tables, work: Work) -> int:
         component, program = tables.forcings[number].component, tables.forcings[number].program
         holds = run_program(tables, work, program)
         number = number + 1 if holds else np.int64(tables.forcings[number].end)
-        if holds and not work.now[component].failed:
+        if holds:
             state = state_row(tables, work, component).forced
-            if not is_vetoed(tables, work, component, state):
+            if state != work.now[component].state and not is_vetoed(tables, work, component, state):
                 note_if_failure(tables, work, component, state)
                 set_component_state(tables, work, component, state)
                 status, number = settle(tables, work, np.int64(ALL_ROUNDS)), 0
@@ -67,9 +67,15 @@ def _force_failures(tables: Tables, work: Work) -> int:
 
 
 @inline
-def _settle_fully(tables: Tables, work: Work) -> int:
+def settle_fully(tables: Tables, work: Work) -> int:
     status = settle(tables, work, np.int64(ALL_ROUNDS))
-    return _force_failures(tables, work) if len(tables.forcings) and status == DONE else status
+    if len(tables.forcings) and status == DONE:
+        status = _force_failures(tables, work)
+    if work.registers[0].has_tossed:
+        work.registers[0].has_tossed = False
+        for coin in tables.coins:
+            work.now[coin].side = UNTOSSED
+    return status
 
 
 @inline
@@ -77,7 +83,7 @@ def fire(tables: Tables, work: Work, component: Any, state: Any) -> int:
     """A spontaneous event that is not vetoed, and all that follows from it."""
     forget_draws(work)
     set_component_state(tables, work, component, state)
-    return _settle_fully(tables, work)
+    return settle_fully(tables, work)
 
 
 @inline
@@ -105,7 +111,7 @@ def _draw_the_start(tables: Tables, work: Work) -> int:
             queue_downwards(tables, work, element)
         elif tables.elements[number].kind != GATE:
             queue_upwards(work, element)
-    status = _settle_fully(tables, work)
+    status = settle_fully(tables, work)
     if status == DONE and not registers.draws:
         registers.start_is_settled = True
         for word in range(len(work.key)):

@@ -15,6 +15,7 @@ from gbdmp.kernel.stepping.variables import (
     set_unit_required,
 )
 from gbdmp.kernel.tables.layout import (
+    FREE,
     MACHINE,
     REQUIRED,
     Array,
@@ -30,7 +31,9 @@ def move_to(tables: Tables, work: Work, key: Array) -> None:
         while work.key[word] != key[word]:
             field = tables.variables[tables.owners[word, trailing_zeros(work.key[word] ^ key[word])]]
             value = np.int32(key[word] >> np.uint64(field.shift) & field.mask)
-            if field.holds == REQUIRED:
+            if field.holds >= FREE:
+                work.key[word] ^= (work.key[word] ^ key[word]) & field.mask << np.uint64(field.shift)
+            elif field.holds == REQUIRED:
                 set_unit_required(tables, work, field.element, bool(value == 1))
             elif field.element < tables.components:
                 set_component_state(tables, work, field.element, value)

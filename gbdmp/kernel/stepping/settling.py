@@ -11,9 +11,10 @@ from gbdmp.kernel.containers.queues import append, take_last, take_lowest
 from gbdmp.kernel.sampling.streams import uniform
 from gbdmp.kernel.stepping.gates import update_dynamic_gate
 from gbdmp.kernel.stepping.networks import is_cut
-from gbdmp.kernel.stepping.switching import step_machine, step_strategy
+from gbdmp.kernel.stepping.switching import update_switch
 from gbdmp.kernel.stepping.variables import (
     count_fails,
+    note_changed,
     queue_downwards,
     queue_upwards,
     set_component_state,
@@ -33,6 +34,9 @@ from gbdmp.kernel.tables.layout import (
     NETWORK,
     NONE,
     REMEMBERED_ROUNDS,
+    SPARED,
+    STRUCK,
+    UNTOSSED,
     UPWARDS,
     Record,
     Tables,
@@ -57,12 +61,12 @@ def update_upwards(tables: Tables, work: Work, stepping: bool) -> None:
             set_failed(tables, work, number, count_fails(element, now.lost))
         elif element.kind == NETWORK:
             set_failed(tables, work, number, is_cut(tables, work, element))
-        elif element.kind < MACHINE:
+        elif element.kind >= MACHINE:
+            update_switch(tables, work, number, stepping)
+        elif element.kind > GATE:
             update_dynamic_gate(tables, work, number, stepping)
-        elif stepping and element.kind == MACHINE:
-            step_machine(tables, work, number)
-        elif stepping:
-            step_strategy(tables, work, element)
+        else:
+            note_changed(work, number)  # a guard of this component reads what has changed
 
 
 @inline
@@ -128,12 +132,43 @@ def note_if_failure(tables: Tables, work: Work, component: Any, state: Any) -> N
 
 
 @inline
+def _is_activated(tables: Tables, work: Work, component: Any) -> bool:
+    row = state_row(tables, work, component)
+    return bool(row.mode == 0 and work.now[component].mode == 1 and not row.failed)
+
+
+@inner
+def _toss_coins(tables: Tables, work: Work) -> None:
+    """Each once in a settling, when the first of its components is activated."""
+    for place in range(work.provoked[0], 0, -1):
+        component = work.provoked[place]
+        element = tables.elements[component]
+        for link in range(element.first_child, element.end_child):
+            coin = tables.links[link].element
+            if work.now[coin].side == UNTOSSED and _is_activated(tables, work, component):
+                work.now[coin].side = SPARED + draw(tables, work, tables.laws[tables.elements[coin].program])
+                work.registers[0].has_tossed = True
+
+
+@inner
+def _is_struck(tables: Tables, work: Work, component: Any) -> bool:
+    element, struck = tables.elements[component], False
+    for link in range(element.first_child, element.end_child):
+        struck |= work.now[tables.links[link].element].side == STRUCK
+    return struck and _is_activated(tables, work, component)
+
+
+@inline
 def _provoke(tables: Tables, work: Work) -> None:
     """Step 3: provoked events. The modes are already fixed, so one cannot affect another."""
+    if len(tables.coins):
+        _toss_coins(tables, work)
     while work.provoked[0]:
         component = take_last(work.provoked)
-        law = INDEX(state_row(tables, work, component).first_transfer + work.now[component].mode)
-        state = draw(tables, work, tables.laws[law])
+        row = state_row(tables, work, component)
+        if len(tables.coins) and _is_struck(tables, work, component):
+            row = tables.states[tables.elements[component].first_state + row.forced]
+        state = draw(tables, work, tables.laws[INDEX(row.first_transfer + work.now[component].mode)])
         note_if_failure(tables, work, component, state)
         set_component_state(tables, work, component, state)
 

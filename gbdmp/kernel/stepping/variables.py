@@ -19,6 +19,7 @@ from gbdmp.kernel.tables.layout import (
     SPARE,
     STATE,
     UPWARDS,
+    Array,
     Record,
     Tables,
     Work,
@@ -37,6 +38,13 @@ def queue_downwards(tables: Tables, work: Work, node: Any) -> None:
     if tables.elements[node].kind != FIXED_COMPONENT and not work.now[node].queued & DOWNWARDS:
         work.now[node].queued |= DOWNWARDS
         push(work.downwards, INDEX(~node))  # inverted, so that parents come out first
+
+
+@inline
+def note_changed(work: Work, component: Any) -> None:
+    if not work.now[component].queued & CHANGED:
+        work.now[component].queued |= CHANGED
+        append(work.changed, component)
 
 
 @inline
@@ -115,9 +123,7 @@ def set_component_state(tables: Tables, work: Work, component: Any, state: Any) 
     element, now = tables.elements[component], work.now[component]
     _write_key(tables, work, element.state_variable, now.state, state)
     now.state = state
-    if not now.queued & CHANGED:
-        now.queued |= CHANGED
-        append(work.changed, component)
+    note_changed(work, component)
     for link in range(element.first_reader, element.end_state_reader):
         queue_upwards(work, tables.links[link].element)
     set_failed(tables, work, component, state_row(tables, work, component).failed)
@@ -152,9 +158,14 @@ def set_gate_memory(tables: Tables, work: Work, gate: Any, memory: Any) -> None:
 
 @inline
 def run_program(tables: Tables, work: Work, first: Any) -> Any:
+    return run_tests(tables.tests, work, first)
+
+
+@inline
+def run_tests(tests: Array, work: Work, first: Any) -> Any:
     step = np.int32(first)
     while step >= 0:
-        test = tables.tests[INDEX(step)]
+        test = tests[INDEX(step)]
         now = work.now[test.element]
         if test.looks_at == FAILED:
             value = np.int32(now.failed)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
 import numpy as np
@@ -16,6 +16,8 @@ from gbdmp.kernel.tables.networks import NetworkRows
 from gbdmp.kernel.tables.packing import Packing
 from gbdmp.kernel.tables.programs import Programs
 from gbdmp.model.conditions import Condition, Failed, InState, atoms
+from gbdmp.model.lowering.assembly import core_of
+from gbdmp.model.lowering.core import Core
 from gbdmp.model.model import Model
 from gbdmp.model.parts import MachineSwitch
 from gbdmp.model.process import Outcomes, Process
@@ -32,8 +34,8 @@ _GATE_KINDS = {
 def build_tables(model: Model, target: Condition, traced: bool = False) -> Tables:
     """With `traced`, the kernel notes which transitions of machines are taken. Laws are left to `Clocks`."""
     model.require_processes()
-    model.refuse_plant_keys("this analysis", "`gbdmp check` can")  # until the core is lowered
-    return _Builder(model, traced).build(target)
+    core = core_of(model)
+    return _Builder(core, traced).build(core.lowered_target(target))
 
 
 class _ProcessRows:
@@ -56,11 +58,15 @@ class _ProcessRows:
                 exits = tuple((t.target, t.rate) for t in process.exits[state] if t.rate)
                 rate = sum(rate for _, rate in exits)
                 first, end = self._branches(exits, number)
-                forced = number[process.forced_state(state)] if is_dependent else NONE
+                forced = number[process.forced_state(state)]
                 fates = state in process.failed, is_dependent or state in process.can_fail_from
                 self.states.append((rate, first, end, len(self.laws), own_mode, forced, *fates))
                 self.laws += [self._branches(process.transfers.get((state, m), ()), number) for m in modes]
         return self._placed[key]
+
+    def place_coin(self, process: Process, sides: Outcomes) -> int:
+        self.laws.append(self._branches(sides, {side: i for i, side in enumerate(process.states)}))
+        return len(self.laws) - 1
 
     def _branches(self, weighted: Outcomes, number: dict[str, int]) -> tuple[int, int]:
         first = len(self.branches)
@@ -70,16 +76,13 @@ class _ProcessRows:
 
 
 class _Builder:
-    def __init__(self, model: Model, traced: bool) -> None:
+    def __init__(self, model: Core, traced: bool) -> None:
         self._model = model
         self._traced = traced
         self._moves: list[int] = []
         self._numbers = {name: number for number, name in enumerate(model.order)}
         self._packing = Packing(model)
-        self._states = {
-            name: {state: number for number, state in enumerate(states)}
-            for name, states in self._packing.state_names.items()
-        }
+        self._states = self._packing.state_numbers
         self._programs = Programs(self._numbers, self._states)
         self._processes = _ProcessRows()
         self._networks = NetworkRows(self._numbers)
@@ -99,9 +102,16 @@ class _Builder:
         self._other_readers: dict[str, list[str]] = defaultdict(list)
         for name, switch in model.switches.items():
             moves = switch.moves if isinstance(switch, MachineSwitch) else ()
-            watched = {atom.name for move in moves for atom in atoms(move.guard) if isinstance(atom, InState)}
-            for node in dict.fromkeys(switch.inputs):
-                (self._state_readers if node in watched else self._other_readers)[node].append(name)
+            timer = [model.delays[name]] if name in model.delays else []
+            self._add_reader(name, [*switch.inputs, *timer], [move.guard for move in moves])
+        for name, guards in model.guards.items():
+            read = [atom.name for guard in guards.values() for atom in atoms(guard)]
+            self._add_reader(name, read, guards.values())
+
+    def _add_reader(self, reader: str, read: Iterable[str], guards: Iterable[Condition]) -> None:
+        watched = {atom.name for guard in guards for atom in atoms(guard) if isinstance(atom, InState)}
+        for node in dict.fromkeys(read):
+            (self._state_readers if node in watched else self._other_readers)[node].append(reader)
 
     def build(self, target: Condition) -> Tables:
         fields = layout.ELEMENT.names or ()
@@ -126,6 +136,7 @@ class _Builder:
             np.array(self._outputs, np.bool_),
             np.array(forcings, layout.FORCING),
             np.array([self._numbers[name] for name in self._restrictions], layout.INDEX),
+            np.array([self._numbers[name] for name in model.coins], layout.INDEX),
             *self._networks.tables(),
             *self._packing.tables(self._numbers),
             len(self._model.components),
@@ -142,7 +153,7 @@ class _Builder:
             self._links.append(
                 (self._numbers[gate], ~model.children[gate].index(name) if factor is None else factor)
             )
-        children = model.switches[name].outputs if name in model.switches else ()
+        children = model.switches[name].outputs if name in model.switches else model.tossed_for.get(name, ())
         return {
             "is_root": not factors and name not in model.never_active,
             "is_guarded": name in self._guarded,
@@ -153,6 +164,7 @@ class _Builder:
             "first_child": self._link(tuple(model.gates[name].children) if name in model.gates else children),
             "end_child": len(self._links),
             "origin": self._number_or_none(model.trigger_origin.get(name)),
+            "delay": self._number_or_none(model.delays.get(name)),
             "state_variable": self._packing.numbers.get((name, STATE), 0),
             "required_variable": self._packing.numbers.get((name, REQUIRED), 0),
         }
@@ -160,7 +172,13 @@ class _Builder:
     def _behaviour(self, name: str) -> dict[str, int]:
         if component := self._model.components.get(name):
             kind = layout.SWITCHED_COMPONENT if component.process.switched else layout.FIXED_COMPONENT
-            return {"kind": kind, **self._processes.place(component.process, name in self._dependents)}
+            sides = self._model.coins.get(name)
+            coin = {"program": self._processes.place_coin(component.process, sides)} if sides else {}
+            return {
+                "kind": kind,
+                **self._processes.place(component.process, name in self._dependents),
+                **coin,
+            }
         if gate := self._model.gates.get(name):
             return {
                 "kind": _GATE_KINDS.get(gate.kind, layout.GATE),

@@ -28,6 +28,8 @@ MACHINE, EARLIEST, LATEST = range(8, 11)
 
 # What a test looks at.
 STATE, FAILED, REQUIRED, MODE = range(4)
+# A variable of the key holds STATE, REQUIRED, what a queue has free or, from TURN up, the turn of each job.
+FREE, TURN = 4, 5
 
 # How a kernel call ended.
 DONE, STOPPED, LIVELOCK, ENDLESS, ZERO_DELAYS, TOO_MANY_OUTCOMES, STORE_FULL, EDGES_FULL, LABELS_FULL = range(
@@ -45,17 +47,18 @@ ELEMENT = record(
     is_guarded=np.bool_,  # a restriction may veto its events
     # Slices of `links`.
     first_parent=INDEX,
-    first_reader=INDEX,  # switches that read this node; those that read its state come first
+    first_reader=INDEX,  # switches and guarded components that read it; those that read its state first
     end_state_reader=INDEX,
     first_triggered=INDEX,
-    first_child=INDEX,  # for a switch, the nodes that it drives
+    first_child=INDEX,  # for a switch, the nodes that it drives; for a component, the coins tossed for it
     end_child=INDEX,
     origin=np.int32,  # of the trigger that points here; for a strategy, its controller
     first_state=INDEX,  # a component's rows in `states`; a machine's in `outputs`
     first_initial=INDEX,  # a component's initial law in mode 0, in `laws`; a machine's initial state
-    program=np.int32,  # a machine's guards, in `tests`
+    program=np.int32,  # a machine's guards, in `tests`; a coin's sides, in `laws`
     first_move=INDEX,  # a machine's slice of `moves`
     end_move=INDEX,
+    delay=np.int32,  # the timer of a switch that has one
     network=INDEX,  # in `networks`
     state_variable=INDEX,
     required_variable=INDEX,  # only for the units of a strategy, whose state these bits are
@@ -102,6 +105,7 @@ class Tables(NamedTuple):
     outputs: Array
     forcings: Array
     restrictions: Array
+    coins: Array
     networks: Array
     vertices: Array
     arcs: Array
@@ -120,9 +124,11 @@ NOW = record(
     required=np.bool_,  # R
     holders=np.int8,  # the spare gates that hold it
     fate=np.int8,  # scratch space of fail_safe.py
+    side=np.int8,  # that a coin has shown in this settling
     queued=np.uint8,  # a bit for each list of `Work` that holds this element
 )
 UPWARDS, DOWNWARDS, CHANGED, MOVED = 1, 2, 4, 8
+UNTOSSED, SPARED, STRUCK = range(3)
 DRAW = record(first=INDEX, end=INDEX, branch=INDEX)
 REGISTERS = record(
     s0=np.uint64,  # the random stream
@@ -133,6 +139,7 @@ REGISTERS = record(
     draws=np.int64,  # their number
     scripted=np.int64,  # so many draws repeat the outcomes that stand in `Work.draws`
     sampling=np.bool_,  # further draws are random, or else take the first outcome
+    has_tossed=np.bool_,  # a coin, in this settling
     order_was_broken=np.bool_,  # at some priority gate, since fail_safe.py last looked
     start_is_settled=np.bool_,  # the start is certain, and `Work.origin` is the stable state after it
 )
@@ -158,7 +165,7 @@ class Work(NamedTuple):
     downwards: Array  # a heap of the nodes whose mode to update
     moved: Array  # a list of the machines and gates to step again in the next round
     provoked: Array  # a list of the components that are not in their mode
-    changed: Array  # a list of the components whose state changed, for the caller to empty
+    changed: Array  # a list of the components whose state or guards changed, for the caller to empty
     visits: Array  # the states that this settling went through
     trail: Array  # its writes to the key, by which those states can be had again
     landmark: Array  # the key of an earlier round

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
-from gbdmp.kernel.tables.layout import INDEX, REQUIRED, STATE, VARIABLE, Array
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.kernel.tables.layout import FREE, INDEX, REQUIRED, STATE, TURN, VARIABLE, Array
+from gbdmp.model.lowering.assembly import core_of
+from gbdmp.model.lowering.core import Queue
 from gbdmp.model.model import Model
 from gbdmp.model.parts import MachineSwitch
 
@@ -15,8 +19,11 @@ _WORD_BITS = 64
 
 
 class Packing:
+    _queues: Mapping[str, Queue] = FrozenDict()  # for those that the first release pickled
+
     def __init__(self, model: Model) -> None:
-        self._model = model
+        self._model = model = core_of(model)
+        self._queues = model.queues
         self.state_names: dict[str, tuple[str, ...]] = {
             name: component.process.states for name, component in model.components.items()
         }
@@ -30,6 +37,9 @@ class Packing:
         sizes |= {(unit, REQUIRED): 2 for unit in units}
         self._remembering = {name: gate for name, gate in model.gates.items() if gate.has_memory}
         sizes |= {(name, STATE): 2 ** len(gate.children) for name, gate in self._remembering.items()}
+        for name, queue in model.queues.items():
+            sizes[name, FREE] = queue.most_free + 1
+            sizes |= {(name, TURN + job): len(queue.jobs) + 1 for job in range(len(queue.jobs))}
         self.numbers = {variable: number for number, variable in enumerate(sizes)}
         self._fields: list[tuple[int, int, int]] = []
         word = shift = 0
@@ -39,6 +49,11 @@ class Packing:
                 word, shift = word + 1, 0
             self._fields.append((word, shift, 2**width - 1))
             shift += width
+
+    @property
+    def state_numbers(self) -> dict[str, dict[str, int]]:
+        numbered = {states: {x: n for n, x in enumerate(states)} for states in set(self.state_names.values())}
+        return {name: numbered[states] for name, states in self.state_names.items()}
 
     def tables(self, elements: Mapping[str, int]) -> tuple[Array, Array]:
         """`Tables.variables` and `Tables.owners`."""
@@ -64,12 +79,7 @@ class Packing:
 
     def unpack(self, key: Array) -> tuple[dict[str, str], dict[str, str | tuple[str, ...]]]:
         """The states of the components and of the switches. That of a strategy is its required units."""
-        words = key.tolist()
-
-        def read(name: str, holds: int) -> int:
-            word, shift, mask = self.field(name, holds)
-            return int(words[word] >> shift & mask)
-
+        read = partial(self._read, key.tolist())
         components = {name: self.state_names[name][read(name, STATE)] for name in self._model.components}
         switches = {
             name: self.state_names[name][read(name, STATE)]
@@ -82,3 +92,15 @@ class Packing:
                 child for bit, child in enumerate(gate.children) if read(name, STATE) >> bit & 1
             )
         return components, switches
+
+    def lines(self, key: Array) -> dict[str, tuple[int, tuple[int, ...]]]:
+        """What each queue has free, and the jobs that have a turn, in their order."""
+        read, lines = partial(self._read, key.tolist()), {}
+        for name, queue in self._queues.items():
+            turns = sorted((read(name, TURN + job), job) for job in range(len(queue.jobs)))
+            lines[name] = read(name, FREE), tuple(job for turn, job in turns if turn)
+        return lines
+
+    def _read(self, words: list[int], name: str, holds: int) -> int:
+        word, shift, mask = self.field(name, holds)
+        return words[word] >> shift & mask

@@ -9,19 +9,21 @@ from typing import Any, Literal
 import numpy as np
 
 from gbdmp.kernel.containers.rate_tree import new_rate_tree
+from gbdmp.kernel.plant.builder import new_plant
 from gbdmp.kernel.stepping.clocks import new_clocks
 from gbdmp.kernel.tables.layout import Array, Tables
 from gbdmp.kernel.tables.work import new_work
 from gbdmp.kernel.walks.cached import new_cache, walk_cached
 from gbdmp.kernel.walks.incremental import walk_incrementally
 from gbdmp.kernel.walks.journal import Journal, new_journal
+from gbdmp.kernel.walks.plant import walk_plant
 from gbdmp.kernel.walks.tally import Tally
 from gbdmp.kernel.walks.timed import walk_with_clocks
 from gbdmp.model.model import Model
 from gbdmp.model.parts import StrategySwitch
 from gbdmp.model.process import Process
 
-Way = Literal["cached", "incremental", "timed"]
+Way = Literal["cached", "incremental", "timed", "plant"]
 
 _MOST_CACHED_COMPONENTS = 128
 _CACHEABLE_SLOT_BITS = 20
@@ -32,6 +34,8 @@ def choose_way(model: Model) -> Way:
 
     The ways draw different histories, so the choice rests on the model alone.
     """
+    if model.plant_keys:
+        return "plant"
     if model.first_timed_transition:
         return "timed"
     if len(model.components) > _MOST_CACHED_COMPONENTS:
@@ -76,6 +80,8 @@ class Walker:
             self._walk, self._memory = walk_cached, new_cache(tables, stepping.cache_bytes)
         elif stepping.way == "timed":
             self._walk, self._memory = walk_with_clocks, new_clocks(stepping.model, tables)
+        elif stepping.way == "plant":
+            self._walk, self._memory = walk_plant, new_plant(stepping.model, tables)
         else:
             self._walk, self._memory = walk_incrementally, new_rate_tree(tables.components)
 

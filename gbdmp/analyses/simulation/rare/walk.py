@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gbdmp.analyses.simulation.rare.graph import Graph, Levels, empty, learn
-from gbdmp.analyses.simulation.rare.hazards import fixed_delay, time_to_gain
 from gbdmp.analyses.simulation.rare.tally import WeightedSums, end_weighted_history
 from gbdmp.analyses.simulation.rare.tree_importance import TreeGuide
 from gbdmp.kernel.compiling.jit import entry, inline, inner
+from gbdmp.kernel.sampling.hazards import fixed_delay, time_to_gain
 from gbdmp.kernel.sampling.streams import exponential, open_stream, uniform
 from gbdmp.kernel.stepping.clocks import Clocks
 from gbdmp.kernel.tables.layout import (

@@ -1,0 +1,102 @@
+"""Histories of models with guards, delays or maintenance."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from gbdmp.kernel.compiling.jit import entry, inline
+from gbdmp.kernel.containers.due_tree import first_due
+from gbdmp.kernel.plant.clocks import end_timer, next_timer, reset_clocks, retime
+from gbdmp.kernel.plant.events import (
+    forget_changes,
+    note_all_changed,
+    notice,
+    settle_plant,
+    take_automatic,
+    take_transition,
+)
+from gbdmp.kernel.plant.layout import Plant
+from gbdmp.kernel.plant.queues import allot, reset_queues
+from gbdmp.kernel.sampling.streams import open_stream
+from gbdmp.kernel.stepping.firing import start
+from gbdmp.kernel.stepping.settling import forget_draws
+from gbdmp.kernel.stepping.variables import is_down, take_changed
+from gbdmp.kernel.tables.layout import DONE, INDEX, NONE, STOPPED, ZERO_DELAYS, Array, Tables, Work
+from gbdmp.kernel.walks.journal import Journal, write_step
+from gbdmp.kernel.walks.observer import begin_path, end_history, end_path, is_followed_further, observe
+from gbdmp.kernel.walks.tally import Tally
+from gbdmp.model.instants import SAME_INSTANT
+
+
+@inline
+def _start(tables: Tables, work: Work, plant: Plant) -> int:
+    status = start(tables, work)
+    forget_changes(tables, work, plant)
+    reset_clocks(plant)
+    reset_queues(plant)
+    note_all_changed(tables, work)
+    return status
+
+
+@entry
+def walk_plant(
+    tables: Tables,
+    work: Work,
+    plant: Plant,
+    tally: Tally,
+    journal: Journal,
+    seed: Any,
+    first: int,
+    end: int,
+    stop: Array,
+) -> int:
+    """Add the histories `first` to `end` - 1 to the tally.
+
+    A step is an event that was due, with the automatic ones after it. Only its last state is observed.
+    """
+    path, history = tally.path[0], tally.progress[0]
+    horizon = history.horizon
+    for run in range(first, end):
+        open_stream(work.registers[0], seed, run)
+        component, state, cause, time, events, at_once = NONE, NONE, NONE, 0.0, 0, 0
+        begin_path(path)
+        status, down = _start(tables, work, plant), False
+        while True:
+            if len(journal.lines):
+                write_step(journal, tables, work, time, component, state)
+            if status != DONE or stop[0]:
+                return status if status != DONE else STOPPED
+            while work.changed[0]:
+                changed = take_changed(work)
+                retime(work, plant, changed, notice(tables, work, plant, changed), time, horizon)
+            was_down, down = down, is_down(tables, work)
+            if down and not was_down and events:
+                cause = plant.owners[component].cause
+            due, instant = plant.soonest[1], time * (1 + SAME_INSTANT)
+            component, automatic = take_automatic(tables, work, plant) if due > instant else (NONE, NONE)
+            if component != NONE:
+                timer = plant.timers[INDEX(automatic)]
+            else:
+                observe(tally, path, time, down, cause, 1.0)
+                if not is_followed_further(history, time, events) or due > horizon * (1 + SAME_INSTANT):
+                    break
+                time, at_once = (time, at_once + 1) if due <= instant else (min(due, horizon), 0)
+                component = np.int64(first_due(plant.soonest, due * (1 + SAME_INSTANT)))
+                timer = next_timer(tables, work, plant, INDEX(component))
+                events += 1
+            owner, state = plant.owners[INDEX(component)], np.int64(timer.state)
+            forget_draws(work)
+            if owner.allots != NONE:
+                allot(tables, work, plant, plant.queues[INDEX(owner.allots)])
+            else:
+                end_timer(plant, owner, timer, time)
+                take_transition(tables, work, plant, INDEX(component), timer.state)
+            status = settle_plant(tables, work, plant)
+            if at_once > plant.most_at_once:
+                status = ZERO_DELAYS
+        end_path(tally, path, math.inf)
+        end_history(tally, run, events)
+    return DONE
