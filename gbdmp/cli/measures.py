@@ -32,6 +32,7 @@ from gbdmp.cli.terminal import FAILED
 @click.option(
     "--checkpoint", type=options.FILE, metavar="FILE", help="Save progress here, and resume from it."
 )
+@options.details
 @options.outputs
 def simulate(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any) -> None:
     """Estimate availability and reliability by Monte Carlo.

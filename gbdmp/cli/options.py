@@ -134,6 +134,7 @@ sampling = together(
         "--workers", type=count, metavar="N", help="Threads; they change no digit.  [default: all cores]"
     ),
 )
+details = click.option("--details", is_flag=True, help="Add figures for each component, crew and stock.")
 max_states = click.option(
     "--max-states", type=count, metavar="N", help="The most states of the Markov chain to explore."
 )

@@ -14,6 +14,8 @@ from gbdmp.model.conditions import Condition, Failed, atoms, renamed
 from gbdmp.model.expressions.arguments import checked_horizon, checked_time
 from gbdmp.model.expressions.parser import split_list
 from gbdmp.model.groups import not_one_node
+from gbdmp.model.lowering.accounts import Accounts
+from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.model import Model
 from gbdmp.model.rules.structure import check_condition
 
@@ -36,6 +38,11 @@ class Mission:
     horizon: float
     times: tuple[float, ...]
     notes: tuple[str, ...] = ()
+    details: bool = False
+
+    def accounts(self, model: Model) -> Accounts | None:
+        """None if nothing but the target's own downtime is asked for."""
+        return Accounts(core_of(model), self.target.condition) if self.details else None
 
 
 def define_mission(

@@ -10,6 +10,7 @@ from gbdmp.common.door import above
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.results.base import Tabular, plain_fields
+from gbdmp.results.details import ComponentDetails, CrewDetails, StockDetails
 from gbdmp.results.estimates import UNKNOWN, Curve, Estimate, complement
 
 if TYPE_CHECKING:
@@ -42,7 +43,10 @@ def estimate_in(measures: Any, measure: str) -> Estimate:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Measures(Tabular):
-    """The measures of one target over a mission. `notes` are cautions and advice for the reader."""
+    """The measures of one target over a mission. `notes` are cautions and advice for the reader.
+
+    `components`, `crews` and `stocks` are None unless `details` were asked for.
+    """
 
     target: str
     method: str
@@ -55,6 +59,9 @@ class Measures(Tabular):
     mean_unavailability: Estimate
     failures: Estimate
     notes: tuple[str, ...] = ()
+    components: FrozenDict[str, ComponentDetails] | None = None
+    crews: FrozenDict[str, CrewDetails] | None = None
+    stocks: FrozenDict[str, StockDetails] | None = None
 
     @property
     def mean_availability(self) -> Estimate:

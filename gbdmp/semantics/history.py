@@ -162,7 +162,8 @@ def _step(
     _, course, choices = max(ways, key=lambda way: way[0]) if goal else next(ways)
     for event, _, ending in course:
         draws = _draws(stepper.model, (() if event else choices) + ending.choices)
-        yield Occurrence(None, event and event.component, event and event.target, draws)
+        component, target = (event.component, event.target) if event else (None, None)
+        yield Occurrence(None, component, target, draws)
 
 
 class _Script:

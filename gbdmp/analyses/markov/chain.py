@@ -16,6 +16,7 @@ from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.tables.layout import Array
 from gbdmp.kernel.tables.packing import Packing
 from gbdmp.model.conditions import Condition
+from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.mission import find_target
 from gbdmp.model.model import Model
 from gbdmp.readers.load import ModelSource, model_of
@@ -119,7 +120,7 @@ def whole_chain(
 
 
 def refuse_other_laws(model: Model) -> None:
-    if timed := model.first_timed_transition:
+    if timed := core_of(model).first_timed_transition:
         component, transition = timed
         assert transition.law is not None
         raise ModelError(
@@ -151,8 +152,10 @@ def chain_of(explorer: Explorer) -> Chain:
 
 def proves_zero(model: Model, target: Condition, measure: str) -> bool:
     """Whether the chain is small, and shows that the measure is zero at any time."""
+    if model.plant_keys and core_of(model).first_timed_transition:
+        return False  # jobs that join a queue at one instant may be served as no random order would
     try:
-        chain = whole_chain(model.in_any_order(), target, _PROOF_STATES)
+        chain = whole_chain(core_of(model).in_any_order(), target, _PROOF_STATES)
     except ModelError:
         return False
     return chain is not None and not (chain.failure_rates if measure == "failures" else chain.down).any()

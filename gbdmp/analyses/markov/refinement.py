@@ -33,6 +33,7 @@ def refine(
     model: Model, mission: Mission, transient: Transient, measure: str, precision: float, max_states: int
 ) -> Iterator[Stage]:
     """Ever closer bounds. Between two solutions, a rough measure of the leak predicts the next."""
+    model.refuse_plant_keys("a partial chain", "`gbdmp simulate` can")  # not adapted yet
     explorer = Explorer(model, mission.target.condition, merged=True)
     relevance = Relevance(explorer, mission.horizon)
     may_be_down = not never_holds(model, mission.target.condition)

@@ -36,6 +36,7 @@ def inspect(
     budget = DEFAULT_MAX_STATES if max_states is None else checked_max_states(max_states)
     invariants = [find_target(model, text) for text in never]
     aim = Target("", Constant(False)) if target is None and model.top is None else find_target(model, target)
+    model.refuse_plant_keys("--explore", "`gbdmp simulate` can")  # not adapted yet
     explorer = Explorer(model.in_any_order(), aim.condition, inspection=True)
     explorer.explore_breadth_first(budget, progress, strictly=False)
     search = _Search(model, aim, explorer)

@@ -46,6 +46,7 @@ class Player:
         self._model = model
         self._scenario = scenario
         self._conditions: dict[str, Condition] = {}
+        model.refuse_plant_keys("a replay", "`gbdmp simulate` can")  # not adapted yet
         self.stepper = Stepper(model)
         self.target: Target
         with problems.caught(scenario.target.where if scenario.target else None):

@@ -97,6 +97,7 @@ class _Search:
         self._max_length = max_length
         self._found = found
         self._progress = progress
+        model.refuse_plant_keys("a search for sequences", "`gbdmp simulate` can")  # not adapted yet
         self._neighbourhood = Neighbourhood(model.in_any_order(), self._target.condition)
         self._names = list(model.components)
         self._event = cache(self._event_of)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
@@ -43,3 +44,22 @@ def mean_of_mostly_zeros(
     above = math.hypot(math.log(share.high[0] / share.value[0]), of_mean)
     mean = total / runs
     return Estimate(mean, mean * math.exp(-below), mean * math.exp(above))
+
+
+def share_of_a_sum(of_part: Sequence[float], of_whole: Sequence[float], risk: float) -> Estimate:
+    """The sum of a part over that of its whole, given those sums, those of the squares, and of the products.
+
+    It is Clopper and Pearson's interval for as many trials as would give the same variance (Korn and
+    Graubard). That variance is judged as if a few more histories had been seen, each all or nothing.
+    """
+    (part, part_squares, products), (whole, whole_squares) = of_part, of_whole
+    if not whole or not whole_squares:
+        return Estimate(math.nan, 0.0, 1.0)
+    share, effective = min(1.0, part / whole), whole / whole_squares * whole
+    residuals = max(0.0, part_squares - 2 * share * products + share * share * whole_squares)
+    seen = residuals / whole_squares / (share * (1 - share)) if 0 < share < 1 else 1.0
+    trials = effective * (effective + _PRIOR_WEIGHT) / (effective * seen + _PRIOR_WEIGHT)
+    hits, misses = share * trials, (1 - share) * trials
+    low = special.betaincinv(hits, misses + 1, risk / 2) if hits else 0.0
+    high = special.betainccinv(hits + 1, misses, risk / 2) if misses else 1.0
+    return Estimate(share, float(low), float(high))

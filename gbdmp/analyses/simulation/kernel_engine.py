@@ -12,6 +12,7 @@ import numpy as np
 
 from gbdmp.analyses.simulation.totals import Totals
 from gbdmp.common.errors import ModelError
+from gbdmp.kernel.ledger.layout import Ledger, LedgerPlan
 from gbdmp.kernel.stepping.settling import ENDLESS_MESSAGE
 from gbdmp.kernel.tables.builder import build_tables
 from gbdmp.kernel.tables.layout import DONE, LIVELOCK, NONE, STOPPED, ZERO_DELAYS, Array
@@ -49,29 +50,38 @@ class KernelEngine:
     seed: int
     stepping: Stepping = field(repr=False)
     follows_to_failure: bool = False
+    ledgers: LedgerPlan | None = field(default=None, repr=False)
 
     @classmethod
     def build(
         cls, model: Model, mission: Mission, seed: int, cache_bytes: int = CACHE_BYTES, way: Way | None = None
     ) -> KernelEngine:
         tables = build_tables(model, mission.target.condition)
-        return cls(model, mission, seed, Stepping(model, tables, way or choose_way(model), cache_bytes))
+        ledgers = None
+        if accounts := mission.accounts(model):
+            ledgers = LedgerPlan(accounts, tables, mission.horizon)
+            tables = tables._replace(non_repairable_top=NONE)  # components go on once the top is decided
+        stepping = Stepping(model, tables, way or choose_way(model), cache_bytes)
+        return cls(model, mission, seed, stepping, ledgers=ledgers)
 
     def new_runner(self) -> Callable[[range, Array], Totals | None]:
         walker = Walker(self.stepping)
 
         def run(runs: range, stop: Array) -> Totals | None:
-            tallies = self.fill_tallies(walker, runs, stop)
-            return Totals.of(*tallies) if tallies else None
+            ledger = self.ledgers.new_ledger() if self.ledgers else None
+            tallies = self.fill_tallies(walker, runs, stop, ledger=ledger)
+            return Totals.of(*tallies, ledger=ledger) if tallies else None
 
         return run
 
-    def fill_tallies(self, walker: Walker, runs: range, stop: Array, paired: bool = False) -> list[Tally]:
+    def fill_tallies(
+        self, walker: Walker, runs: range, stop: Array, paired: bool = False, ledger: Ledger | None = None
+    ) -> list[Tally]:
         """That of the mission, and then any of first failures. None at all if it was stopped."""
         tallies = []
         for until_down in (False, True) if self.follows_to_failure else (False,):
             tally = self._new_tally(until_down, paired * len(runs))
-            status = walker.walk(tally, self.seed, runs, stop)
+            status = walker.walk(tally, self.seed, runs, stop, ledger=None if until_down else ledger)
             if status == STOPPED:
                 return []
             if status != DONE:

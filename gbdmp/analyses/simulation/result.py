@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from gbdmp.analyses.command_line import command_line
+from gbdmp.analyses.details import details_of, notes_on_details
 from gbdmp.analyses.simulation.batches import Outcome
 from gbdmp.analyses.simulation.first_failures import FirstFailures
+from gbdmp.analyses.simulation.ledger_totals import SampledBalances
 from gbdmp.analyses.simulation.sampler import PLAIN, RARE, Sampler
 from gbdmp.analyses.simulation.seldom_seen import Doubt
 from gbdmp.analyses.simulation.stopping import DEFAULT_PRECISION, Limits
@@ -40,6 +42,11 @@ def simulation_of(sampler: Sampler, outcome: Outcome, limits: Limits) -> Simulat
 
         measures, cautions = held_against_guide(totals, outcome.guide, mission, sampling.risk)
     mttf, on_mttf = _mttf(sampler, totals.first_failures) if limits.measure == "mttf" else (None, [])
+    on_details: list[str] = []
+    if accounts := mission.accounts(model):
+        balances = SampledBalances(totals.ledger, totals.runs, sampling.risk)
+        measures |= details_of(accounts, balances, mission.horizon)
+        on_details += notes_on_details(balances)
     return Simulation(
         model=model.name,
         seconds=outcome.seconds,
@@ -56,6 +63,7 @@ def simulation_of(sampler: Sampler, outcome: Outcome, limits: Limits) -> Simulat
             *on_mttf,
             *cautions,
             *_on_the_precision(sampler, outcome, limits),
+            *on_details,
             *mission.notes,
         ),
         runs=totals.runs,
@@ -83,7 +91,7 @@ def _mttf(sampler: Sampler, found: FirstFailures) -> tuple[Estimate, list[str]]:
         return Estimate.exactly(math.inf), [
             "The mean time to failure is infinite: the system cannot go down."
         ]
-    solve = "" if sampler.model.first_timed_transition else " `gbdmp solve` has no such limit."
+    solve = " `gbdmp solve` has no such limit." * (not core_of(sampler.model).first_timed_transition)
     bounded = (
         f"The mean time to failure has only a lower bound: {found.cut_off:,} of {found.runs:,} histories "
         f"were still up at the limit of {MOST_EVENTS_TO_FAIL:,} events. It may be far longer, or infinite."
@@ -119,7 +127,7 @@ def _on_the_sample(sampler: Sampler, outcome: Outcome, limits: Limits) -> Iterat
             )
     elif totals.went_down < FEW_FAILURES:
         seen = f"Only {totals.went_down} of the histories" if totals.went_down else "No history"
-        solve = "" if sampler.model.first_timed_transition else ", or `gbdmp solve`"
+        solve = ", or `gbdmp solve`" * core_of(sampler.model).is_markovian
         if limits.measure == "mttf":
             yield f"{seen} went down within the horizon, so the measures of the mission are rough."
         else:
@@ -128,7 +136,7 @@ def _on_the_sample(sampler: Sampler, outcome: Outcome, limits: Limits) -> Iterat
 
 def _on_a_doubt(doubt: Doubt, sampler: Sampler, runs: int) -> str:
     one_in = float(f"{1 / doubt.chance:.1g}")
-    solve = "" if sampler.model.first_timed_transition else ", or `gbdmp solve`"
+    solve = ", or `gbdmp solve`" * core_of(sampler.model).is_markovian
     return (
         f"WARNING: {doubt.measure} may be too low, by more than its interval. An outage by "
         f"{listed(doubt.components)} is due in roughly one history of {one_in:,.0f}, so this sample of "

@@ -191,4 +191,5 @@ class Sampler:
             "method": self.sampling.method,
             "--max-states": self.sampling.max_states,
             "--measure": "mttf" if to_failure else None,
+            "choice of --details": self.mission.details or None,
         }

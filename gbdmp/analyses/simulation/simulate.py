@@ -41,6 +41,7 @@ def simulate(
     scheduler: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: Progress = silent,
+    details: bool = False,
 ) -> Simulation:
     """Estimate the measures of a target by Monte Carlo.
 
@@ -54,12 +55,20 @@ def simulate(
     `rare` steers histories towards failure, guided by a chain of up to `max_states`. The `engine`
     "simpy" runs the stepper under SimPy in place of the kernel. `scheduler` is the address of a Dask
     cluster, or a `distributed.Client`. Progress is saved to `checkpoint`, and resumed from it.
+    `details` adds figures for each component, crew and stock.
 
     Ctrl-C raises `Interrupted`, which holds the result so far.
     """
     model = model_of(model)
     limits = Limits.checked(runs, precision, max_seconds, measure)
     mission = define_mission(model, target, horizon, times, needs_horizon=measure != "mttf")
+    mission = replace(mission, details=bool(details))
+    if rare:
+        model.refuse_plant_keys("--rare", "`gbdmp simulate` can")  # not adapted yet
+    if details and engine != "kernel":
+        raise ModelError("--details runs on the kernel")  # not adapted yet
+    if rare and details:
+        raise ModelError("--rare steers histories for the target alone, so it cannot give --details")
     if engine not in _ENGINES:
         raise ModelError(f"unknown engine {quoted(str(engine))}{suggestion(str(engine), _ENGINES)}")
     if rare and engine != "kernel":

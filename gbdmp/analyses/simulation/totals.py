@@ -10,17 +10,16 @@ import numpy as np
 
 from gbdmp.analyses.simulation.first_failures import FirstFailures
 from gbdmp.analyses.simulation.intervals import mean_of_mostly_zeros, proportions
+from gbdmp.analyses.simulation.ledger_totals import COUNT_SPREAD, TIME_SPREAD, LedgerTotals
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.kernel.containers.exact_sum import carried, exact_value
+from gbdmp.kernel.ledger.layout import Ledger
 from gbdmp.kernel.tables.layout import Array
 from gbdmp.kernel.walks import tally as rows
 from gbdmp.kernel.walks.tally import LISTED_RUNS, Tally
 from gbdmp.results.estimates import Curve, Estimate
 
 QUANTILES = (50, 90, 99)
-
-# Before there is evidence: downtime varies as an exponential does, and failures mostly come singly.
-_DOWNTIME_SPREAD, _FAILURES_SPREAD = 1.0, 0.25
 
 
 class Summable(Protocol):
@@ -50,13 +49,20 @@ class Totals:
     sums: Array
     failed_runs: tuple[int, ...]
     first_failures: FirstFailures | None = None
+    ledger: LedgerTotals | None = None
 
     @classmethod
-    def restored(cls, first_failures: dict[str, Any] | None = None, **fields: Any) -> Totals:
-        return cls(**fields, first_failures=FirstFailures(**first_failures) if first_failures else None)
+    def restored(
+        cls, first_failures: dict[str, Any] | None = None, ledger: dict[str, Any] | None = None, **fields: Any
+    ) -> Totals:
+        return cls(
+            **fields,
+            first_failures=FirstFailures(**first_failures) if first_failures else None,
+            ledger=LedgerTotals(**ledger) if ledger else None,
+        )
 
     @classmethod
-    def of(cls, tally: Tally, until_down: Tally | None = None) -> Totals:
+    def of(cls, tally: Tally, until_down: Tally | None = None, *, ledger: Ledger | None = None) -> Totals:
         runs, events, went_down, with_failures = tally.progress[
             ["runs", "events", "went_down", "with_failures"]
         ].item()
@@ -72,6 +78,7 @@ class Totals:
             tally.sums,
             tuple(tally.failed_runs[:went_down].tolist()),
             FirstFailures.of(until_down) if until_down else None,
+            LedgerTotals.of(ledger) if ledger else None,
         )
 
     def __add__(self, later: Totals) -> Totals:
@@ -88,6 +95,7 @@ class Totals:
             carried(self.sums + later.sums),
             (self.failed_runs + later.failed_runs)[:LISTED_RUNS],
             ours + theirs if ours and theirs else ours,
+            self.ledger + later.ledger if self.ledger and later.ledger else None,
         )
 
     @property
@@ -103,11 +111,11 @@ class Totals:
             return self.first_failures.mean_time_followed(risk)
         if measure == "failures":
             sums = self.sum(rows.FAILURES), self.sum(rows.FAILURES_SQUARED)
-            return mean_of_mostly_zeros(*sums, self.with_failures, self.runs, risk, _FAILURES_SPREAD)
+            return mean_of_mostly_zeros(*sums, self.with_failures, self.runs, risk, COUNT_SPREAD)
         if measure != "mean_unavailability":
             return proportions(self._changes(measure).sum(keepdims=True), self.runs, risk)[0]
         sums = self.sum(rows.DOWNTIME), self.sum(rows.DOWNTIME_SQUARED)
-        mean = mean_of_mostly_zeros(*sums, self.went_down, self.runs, risk, _DOWNTIME_SPREAD)
+        mean = mean_of_mostly_zeros(*sums, self.went_down, self.runs, risk, TIME_SPREAD)
         # No history can be down for more than the whole horizon.
         ceiling = float(proportions(np.array([self.went_down]), self.runs, risk).high[0])
         return Estimate(mean.value, mean.low, min(mean.high or 1.0, ceiling))

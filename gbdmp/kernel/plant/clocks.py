@@ -35,14 +35,15 @@ def end_timer(plant: Plant, owner: Record, timer: Record, now: float) -> None:
             plant.clocks[number].reading, plant.clocks[number].is_running = UNDRAWN, False
         return
     if timer.law < AT_AGE:
-        number = INDEX(owner.first_clock + timer.clock)
-        clock = plant.clocks[number]
-        clock.age += (now - owner.since) * (number < owner.end_aged)
+        own = INDEX(owner.first_clock + timer.clock)
+        clock = plant.clocks[own]
+        clock.age += (now - owner.since) * (own < owner.end_aged)
         clock.reading, clock.is_running = UNDRAWN, False
     if timer.restores >= 0:
         for number in range(owner.first_clock, owner.end_aged):
             clock = plant.clocks[number]
-            if taken := timer.restores * (clock.age - timer.since_work * clock.age_after_work):
+            taken = timer.restores * (clock.age - timer.since_work * clock.age_after_work)
+            if taken:
                 clock.age, clock.reading = clock.age - taken, UNDRAWN
             clock.age_after_work = clock.age
 
@@ -81,10 +82,10 @@ def _scheduled(plant: Plant, owner: Record, timer: Record, now: float, horizon: 
         due = timer.first + owner.dates_past * timer.second
     elif owner.first_clock == owner.end_aged:
         due = math.inf
-    elif (left := timer.first - plant.clocks[owner.first_clock].age) <= now * SAME_INSTANT:
-        due = now
     else:
-        due = now + left if plant.clocks[owner.first_clock].is_running else math.inf
+        life = plant.clocks[owner.first_clock]
+        left = timer.first - life.age
+        due = now if left <= now * SAME_INSTANT else now + left if life.is_running else math.inf
     return float(due) if due < horizon * (1 - SAME_INSTANT) else math.inf
 
 
@@ -108,8 +109,10 @@ def retime(work: Work, plant: Plant, component: Any, stage: Record, now: float, 
         if due * (1 + SAME_INSTANT) < soonest:
             winner = number
         soonest = min(soonest, due)
-    if rate and (due := now + exponential(work.registers[0]) / rate) < soonest:
-        soonest, winner = due, RACE
+    if rate:
+        due = now + exponential(work.registers[0]) / rate
+        if due < soonest:
+            soonest, winner = due, RACE
     owner.next_timer = winner
     set_due(plant.soonest, component, soonest)
 

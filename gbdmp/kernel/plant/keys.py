@@ -60,14 +60,14 @@ def _load_line(tables: Tables, work: Work, plant: Plant, place: int, queue: Reco
             if turn or claim != WAITS:
                 plant.jobs[number].claim = claim
     for turn in range(1, turns + 1):
-        number = INDEX(plant.turns[turn])
-        job = plant.jobs[number]
+        next_in_turn = INDEX(plant.turns[turn])
+        job = plant.jobs[next_in_turn]
         head = plant.jobs[job.head]
-        link_after(plant, number, head.before)
+        link_after(plant, next_in_turn, head.before)
         if job.claim == WAITS:
             queue.waiting += 1
             if head.first_waiting == job.head:
-                head.first_waiting = number
+                head.first_waiting = next_in_turn
 
 
 @inner

@@ -18,6 +18,7 @@ def reset_queues(plant: Plant) -> None:
     for number in range(len(plant.queues)):
         queue = plant.queues[number]
         queue.free, queue.on_order, queue.waiting, queue.newcomers, queue.allotments = queue.size, 0, 0, 0, 0
+        queue.taken = queue.kept_waiting = 0
         wake(plant, queue.helper)
 
 
@@ -76,6 +77,7 @@ def change_claim(plant: Plant, number: Any, claim: Any) -> None:
         _unlink(plant, job)
     elif job.claim == HOLDS:
         queue.free += claim != SPENT
+        queue.taken -= claim != SPENT
         if job.stays:
             _unlink(plant, job)
     if claim == WAITS:
@@ -146,7 +148,9 @@ def allot(tables: Tables, work: Work, plant: Plant, queue: Record) -> None:
         signal(tables, work, plant, job.component, job.grant)
         job.claim = claim_of(tables, work, plant, number)
         queue.free -= 1
+        queue.taken += 1
     queue.allotments += 1
+    queue.kept_waiting += queue.newcomers
     queue.newcomers = 0
     if _must_order(queue):
         _order(tables, work, plant, queue)

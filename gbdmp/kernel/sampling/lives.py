@@ -31,14 +31,18 @@ def _draw_aged(stream: Record, timer: Record, age: float) -> float:
     if timer.law == FIXED:
         return max(0.0, float(timer.first) - age)
     for _ in range(0 if timer.law == WEIBULL else _TRIES):
-        if (life := _draw_new(stream, timer)) > age:
+        life = _draw_new(stream, timer)
+        if life > age:
             return life - age
     if cumulative_hazard(timer, age) == math.inf:
         return 0.0
-    gain, limit = exponential(stream), math.inf if timer.law == WEIBULL else age
-    while (left := time_to_gain(timer, age, gain, limit)) == math.inf and limit < math.inf:
+    gain = exponential(stream)
+    limit = math.inf if timer.law == WEIBULL else age
+    while True:
+        left = time_to_gain(timer, age, gain, limit)
+        if left < math.inf or limit == math.inf:
+            return left
         limit *= 2
-    return left
 
 
 @inline

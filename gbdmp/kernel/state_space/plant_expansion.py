@@ -53,7 +53,10 @@ def _first_immediate(tables: Tables, work: Work, plant: Plant) -> tuple[Any, Any
 @inner
 def _finish_step(tables: Tables, work: Work, plant: Plant) -> int:
     """Settles, and goes on through the automatic events."""
-    while (status := settle_plant(tables, work, plant)) == DONE:
+    while True:
+        status = settle_plant(tables, work, plant)
+        if status != DONE:
+            break
         while work.changed[0]:
             notice(tables, work, plant, take_changed(work))
         if not plant.woken[0] or _first_immediate(tables, work, plant)[0] != NONE:
@@ -87,9 +90,9 @@ def _add_outcomes(
     store: Store,
     down: Array,
     edges: Edges,
-    source: int,
+    source: Any,
     calendars: Array,
-    event: tuple[int, int, float],
+    event: tuple[Any, Any, float],
 ) -> int:
     """An edge for each way in which a step can go. Only a row of rates can do without its loops."""
     component, state, rate = event
@@ -123,7 +126,7 @@ def _expand_state(
     store: Store,
     down: Array,
     edges: Edges,
-    source: int,
+    source: Any,
     calendars: Array,
 ) -> int:
     row, component, state = edges.header[0].rows, np.int64(NONE), np.int64(NONE)

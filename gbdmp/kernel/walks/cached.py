@@ -16,6 +16,8 @@ import numpy as np
 
 from gbdmp.kernel.compiling.jit import entry, inline, inner
 from gbdmp.kernel.containers.store import Store, clear, find_or_add, new_store
+from gbdmp.kernel.ledger.keeping import close_history, note_all, note_key, pass_time
+from gbdmp.kernel.ledger.layout import Ledger
 from gbdmp.kernel.sampling.streams import exponential, open_stream, uniform
 from gbdmp.kernel.stepping.fail_safe import outcome_is_certain
 from gbdmp.kernel.stepping.firing import fire, is_vetoed, start
@@ -158,6 +160,7 @@ def walk_cached(
     cache: Cache,
     tally: Tally,
     journal: Journal,
+    ledger: Ledger | None,
     seed: Any,
     first: int,
     end: int,
@@ -166,6 +169,8 @@ def walk_cached(
     """Add the histories `first` to `end` - 1 to the tally."""
     path, history = tally.path[0], tally.progress[0]
     slots, stream, horizon = cache.slots, work.registers[0], history.horizon
+    if ledger is not None:
+        note_all(ledger, tables, work)
     for run in range(first, end):
         open_stream(stream, seed, run)
         node, slot, time, events = 0, INDEX(START), 0.0, 0
@@ -191,10 +196,17 @@ def walk_cached(
             if not is_followed_further(history, time, events):
                 break
             time += exponential(stream) * header.bound
+            if ledger is not None:
+                note_key(ledger, tables, cache.store.keys[INDEX(header.subject)])
+                if path.down:
+                    move_to(tables, work, cache.store.keys[INDEX(header.subject)])
+                pass_time(ledger, tables, work, time, path.down)
             if time > horizon:
                 break
             slot = _choose(slots, node + 1, uniform(stream))
             events += 1
         end_path(tally, path, math.inf)
         end_history(tally, run, events)
+        if ledger is not None:
+            close_history(ledger)
     return DONE

@@ -9,6 +9,8 @@ import numpy as np
 
 from gbdmp.kernel.compiling.jit import entry, inline
 from gbdmp.kernel.containers.rate_tree import pick, set_rate
+from gbdmp.kernel.ledger.keeping import close_history, note_all, note_changes, pass_time
+from gbdmp.kernel.ledger.layout import Ledger
 from gbdmp.kernel.sampling.streams import exponential, open_stream, uniform
 from gbdmp.kernel.stepping.fail_safe import outcome_is_certain
 from gbdmp.kernel.stepping.firing import fire, is_vetoed, start
@@ -59,6 +61,7 @@ def walk_incrementally(
     rates: Array,
     tally: Tally,
     journal: Journal,
+    ledger: Ledger | None,
     seed: Any,
     first: int,
     end: int,
@@ -67,6 +70,8 @@ def walk_incrementally(
     """Add the histories `first` to `end` - 1 to the tally."""
     path, history = tally.path[0], tally.progress[0]
     stream, horizon = work.registers[0], history.horizon
+    if ledger is not None:
+        note_all(ledger, tables, work)
     for run in range(first, end):
         open_stream(stream, seed, run)
         component, state, time, events = NONE, NONE, 0.0, 0
@@ -78,16 +83,22 @@ def walk_incrementally(
             if status != DONE or stop[0]:
                 return status if status != DONE else STOPPED
             observe(tally, path, time, is_down(tables, work), component, 1.0)
+            if ledger is not None:
+                note_changes(ledger, tables, work)
             while work.changed[0]:
                 changed = take_changed(work)
                 set_rate(rates, changed, state_row(tables, work, changed).rate)
             if not is_followed_further(history, time, events):
                 break
             time, component, state = _next_event(tables, work, rates, time, history)
+            if ledger is not None:
+                pass_time(ledger, tables, work, time, path.down)
             if time > horizon or outcome_is_certain(tables, work, False):
                 break
             status = fire(tables, work, INDEX(component), np.int32(state))
             events += 1
         end_path(tally, path, math.inf)
         end_history(tally, run, events)
+        if ledger is not None:
+            close_history(ledger)
     return DONE

@@ -9,6 +9,9 @@ import numpy as np
 
 from gbdmp.kernel.compiling.jit import entry, inline
 from gbdmp.kernel.containers.due_tree import first_due
+from gbdmp.kernel.ledger.keeping import close_history, note_state, pass_time
+from gbdmp.kernel.ledger.layout import Ledger
+from gbdmp.kernel.ledger.queues import close_queues, note_queues_of, open_queues
 from gbdmp.kernel.plant.clocks import end_timer, next_timer, reset_clocks, retime
 from gbdmp.kernel.plant.events import (
     forget_changes,
@@ -48,6 +51,7 @@ def walk_plant(
     plant: Plant,
     tally: Tally,
     journal: Journal,
+    ledger: Ledger | None,
     seed: Any,
     first: int,
     end: int,
@@ -59,11 +63,15 @@ def walk_plant(
     """
     path, history = tally.path[0], tally.progress[0]
     horizon = history.horizon
+    component: Any
+    state: Any
     for run in range(first, end):
         open_stream(work.registers[0], seed, run)
         component, state, cause, time, events, at_once = NONE, NONE, NONE, 0.0, 0, 0
         begin_path(path)
         status, down = _start(tables, work, plant), False
+        if ledger is not None:
+            open_queues(ledger, plant)
         while True:
             if len(journal.lines):
                 write_step(journal, tables, work, time, component, state)
@@ -72,6 +80,9 @@ def walk_plant(
             while work.changed[0]:
                 changed = take_changed(work)
                 retime(work, plant, changed, notice(tables, work, plant, changed), time, horizon)
+                if ledger is not None:
+                    note_state(ledger, tables, changed, work.now[changed].state)
+                    note_queues_of(ledger, plant, changed)
             was_down, down = down, is_down(tables, work)
             if down and not was_down and events:
                 cause = plant.owners[component].cause
@@ -81,6 +92,8 @@ def walk_plant(
                 timer = plant.timers[INDEX(automatic)]
             else:
                 observe(tally, path, time, down, cause, 1.0)
+                if ledger is not None:
+                    pass_time(ledger, tables, work, due if due > instant else time, down)
                 if not is_followed_further(history, time, events) or due > horizon * (1 + SAME_INSTANT):
                     break
                 time, at_once = (time, at_once + 1) if due <= instant else (min(due, horizon), 0)
@@ -99,4 +112,7 @@ def walk_plant(
                 status = ZERO_DELAYS
         end_path(tally, path, math.inf)
         end_history(tally, run, events)
+        if ledger is not None:
+            close_queues(ledger, plant)
+            close_history(ledger)
     return DONE

@@ -9,6 +9,8 @@ import numpy as np
 
 from gbdmp.kernel.compiling.jit import entry, inline
 from gbdmp.kernel.containers.rate_tree import set_rate
+from gbdmp.kernel.ledger.keeping import close_history, note_all, note_changes, pass_time
+from gbdmp.kernel.ledger.layout import Ledger
 from gbdmp.kernel.sampling.streams import exponential, open_stream
 from gbdmp.kernel.stepping.clocks import Clocks, discard, first_due_by, follow
 from gbdmp.kernel.stepping.fail_safe import outcome_is_certain
@@ -79,6 +81,7 @@ def walk_with_clocks(
     clocks: Clocks,
     tally: Tally,
     journal: Journal,
+    ledger: Ledger | None,
     seed: Any,
     first: int,
     end: int,
@@ -92,6 +95,8 @@ def walk_with_clocks(
         begin_path(path)
         status = start(tables, work)
         start_clocks(tables, work, clocks)
+        if ledger is not None:
+            note_all(ledger, tables, work)
         while True:
             if len(journal.lines):
                 write_step(journal, tables, work, time, component, state)
@@ -100,8 +105,12 @@ def walk_with_clocks(
             observe(tally, path, time, is_down(tables, work), component, 1.0)
             if not is_followed_further(history, time, events):
                 break
+            if ledger is not None:
+                note_changes(ledger, tables, work)
             before = time
             time, component, state = next_event(tables, work, clocks, time, history)
+            if ledger is not None:
+                pass_time(ledger, tables, work, time, path.down)
             if component == NONE or outcome_is_certain(tables, work, False):
                 break
             at_once = at_once + 1 if time == before else 0
@@ -112,4 +121,6 @@ def walk_with_clocks(
             events += 1
         end_path(tally, path, math.inf)
         end_history(tally, run, events)
+        if ledger is not None:
+            close_history(ledger)
     return DONE

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from gbdmp.kernel.containers.rate_tree import new_rate_tree
+from gbdmp.kernel.ledger.layout import Ledger
 from gbdmp.kernel.plant.builder import new_plant
 from gbdmp.kernel.stepping.clocks import new_clocks
 from gbdmp.kernel.tables.layout import Array, Tables
@@ -85,10 +86,16 @@ class Walker:
         else:
             self._walk, self._memory = walk_incrementally, new_rate_tree(tables.components)
 
-    def walk(self, tally: Tally, seed: int, runs: range, stop: Array, journal: Journal | None = None) -> int:
+    def walk(
+        self,
+        tally: Tally,
+        seed: int,
+        runs: range,
+        stop: Array,
+        journal: Journal | None = None,
+        ledger: Ledger | None = None,
+    ) -> int:
         """Add these histories to the tally, unless `stop[0]` is set. Returns the kernel's status."""
-        journal = journal or new_journal(0)
+        books = tally, journal or new_journal(0), ledger
         span = runs.start, runs.stop
-        return int(
-            self._walk(self._tables, self._work, self._memory, tally, journal, np.uint64(seed), *span, stop)
-        )
+        return int(self._walk(self._tables, self._work, self._memory, *books, np.uint64(seed), *span, stop))

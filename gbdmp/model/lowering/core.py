@@ -102,7 +102,7 @@ class SignalledProcess(Process):
         return self.signals[signal].get(state, state)
 
     def forced_state(self, state: str) -> str:
-        return self.signalled(state, FORCED)
+        return self.signalled(state, FORCED) if FORCED in self.signals else state
 
 
 @dataclass(frozen=True)
@@ -183,14 +183,14 @@ class Core(Model):
     """
 
     written: Model = field(compare=False)
-    helpers: FrozenDict[str, Helper] = FrozenDict()
-    guards: FrozenDict[str, FrozenDict[Condition, Condition]] = FrozenDict()
-    sends: FrozenDict[str, tuple[Send, ...]] = FrozenDict()
-    queues: FrozenDict[str, Queue] = FrozenDict()
-    delays: FrozenDict[str, str] = FrozenDict()
-    coins: FrozenDict[str, Outcomes] = FrozenDict()
+    helpers: FrozenDict[str, Helper] = field(default=FrozenDict())
+    guards: FrozenDict[str, FrozenDict[Condition, Condition]] = field(default=FrozenDict())
+    sends: FrozenDict[str, tuple[Send, ...]] = field(default=FrozenDict())
+    queues: FrozenDict[str, Queue] = field(default=FrozenDict())
+    delays: FrozenDict[str, str] = field(default=FrozenDict())
+    coins: FrozenDict[str, Outcomes] = field(default=FrozenDict())
     # The coins that can fail a component as it is activated.
-    tossed_for: FrozenDict[str, tuple[str, ...]] = FrozenDict()
+    tossed_for: FrozenDict[str, tuple[str, ...]] = field(default=FrozenDict())
 
     @cached_property
     def plant_keys(self) -> tuple[PlantKey, ...]:
@@ -200,6 +200,13 @@ class Core(Model):
     def first_timed_transition(self) -> tuple[Component, Transition] | None:
         transitions = ((c, t) for c in self.components.values() for t in c.process.transitions)
         return next(((c, t) for c, t in transitions if t.law not in (None, AUTOMATIC, NEVER)), None)
+
+    @cached_property
+    def is_markovian(self) -> bool:
+        """Between its dates. So all its other times are exponential, or 0."""
+        processes = {id(c.process): c.process for c in self.components.values()}.values()
+        laws = {t.law for process in processes for t in process.transitions if t.law}
+        return all(law.name in ("dates", "never") or law.certain == 0 for law in laws)
 
     def _with_rates(self, rate_of: Callable[[Transition], float | None]) -> Self:
         return super()._with_rates(

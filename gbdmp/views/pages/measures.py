@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from gbdmp.views.pages.details import detail_tables
 from gbdmp.views.pages.layout import Page, Table
 from gbdmp.views.pages.numbers import LEFT_OUT, counted
 from gbdmp.views.pages.quantities import (
@@ -34,7 +35,9 @@ def simulation_page(result: Simulation) -> Page:
     rows = [(label, *shown) for label, shown in _measures(result, with_mttf=result.mttf is not None)]
     table = Table(rows, ("measure", "estimate", _interval_heading(result), "precision"))
     return Page(
-        result.model, f"{_mission(result)}. {_sample(result)}", [table, _downtime(result), *result.notes]
+        result.model,
+        f"{_mission(result)}. {_sample(result)}",
+        [table, _downtime(result), *detail_tables(result), *result.notes],
     )
 
 
@@ -52,7 +55,9 @@ def solution_page(result: Solution) -> Page:
     table = Table(rows, ("measure", "estimate", "guaranteed bounds", "precision"))
     if result.exact:
         table = Table([row[:2] for row in rows], ("measure", "value"))
-    return Page(result.model, f"{_mission(result)}. {_chain(result)}", [table, *result.notes])
+    return Page(
+        result.model, f"{_mission(result)}. {_chain(result)}", [table, *detail_tables(result), *result.notes]
+    )
 
 
 def _bounds(shown: Shown) -> str:

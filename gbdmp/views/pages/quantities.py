@@ -43,6 +43,11 @@ def as_number(estimate: Estimate) -> Shown:
     return Shown(value, interval_of(estimate), precision_of(estimate))
 
 
+def as_share(estimate: Estimate) -> Shown:
+    value, interval, precision = as_number(scaled(estimate, 100))
+    return Shown(value + "%" * (value != LEFT_OUT), interval + "%" * interval[-1].isdigit(), precision)
+
+
 def time_text(value: float, time_unit: str, digits: int = EXACT_DIGITS) -> str:
     """A model that names no unit may mean any, so its times stay bare numbers."""
     if not time_unit or not math.isfinite(value):
