@@ -3,7 +3,8 @@
 A job's claim follows from its component's state. A `Line` adds only what that cannot tell: how many
 fitters or parts are free, and the order of the jobs that wait or could be preempted. A job that waits
 and has no turn yet is a newcomer. It gets one when the queue next allots, so that jobs which join at
-one instant come as declared.
+one instant come as declared. But jobs that one delivery frees together go on to their crews in the
+order in which they got their parts.
 """
 
 from __future__ import annotations
@@ -50,7 +51,7 @@ def allotted(core: Core, state: State, name: str) -> State:
     """Serves the jobs in their turns, and then places orders."""
     queue, (free, turns), claim = core.queues[name], state.queues[name], claims(core, state, name)
     newcomers = [n for n, its in enumerate(claim) if its == Claim.WAITS and n not in turns]
-    order = sorted([*turns, *newcomers], key=lambda n: -queue.jobs[n].priority)
+    order = _by_priority(queue, (*turns, *newcomers))
     changes: dict[str, str] = {}
 
     def signal(component: str, what: str) -> str:
@@ -74,7 +75,25 @@ def allotted(core: Core, state: State, name: str) -> State:
             break
         signal(queue.orders[out.index(min(out))], ORDER)
     line = Line(free, tuple(n for n in order if claim[n] == Claim.WAITS or _stays(queue, n)))
-    return _with_line(moved(core, state, changes), name, line)
+    after = _with_line(moved(core, state, changes), name, line)
+    if min(state.queues[name].free, len(turns)) > 1:
+        for component in changes:
+            after = _with_turns_at_once(core, state, after, component)
+    return after
+
+
+def _with_turns_at_once(core: Core, before: State, state: State, component: str) -> State:
+    for name, number in core.jobs_of.get(component, ()):
+        jobs, (free, turns) = core.queues[name].jobs, state.queues[name]
+        old, new = (core.claim(jobs[number], each.components[component]) for each in (before, state))
+        if (old, new) == (Claim.NOTHING, Claim.WAITS):
+            order = _by_priority(core.queues[name], (*turns, number))
+            state = _with_line(state, name, Line(free, tuple(order)))
+    return state
+
+
+def _by_priority(queue: Queue, turns: tuple[int, ...]) -> list[int]:
+    return sorted(turns, key=lambda number: -queue.jobs[number].priority)
 
 
 def _stays(queue: Queue, number: int) -> bool:

@@ -97,7 +97,7 @@ def take_automatic(tables: Tables, work: Work, plant: Plant) -> tuple[Any, Any]:
         component = take_lowest(plant.woken)
         owner, stage = plant.owners[component], stage_of(tables, work, plant, component)
         owner.is_woken = False
-        if owner.allots == NONE or is_due(plant.queues[owner.allots]):
+        if owner.allots == NONE or is_due(plant, plant.queues[owner.allots]):
             for timer in range(stage.first_automatic, stage.end_timer):
                 if is_open(work, plant, owner, plant.timers[timer]):
                     return np.int64(component), np.int64(timer)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from gbdmp.kernel.compiling.jit import inline, inner
 from gbdmp.kernel.plant.layout import HOLDS, NOTHING, SPENT, WAITS, Plant
 from gbdmp.kernel.plant.stages import signal, stage_of, wake
@@ -35,19 +37,19 @@ def _unlink(plant: Plant, job: Record) -> None:
 
 
 @inline
-def _join(plant: Plant, queue: Record, number: Any) -> None:
-    """Behind all others, but for the newcomers that were declared after it."""
+def _join(plant: Plant, queue: Record, number: Any, is_newcomer: Any) -> None:
+    """Behind all others, but for the newcomers: those declared after it, if it is one itself."""
     job = plant.jobs[number]
     head = plant.jobs[job.head]
     before = head.before
-    while plant.jobs[before].joined == queue.allotments and before > number:
+    while plant.jobs[before].joined == queue.allotments and (before > number or not is_newcomer):
         before = plant.jobs[before].before
     link_after(plant, number, before)
     if head.first_waiting == job.after:
         head.first_waiting = number
-    job.joined = queue.allotments
+    job.joined = queue.allotments if is_newcomer else -1
     queue.waiting += 1
-    queue.newcomers += 1
+    queue.newcomers += is_newcomer
 
 
 @inline
@@ -81,7 +83,7 @@ def change_claim(plant: Plant, number: Any, claim: Any) -> None:
         if job.stays:
             _unlink(plant, job)
     if claim == WAITS:
-        _join(plant, queue, number)
+        _join(plant, queue, number, np.bool_(True))
     job.claim = claim
     if queue.waiting:
         wake(plant, queue.helper)
@@ -99,9 +101,33 @@ def _must_order(queue: Record) -> bool:
     return bool(queue.order_size and queue.free + queue.on_order - queue.waiting <= queue.reorder_at)
 
 
+@inner
+def _can_preempt(plant: Plant, queue: Record) -> bool:
+    a_higher_one_waits = False
+    for number in range(queue.first_head, queue.end_head):
+        head = plant.jobs[number]
+        if a_higher_one_waits and head.after != head.first_waiting:
+            return True
+        a_higher_one_waits |= head.first_waiting != number
+    return False
+
+
 @inline
-def is_due(queue: Record) -> bool:
-    return bool(queue.newcomers or (queue.free and queue.waiting) or _must_order(queue))
+def is_due(plant: Plant, queue: Record) -> bool:
+    if queue.newcomers or _must_order(queue):
+        return True
+    return bool(queue.waiting and (queue.free or (queue.preemptive and _can_preempt(plant, queue))))
+
+
+@inner
+def _take_turns_at_once(tables: Tables, work: Work, plant: Plant, component: Any) -> None:
+    owner = plant.owners[component]
+    for number in range(owner.first_job, owner.end_job):
+        job = plant.jobs[number]
+        if job.claim == NOTHING and claim_of(tables, work, plant, INDEX(number)) == WAITS:
+            job.claim = WAITS
+            _join(plant, plant.queues[job.queue], INDEX(number), np.bool_(False))
+            wake(plant, plant.queues[job.queue].helper)
 
 
 @inner
@@ -131,7 +157,7 @@ def _order(tables: Tables, work: Work, plant: Plant, queue: Record) -> None:
 
 @inline
 def allot(tables: Tables, work: Work, plant: Plant, queue: Record) -> None:
-    head = queue.first_head
+    head, frees_several = queue.first_head, min(queue.free, queue.waiting - queue.newcomers) > 1
     while queue.waiting:
         number = plant.jobs[head].first_waiting
         if number == head:
@@ -149,6 +175,8 @@ def allot(tables: Tables, work: Work, plant: Plant, queue: Record) -> None:
         job.claim = claim_of(tables, work, plant, number)
         queue.free -= 1
         queue.taken += 1
+        if frees_several:
+            _take_turns_at_once(tables, work, plant, job.component)
     queue.allotments += 1
     queue.kept_waiting += queue.newcomers
     queue.newcomers = 0
