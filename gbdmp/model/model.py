@@ -219,12 +219,18 @@ class Model(Located):
     def trigger_origin(self) -> FrozenDict[str, str]:
         return FrozenDict((trigger.destination, trigger.origin) for trigger in self.triggers)
 
-    @cached_property
-    def order(self) -> tuple[str, ...]:
-        """The components as declared, then the gates and switches, each after all that it reads."""
+    @property
+    def reads(self) -> dict[str, tuple[str, ...]]:
+        """For each switch and gate, the nodes and switches that it reads."""
         reads: dict[str, tuple[str, ...]] = {name: switch.inputs for name, switch in self.switches.items()}
         for name, gate in self.gates.items():
             reads[name] = (*gate.children, *(self.driver[c] for c in gate.children if c in self.driver))
+        return reads
+
+    @cached_property
+    def order(self) -> tuple[str, ...]:
+        """The components as declared, then the gates and switches, each after all that it reads."""
+        reads = self.reads
         return (*self.components, *(n for n in TopologicalSorter(reads).static_order() if n in reads))
 
     @cached_property

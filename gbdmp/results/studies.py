@@ -63,6 +63,7 @@ class Sweep(Tabular):
     elasticities: FrozenDict[str, Estimate | None] | None
     data: FrozenDict[str, float] | None = None
     _written: FrozenDict[str, str] | None = None
+    _labels: tuple[tuple[str, ...], ...] = ()  # for each result, the values of `varied` as they were written
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the measure against the first parameter varied, or the elasticities as a tornado."""

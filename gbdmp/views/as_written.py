@@ -9,9 +9,11 @@ from gbdmp.common.errors import ModelError
 from gbdmp.model.conditions import renamed
 from gbdmp.model.data_sheet import MEAN_TIMES, Datum
 from gbdmp.model.expressions.parser import evaluate
+from gbdmp.model.model import Model
 from gbdmp.model.parts import Component
 from gbdmp.model.process import Transition
 from gbdmp.model.units import RATE, TIME, unit_symbol
+from gbdmp.views.pages.numbers import EXACT_DIGITS, plain
 
 
 def short_number(value: float, digits: int) -> str:
@@ -43,6 +45,14 @@ def written(datum: Datum, time_unit: str, digits: int, *, in_full: bool = False)
         if literal.value == datum.value and (in_full or literal.dimension is not None):
             return datum.text
     return f"{datum.text} = {value}" if in_full else value
+
+
+def parameter_as_written(model: Model, name: str) -> str:
+    """With its unit, if it has one. Of a law, the mean."""
+    datum = model.parameter_data.get(name)
+    if datum is None or not (datum.dimension or datum.text.endswith("%")):
+        return plain(model.parameters[name])
+    return written(datum._replace(parts=()), model.time_unit, EXACT_DIGITS)
 
 
 def timing(

@@ -61,3 +61,19 @@ def test_static_says_reliability_only_where_nothing_is_repaired():
     assert words({"mttf": 1}) == (pytest.approx(math.exp(-1)), None)
     assert words({"mttf": 1, "mttr": 1}) == (None, pytest.approx((1 + math.exp(-2)) / 2))
     assert words({"probability": 0.5}) == (None, None)
+
+
+def test_a_sweep_shows_its_parameters_as_they_were_written():
+    model = {
+        "horizon": "1 year",
+        "parameters": {"lam": "120 FIT", "repair": "10 s", "q": "2%"},
+        "components": {"pump": {"failure_rate": "lam", "mttr": "repair", "probability": "q"}},
+    }
+    grid = gbdmp.sweep(model, {"lam": ["2/year"], "repair": "1 day:2 days:2", "q": "1%"})
+    assert [line.split()[:4] for line in str(grid).splitlines()[-2:]] == [
+        ["2/year", "24", "h", "1%"],
+        ["2/year", "48", "h", "1%"],
+    ]
+    assert grid.results[1].parameters == {"lam": 2 / 8760, "repair": 48, "q": 0.01}
+    ranking = str(gbdmp.sweep(model, sensitivity=True))
+    assert all(value in ranking for value in model["parameters"].values())

@@ -9,7 +9,7 @@ import numpy as np
 from gbdmp.common.arguments import real_number, whole_number
 from gbdmp.common.errors import ModelError, quoted
 from gbdmp.model.expressions.arguments import parameters_of
-from gbdmp.model.expressions.parser import evaluate, split_list
+from gbdmp.model.expressions.parser import evaluate, names_in, split_list
 from gbdmp.model.model import Model
 from gbdmp.model.units import Dimension, Quantity, dimension_name, with_dimension
 
@@ -23,9 +23,28 @@ def values_of(name: str, given: str | Iterable[object], model: Model) -> list[fl
     """
     if isinstance(given, str) and ":" in given:
         values, dimension = _range(name, given, model)
-    else:
-        values, dimension = _read(name, split_list(given) if isinstance(given, str) else given, model)
-    return [v if dimension is None else with_dimension(repr(v), dimension, model.time_unit) for v in values]
+        return [_with_unit(value, dimension, model) for value in values]
+    items = list(split_list(given) if isinstance(given, str) else given)
+    values, dimension = _read(name, items, model)
+    return [
+        _as_typed(item, model) or _with_unit(v, dimension, model)
+        for item, v in zip(items, values, strict=True)
+    ]
+
+
+def _with_unit(value: float, dimension: Dimension, model: Model) -> float | str:
+    return (
+        value
+        if dimension is None
+        else with_dimension(repr(value).removesuffix(".0"), dimension, model.time_unit)
+    )
+
+
+def _as_typed(item: object, model: Model) -> str:
+    """A value with a unit stays as it was typed, unless it names a parameter, which may be varied too."""
+    if not isinstance(item, str) or model.parameters.keys() & names_in(item):
+        return ""
+    return "" if evaluate(item.strip(), {}, model.time_unit).dimension is None else item.strip()
 
 
 def _read(name: str, items: Iterable[object], model: Model) -> tuple[list[float], Dimension]:

@@ -25,6 +25,7 @@ from gbdmp.results.base import Interrupted
 from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import Measures
 from gbdmp.results.studies import Sweep
+from gbdmp.views.as_written import parameter_as_written
 
 
 def sweep(
@@ -58,8 +59,11 @@ def sweep(
     if math.prod(map(len, axes.values())) > MAX_POINTS:
         raise ModelError(f"the grid has more than the limit of {MAX_POINTS:,} points")
     points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    labels = []
     for point in points:  # a bad point is refused before any work is done
-        study.mission(with_parameters(model, point))
+        study.mission(design := with_parameters(model, point))
+        labels.append(tuple(parameter_as_written(design, name) for name in axes))
+    written = {name: data[name].text if data else parameter_as_written(model, name) for name in inputs}
     results: list[Measures] = []
     elasticities: dict[str, Estimate | None] = {}
 
@@ -73,7 +77,8 @@ def sweep(
             results=tuple(results),
             elasticities=FrozenDict(ranked) if sensitivity else None,
             data=FrozenDict((name, datum.value) for name, datum in data.items()) if data else None,
-            _written=FrozenDict((name, datum.text) for name, datum in data.items()) if data else None,
+            _written=FrozenDict(written),
+            _labels=tuple(labels[: len(results)]),
         )
 
     with stopwatch() as clock:

@@ -6,7 +6,7 @@ A reader leaves out the parts that it found broken, so these rules pass over nam
 from __future__ import annotations
 
 from collections.abc import Collection
-from graphlib import CycleError
+from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from gbdmp.common.errors import Location, Problems, listed, quoted, suggestion
@@ -29,12 +29,13 @@ def check_structure(model: Model, problems: Problems) -> None:
     check_common_causes(model, problems)
     _check_clocks_under_upkeep(model, problems)
     _warn_of_healing_transfers(model, problems)
-    try:
-        order = model.order
+    reads = model.reads
+    try:  # without the components, which are many and lie on no cycle
+        TopologicalSorter({name: [n for n in read if n in reads] for name, read in reads.items()}).prepare()
     except CycleError as error:
         _report_cycle(model, error.args[1][::-1], problems)
     else:
-        _check_modes(model, order, problems)
+        _check_modes(model, problems)
         check_dynamic_gates(model, problems)
 
 
@@ -154,11 +155,11 @@ def _report_cycle(model: Model, cycle: list[str], problems: Problems) -> None:
     problems.error(f"{quoted(first.name)} depends on itself: {listed(steps, 30)}", first.where)
 
 
-def _check_modes(model: Model, order: tuple[str, ...], problems: Problems) -> None:
+def _check_modes(model: Model, problems: Problems) -> None:
     if all(factor <= 1 for gate in model.gates.values() for factor in gate.children.values()):
         return  # a switched process has the modes 0 and 1 at least
     highest: dict[str, int] = {}
-    for node in reversed(order):
+    for node in reversed(model.order):
         if node in model.switches:
             continue
         asked = ((highest[gate] * (1 if f is None else f), gate) for gate, f in model.activators[node])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 
+from gbdmp.model.units import unit_symbol
 from gbdmp.results.static import MatrixAnalysis, SetFamily, StaticAnalysis
 from gbdmp.views.pages.layout import Page, Table
 from gbdmp.views.pages.numbers import counted, number
@@ -65,7 +66,8 @@ def _headlines(result: StaticAnalysis) -> Iterator[tuple[str, str]]:
         for label, value in zip(labels, astuple(result.approximations), strict=True):
             yield label, _shown(value, 6)
     if frequency := result.frequency:
-        yield "failure frequency", _shown(frequency.system, 6)
+        per = f" per {unit_symbol(unit)}" * bool(unit and frequency.system is not None)
+        yield "failure frequency", _shown(frequency.system, 6) + per
         times = {"mean up time": frequency.mut, "mean down time": frequency.mdt, "MTBF": frequency.mtbf}
         for label, value in times.items():
             yield label, "-" if value is None else time_text(value, unit)

@@ -59,7 +59,9 @@ def sweep_page(sweep: Sweep) -> Page:
         return Page(
             sweep.model, subtitle, [table, f"An elasticity of 2: 1% more of the {what} gives 2% more."]
         )
-    points = [[plain(result.parameters[parameter]) for parameter in sweep.varied] for result in sweep.results]
+    points = sweep._labels or [
+        [plain(each.parameters[name]) for name in sweep.varied] for each in sweep.results
+    ]
     cells = [
         (*point, *_cells(result, sweep.measure)) for point, result in zip(points, sweep.results, strict=True)
     ]
