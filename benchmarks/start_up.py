@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import compileall
 import sys
 import tempfile
 
 from harness import GBDMP, SCENARIOS, begin, best_of, report, run_command
 
+PACKAGE = SCENARIOS.with_name("gbdmp")
 MODEL = SCENARIOS / "standby_latest.yaml"
 COMMANDS = {
     "import": (sys.executable, "-c", "import numba, scipy.sparse"),
@@ -17,6 +19,7 @@ COMMANDS = {
 
 if __name__ == "__main__":
     begin()
+    compileall.compile_dir(PACKAGE, quiet=1)  # as pip does; an editable install may have no byte code
     seconds = best_of(7, {name: lambda c=command: run_command(c)[0] for name, command in COMMANDS.items()})
     baseline = seconds["import"]
     report("import numba, scipy.sparse", f"{baseline:.2f} s")

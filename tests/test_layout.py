@@ -40,6 +40,14 @@ def test_reading_a_model_imports_nothing_heavy():
     assert {"numpy", "numba", "scipy", "matplotlib", "pandas"}.isdisjoint(loaded.decode().split())
 
 
+def test_the_command_line_starts_without_what_few_commands_need():
+    program = "import sys, gbdmp.cli; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).split()
+    seldom = ("readers.equipment", "readers.openpsa", "writers.jani", "views.diagrams.blocks")
+    assert "gbdmp.cli.exports" in loaded
+    assert not [name for name in loaded if name.removeprefix("gbdmp.").startswith(seldom)]
+
+
 def home_of(name, module):
     """The module that defines a global."""
     for node in ast.parse(Path(module.__file__).read_text("utf-8")).body:

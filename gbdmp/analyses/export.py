@@ -2,24 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 
 from gbdmp.common.errors import ModelError, quoted, suggestion
-from gbdmp.model.model import Model
 from gbdmp.readers.load import ModelSource, model_of
-from gbdmp.views.diagrams.dot import dot_of
-from gbdmp.writers.altarica.model import altarica_of
-from gbdmp.writers.equations.networks import without_networks
-from gbdmp.writers.jani.model import jani_of
-from gbdmp.writers.native.model import is_plain, yaml_of
 
-# A writer takes the model, the target and the horizon. It honours each option, or refuses it.
-WRITERS: Mapping[str, Callable[[Model, str | None, float | str | None], str]] = {
-    "yaml": yaml_of,
-    "jani": jani_of,
-    "altarica": altarica_of,
-    "dot": dot_of,
-}
+LANGUAGES = ("yaml", "jani", "altarica", "dot")
 
 
 def export(
@@ -36,10 +24,17 @@ def export(
     The last takes `as_` and `open`, as `draw` does.
     Raises `ModelError` if the language cannot say what the model means, or has no place for an option.
     """
+    # Here, since every command imports this module for its languages.
+    from gbdmp.views.diagrams.dot import dot_of
+    from gbdmp.writers.altarica.model import altarica_of
+    from gbdmp.writers.equations.networks import without_networks
+    from gbdmp.writers.jani.model import jani_of
+    from gbdmp.writers.native.model import is_plain, yaml_of
+
     model = model_of(model)
     language = str(to).lower()
-    if language not in WRITERS:
-        raise ModelError(f"cannot export to {quoted(str(to))}{suggestion(language, WRITERS)}")
+    if language not in LANGUAGES:
+        raise ModelError(f"cannot export to {quoted(str(to))}{suggestion(language, LANGUAGES)}")
     if language == "dot":
         return dot_of(model, target, horizon, as_, open)
     if as_ is not None or open is not None:
@@ -52,4 +47,5 @@ def export(
     if language in ("jani", "altarica"):
         model.refuse_plant_keys(f"the {language} export", "--to yaml can")
         model = without_networks(model)
-    return WRITERS[language](model, target, horizon)
+    # A writer honours the target and the horizon, or refuses them.
+    return {"yaml": yaml_of, "jani": jani_of, "altarica": altarica_of}[language](model, target, horizon)

@@ -8,12 +8,12 @@ from typing import Any
 import click
 
 import gbdmp
-from gbdmp.analyses.export import WRITERS
+from gbdmp.analyses.export import LANGUAGES
 from gbdmp.analyses.export import export as exported
 from gbdmp.cli import options
 from gbdmp.cli.input_output import check_destinations, load_model
 from gbdmp.common.files import image_format, write_atomically
-from gbdmp.views.diagrams.forms import FORMS
+from gbdmp.views.diagrams import FORMS
 
 _form = click.option(
     "--as",
@@ -35,7 +35,7 @@ _open = click.option(
 @click.option(
     "--to",
     required=True,
-    type=click.Choice(list(WRITERS), case_sensitive=False),
+    type=click.Choice(LANGUAGES, case_sensitive=False),
     help="The language.",
 )
 @click.option("-o", "--output", type=options.FILE, metavar="FILE", help="Write here, not to standard output.")

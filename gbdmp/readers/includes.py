@@ -11,7 +11,6 @@ from pathlib import Path
 from gbdmp.common.errors import ModelError, Problems, quoted
 from gbdmp.model.units import exact_hours_in
 from gbdmp.readers.decoding import file_named, read_text
-from gbdmp.readers.equipment.section import read_equipment
 from gbdmp.readers.located_tree import MAX_DEPTH, Entry, Node
 from gbdmp.readers.native.document import MODEL_KEYS, check_format
 from gbdmp.readers.native.numbers import Scope
@@ -84,6 +83,8 @@ class _Joiner:
                     self._settle(key, node, is_model)
 
     def add_equipment(self) -> None:
+        from gbdmp.readers.equipment.section import read_equipment  # most models have no table
+
         unit = self._settings["time_unit"].text() if "time_unit" in self._settings else ""
         parameters = Node(self._mappings.get("parameters", {}), self._root.where)
         scope = (

@@ -19,15 +19,11 @@ from gbdmp.model.formulas import Formula
 from gbdmp.model.model import Model, Origin
 from gbdmp.model.scenario import Scenario
 from gbdmp.readers.decoding import file_named, read_text
-from gbdmp.readers.equipment.records import with_plain_tables
-from gbdmp.readers.galileo.translation import translate_galileo
 from gbdmp.readers.includes import joined
 from gbdmp.readers.initial import starting_from
 from gbdmp.readers.located_tree import Node, plain_data, tree_of
-from gbdmp.readers.matrix.translation import translate_matrix
 from gbdmp.readers.native.document import read_model
 from gbdmp.readers.native.numbers import in_place_of
-from gbdmp.readers.openpsa.translation import translate_openpsa
 from gbdmp.readers.scenarios import is_scenario, read_scenario
 from gbdmp.readers.yaml_tree import parse_yaml
 
@@ -35,7 +31,8 @@ Source = str | os.PathLike[str] | Mapping[str, Any]
 ModelSource = Model | Source | Sequence[Source]
 Overrides = Mapping[str, float | str]
 
-_PARSERS = {".dft": translate_galileo, ".csv": translate_matrix}
+# The reader of each is imported when it is needed, so that commands start sooner.
+_TRANSLATED = (".xml", ".dft", ".csv")
 
 
 def load(
@@ -140,7 +137,7 @@ def scenario_on(
 
 def holds_a_scenario(source: ModelSource) -> TypeGuard[Source]:
     if isinstance(source, str | os.PathLike):
-        if Path(source).suffix.lower() in (".xml", *_PARSERS):
+        if Path(source).suffix.lower() in _TRANSLATED:
             return False
     elif not isinstance(source, Mapping):
         return False
@@ -181,6 +178,8 @@ def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Nod
     paths = [Path(each) for each in sources if isinstance(each, str | os.PathLike)]
     suffixes = {path.suffix.lower() for path in paths}
     if suffixes == {".xml"} and len(paths) == len(sources):
+        from gbdmp.readers.openpsa.translation import translate_openpsa
+
         root, formulas = translate_openpsa(paths, problems)
     elif len(sources) == 1:
         root = _read_tree(sources[0], "model", problems)[0]
@@ -194,7 +193,7 @@ def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Nod
         paths[0].stem if paths else "model",
         overrides,
         problems,
-        translated=not suffixes.isdisjoint((".xml", *_PARSERS)),
+        translated=not suffixes.isdisjoint(_TRANSLATED),
         restarted=initial.entries("a mapping of components to states"),
     )
     components = FrozenDict(
@@ -228,9 +227,19 @@ def _texts(mapping: Node) -> FrozenDict[str, str]:
 
 def _read_tree(source: Source, what: str, problems: Problems) -> tuple[Node, Path | None]:
     if isinstance(source, Mapping):
+        from gbdmp.readers.equipment.records import with_plain_tables
+
         return tree_of(with_plain_tables(source), what), None
     if not isinstance(source, str | os.PathLike):
         raise ModelError(f"expected a path or a dict, not {type(source).__name__}")
     path = Path(source)
-    parse = _PARSERS.get(path.suffix.lower(), parse_yaml)
-    return parse(read_text(path, problems), str(path), problems), path
+    text, suffix = read_text(path, problems), path.suffix.lower()
+    if suffix == ".dft":
+        from gbdmp.readers.galileo.translation import translate_galileo
+
+        return translate_galileo(text, str(path), problems), path
+    if suffix == ".csv":
+        from gbdmp.readers.matrix.translation import translate_matrix
+
+        return translate_matrix(text, str(path), problems), path
+    return parse_yaml(text, str(path), problems), path

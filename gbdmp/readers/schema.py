@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from importlib.resources import files
+from pathlib import Path
 
 
 def schema_text() -> str:
-    return files("gbdmp.readers").joinpath("model.schema.json").read_text("utf-8")
+    return Path(__file__).with_name("model.schema.json").read_text("utf-8")

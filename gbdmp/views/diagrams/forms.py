@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.model.model import Model
+from gbdmp.views.diagrams import FORMS
 from gbdmp.views.diagrams.blocks.parts import BlockDiagram
 from gbdmp.views.diagrams.blocks.structure import (
     NoBlockDiagram,
@@ -15,8 +16,6 @@ from gbdmp.views.diagrams.blocks.structure import (
 )
 from gbdmp.views.diagrams.graphs.graph import Graph
 from gbdmp.views.diagrams.graphs.trees import tree_graph
-
-FORMS = ("tree", "blocks", "network")
 
 
 def logic_of(
