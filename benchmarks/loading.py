@@ -7,12 +7,13 @@ CPU seconds, without the imports of gbdmp.
 from __future__ import annotations
 
 import csv
+import statistics
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from harness import begin, best_of, report, run_command
+from harness import begin, report, run_command
 
 TIMER = (
     "import sys, time; from gbdmp import load; began = time.process_time(); model = load(sys.argv[1]);"
@@ -69,12 +70,14 @@ def seconds_to_load(path: Path, least_components: int) -> float:
 
 
 def measure(what: str, write: Callable[[int, Path], str], count: int, folder: Path, rounds: int) -> None:
-    jobs = {}
     for times in (1, 10):
-        (path := folder / f"{times}.yaml").write_text(write(count * times, folder))
-        jobs[str(times)] = lambda path=path, times=times: seconds_to_load(path, 10_000 * times)
-    once, tenfold = best_of(rounds, jobs).values()
-    report(f"{count:,} {what}", f"{once:.2f} s", "< 2 s", once < 2)
+        (folder / f"{times}.yaml").write_text(write(count * times, folder))
+    # The long load lasts through quick and slow spells, so it is held against the mean of those around it.
+    short = [seconds_to_load(folder / "1.yaml", 10_000) for _ in range(rounds)]
+    tenfold = seconds_to_load(folder / "10.yaml", 100_000)
+    short += [seconds_to_load(folder / "1.yaml", 10_000) for _ in range(rounds)]
+    once = statistics.mean(short)
+    report(f"{count:,} {what}", f"{min(short):.2f} s at best, {once:.2f} s on average", "< 2 s", once < 2)
     report(
         "  10 times as many", f"{tenfold:.2f} s, {tenfold / once:.1f} times", "<= 12", tenfold <= 12 * once
     )
@@ -82,7 +85,7 @@ def measure(what: str, write: Callable[[int, Path], str], count: int, folder: Pa
 
 if __name__ == "__main__":
     begin()
-    rounds = int(sys.argv[1]) if sys.argv[1:] else 3
+    rounds = int(sys.argv[1]) if sys.argv[1:] else 2
     with tempfile.TemporaryDirectory() as scratch:
         measure("rows of CSV", csv_rows, 10_000, Path(scratch), rounds)
         measure("rows of .xlsx", excel_rows, 10_000, Path(scratch), rounds)

@@ -108,6 +108,13 @@ class Problems:
         """Record a `ModelError` raised in the block, at `where` unless it has a place, and go on."""
         return _Catcher(self, where)
 
+    def record(self, error: ModelError, where: Location | None = None) -> None:
+        """What `caught` does with an error. In the loops over parts, `except` is quicker than `with`."""
+        if isinstance(error, _TooManyProblems):
+            raise error
+        for problem in error.problems:
+            self.error(problem.message, problem.where or where)
+
     def raise_errors(self) -> None:
         if self.errors:
             raise ModelError(self._in_file_order())
@@ -138,10 +145,9 @@ class _Catcher:
         return None
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
-        if not isinstance(error, ModelError) or isinstance(error, _TooManyProblems):
+        if not isinstance(error, ModelError):
             return False
-        for problem in error.problems:
-            self.problems.error(problem.message, problem.where or self.where)
+        self.problems.record(error, self.where)
         return True
 
 

@@ -49,14 +49,16 @@ class Tokens:
             raise ModelError(f"this {kind} is longer than the limit of {MAX_LENGTH:,} characters")
         self._text = text
         self._kind = kind
-        self._tokens: list[str] = pattern.findall(text)
+        self._tokens: list[str] = [*pattern.findall(text), ""]
         self._position = 0
         self._depth = 0
 
     def peek(self, ahead: int = 0) -> str:
         """The next token, or "" at the end."""
-        position = self._position + ahead
-        return self._tokens[position] if position < len(self._tokens) else ""
+        try:
+            return self._tokens[self._position + ahead]
+        except IndexError:
+            return ""
 
     def take(self) -> str:
         token = self.peek()

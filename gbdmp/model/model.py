@@ -83,7 +83,10 @@ class Model(Located):
         """Each use of a guard, a delay or maintenance. What cannot honour one refuses it by this name."""
         keys = []
         for name, component in self.components.items():
-            words = ["when"] * bool(component.process.guards) + ["restart"] * component.process.restarts
+            process = component.process
+            if not component.upkeep and not [t for t in process.transitions if t.when or t.restart]:
+                continue
+            words = ["when"] * bool(process.guards) + ["restart"] * process.restarts
             words += component.upkeep.keys if component.upkeep else []
             keys += [PlantKey(word, name, component.where) for word in words]
         keys += [PlantKey("grace", name, gate.where) for name, gate in self.gates.items() if gate.grace]

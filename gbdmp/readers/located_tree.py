@@ -36,10 +36,10 @@ class Node:
         return self.value
 
     def name(self) -> str:
-        name = self.text("a name")
-        if not name:
+        name = self.value
+        if not name or not isinstance(name, str):
             raise self._expected("a name")
-        if _UNPRINTABLE.search(name):
+        if not name.isprintable() and _UNPRINTABLE.search(name):
             raise self.error(f"the name {quoted(name)} holds a line break or a control character")
         return name
 
@@ -51,11 +51,11 @@ class Node:
         return self.value
 
     def entries(self, what: str = "a mapping") -> dict[str, Entry]:
-        if self._is_blank():
-            return {}
-        if not isinstance(self.value, dict):
+        if isinstance(self.value, dict):
+            return self.value
+        if not self._is_blank():
             raise self._expected(what)
-        return self.value
+        return {}
 
     def fields(self, what: str, keys: Collection[str], problems: Problems) -> dict[str, Node]:
         """The values of a mapping whose keys are keywords, in any letter case."""
@@ -183,7 +183,7 @@ def plain_data(root: Node) -> Any:
             converted[id(node)] = (
                 list(map(convert, value))
                 if isinstance(value, list)
-                else {k: convert(v) for k, (_, v) in value.items()}
+                else {k: v.value if type(v.value) is str else convert(v) for k, (_, v) in value.items()}
             )
         return converted[id(node)]
 

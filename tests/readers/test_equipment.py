@@ -269,3 +269,15 @@ def test_frames_and_lists():
     ]
     assert "['equipment'][1]['mttf']: " in refusal([{"tag": "A"}, {"tag": "B", "mttf": -1}], horizon=1)
     assert "both give 'mttf'" in refusal(pd.DataFrame([["A", 1, 2]], columns=["tag", "mttf", "mttf"]))
+
+
+def test_a_workbook_that_is_read_in_many_pieces(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["Tag", "Group", "MTTF"], *([f"P{i}", None, i] for i in range(1, 2001))]:
+        book.active.append(row)
+    book.active["B2"] = "pumps"
+    book.active.merge_cells("B2:B2001")
+    book.save(path := tmp_path / "long.xlsx")
+    model = gbdmp.load({"equipment": path, **GATES})
+    assert model.groups["pumps"] == tuple(f"P{i}" for i in range(1, 2001))
+    assert [each.data["mttf"].value for each in model.components.values()] == list(range(1, 2001))

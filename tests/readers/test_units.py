@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+from random import Random
 
 import pytest
 import yaml
@@ -151,7 +152,7 @@ def test_a_parameter_wins_over_a_unit_or_a_function(name):
 def test_a_unit_stays_one_where_no_parameter_could_be_meant():
     parameters = dict.fromkeys(("h", "min"), Quantity(3.0))
     assert [evaluate(text, parameters).value for text in ("8 h", "2 per h", "min(min, 5)")] == [8, 2, 3]
-    assert names_in("8 h + 2 per h * min(x, 5 min) / h per n") == ["x", "h", "n"]
+    assert names_in("8 h + 2 per h * min(x, 5 min) / h per n") == ("x", "h", "n")
     with pytest.raises(gbdmp.ModelError, match="did you mean 'h'"):
         evaluate("1/H", parameters)
     with pytest.raises(gbdmp.ModelError, match="only those before it"):
@@ -243,3 +244,18 @@ def test_data_are_shown_as_they_were_written():
     plain = load("components: {A: {mttr: 4, time_to_failure: {law: weibull, shape: 2, mean: 1 year}}}")
     labels = [link.label for link in process_graph(plain, "A").links if link.kind == "transition"]
     assert labels == ["weibull(shape 2, mean 1 year)", "mttr 4", "mttr 4"]
+
+
+def test_the_short_ways_through_an_expression_give_what_the_parser_does():
+    """Parentheses force the long way."""
+    random = Random(1)
+    parameters = {"h": Quantity(0.3, TIME), "lam": Quantity(7e-5, RATE), "q": Quantity(0.02, PLAIN)}
+    parameters |= {"n": Quantity(3.0), "below": Quantity(-2.0), "zero": Quantity(0.0)}
+    endings = [" s", " min", " h", " years", " FIT", " percent", *(f" * {name}" for name in parameters)]
+    texts = [*parameters, "1_000 s", ".5 h", "5. days", "007 min", "1e3*n"]
+    for _ in range(500):
+        digits = f"{10 ** random.uniform(-4, 6):.{random.randrange(1, 18)}g}"
+        texts.append(digits + random.choice(endings))
+    for text in texts:
+        for unit in ("h", "days", "s"):
+            assert evaluate(text, parameters, unit) == evaluate(f"({text})", parameters, unit), text

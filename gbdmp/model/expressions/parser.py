@@ -27,6 +27,7 @@ PARAMETER_NAME = re.compile(r"[^\W\d]\w*")
 _NUMBER = re.compile(r"(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _TOKEN = re.compile(rf"{_NUMBER.pattern}|{PARAMETER_NAME.pattern}|\*\*|,\s|\S")
 _NUMBER_AND_UNIT = re.compile(rf"((?>{_NUMBER.pattern}))(?: ([a-zA-Z]+))?")
+_FACTOR_AND_NAME = re.compile(rf"(?:({_NUMBER.pattern}) ?\* ?)?({PARAMETER_NAME.pattern})")
 _TYPOGRAPHY = str.maketrans("−–×", "--*")
 _NOT_FINITE = re.compile(r"[-+]?\.?(inf|infinity|nan)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"\d,\d")
@@ -48,7 +49,7 @@ def evaluate(
     `later` are parameters that have no value yet, and still hide the units of their names. Only an
     expression that stands for a `logarithm` may take that of a time.
     """
-    if plain := _plain_quantity(text, time_unit):
+    if plain := _plain_quantity(text, time_unit) or _multiple(text, parameters):
         return plain
     if _NOT_FINITE.fullmatch(text) and text not in parameters:
         raise ModelError(f"{quoted(text)} is not a finite number")
@@ -61,13 +62,33 @@ def evaluate(
     return Quantity(value + 0.0, dimension)  # turns -0.0 into 0.0
 
 
+@lru_cache(maxsize=1024)
 def _plain_quantity(text: str, time_unit: str) -> Quantity | None:
     """A number of ordinary size, alone or before a unit, without the cost of parsing: for long tables."""
-    if not (match := _NUMBER_AND_UNIT.fullmatch(text)) or not 1e-100 < (value := float(match[1])) < 1e100:
+    if not (match := _NUMBER_AND_UNIT.fullmatch(text)):
         return None
-    if not match[2]:
+    digits, unit = match.groups()
+    if not 1e-100 < (value := float(digits)) < 1e100:
+        return None
+    if not unit:
         return Quantity(value)
-    return _converted(match[1], match[2], time_unit) if unit_named(match[2]) else None
+    if not unit_named(unit):
+        return None
+    whole, _, decimals = digits.partition(".")
+    if len(digits) > 30 or not (figures := whole + decimals).isdigit():
+        return _converted(digits, unit, time_unit)
+    numerator, denominator, dimension = _conversion(unit, time_unit)
+    # A quotient of integers is rounded only once.
+    return Quantity(int(figures) * numerator / (10 ** len(decimals) * denominator), dimension)
+
+
+def _multiple(text: str, parameters: Parameters) -> Quantity | None:
+    """A parameter, alone or after a factor, likewise: for many instances of a subsystem."""
+    if not (match := _FACTOR_AND_NAME.fullmatch(text)) or not (known := parameters.get(match[2])):
+        return None
+    if not 1e-100 < (value := float(match[1] or 1) * known.value) < 1e100:
+        return None
+    return Quantity(value, _product_of(BARE, known.dimension, 1) if match[1] else known.dimension)
 
 
 def _converted(digits: str, unit: str, time_unit: str) -> Quantity:
@@ -80,10 +101,11 @@ def _converted(digits: str, unit: str, time_unit: str) -> Quantity:
     return Quantity(_finite(value), dimension)
 
 
-def names_in(text: str) -> list[str]:
+@lru_cache(maxsize=1024)
+def names_in(text: str) -> tuple[str, ...]:
     """The words that stand where a parameter can."""
     if _NUMBER_AND_UNIT.fullmatch(text):
-        return []
+        return ()
     tokens, names = _TOKEN.findall(text.translate(_TYPOGRAPHY)), []
     expects_operand, after_per = True, False
     for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
@@ -92,7 +114,7 @@ def names_in(text: str) -> list[str]:
             names.append(token)
         after_per = not expects_operand and token.lower() == "per"
         expects_operand = after_per or not (is_name or token in ")%" or _NUMBER.fullmatch(token))
-    return names
+    return tuple(names)
 
 
 def split_list(text: str) -> list[str]:
@@ -113,14 +135,14 @@ def _finite(value: float) -> float:
 
 
 @lru_cache(maxsize=256)
-def _conversion(name: str, time_unit: str) -> tuple[Decimal, Decimal, float]:
+def _conversion(name: str, time_unit: str) -> tuple[int, int, float]:
     """A unit's size in the model's unit of time, as a numerator and a denominator, and its dimension."""
     unit, hours = unit_named(name), exact_hours_in(time_unit)
     assert unit is not None
     if hours is None and unit.dimension != PLAIN:
         raise ModelError(f"the unit {quoted(name)} cannot be converted to the time_unit, {quoted(time_unit)}")
     size = unit.size / hours ** int(unit.dimension) if hours else unit.size
-    return Decimal(size.numerator), Decimal(size.denominator), unit.dimension
+    return size.numerator, size.denominator, unit.dimension
 
 
 def _product_of(left: Dimension, right: Dimension, sign: int) -> Dimension:

@@ -41,8 +41,18 @@ class Numerals:
         self._texts = set(texts)
         self._delimiter = delimiter
 
+    def is_plain(self, text: str) -> bool:
+        """Whether it is one number, and means what it would in a model file."""
+        if not PLAIN_NUMBER.fullmatch(text):
+            return False
+        return text[-4:-3] != "." or self._has_points or not _EITHER_WAY.fullmatch(text)
+
+    @cached_property
+    def _has_points(self) -> bool:
+        return self._is_decimal(".")
+
     def expression(self, text: str) -> str:
-        if PLAIN_NUMBER.fullmatch(text) and (not _EITHER_WAY.fullmatch(text) or self._is_decimal(".")):
+        if self.is_plain(text):
             return text
         text = text.translate(_FULL_WIDTH)
         if _DATE.fullmatch(text):

@@ -24,6 +24,7 @@ from gbdmp.readers.native.numbers import Scope
 from gbdmp.readers.yaml_tree import parse_yaml
 
 _DASHES = frozenset("-‐‑‒–—―−")
+_NAME_KEY = re.compile("|".join(NAME_KEYS))
 _YAML = ("{", "[{")  # a law, a task or a list of tasks
 _ERROR_VALUE = re.compile(r"#(?:N/A|NV|[A-ZÁÄÉÖÜ¡¿/0_]+[!?]|#+)|Err:\d+")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
@@ -58,6 +59,7 @@ class Table:
         self._names = self._columns.pop(next(key for key in NAME_KEYS if key in self._columns))
         if other := self._columns.pop("name", None):
             self.unused[other.heading] = other.key.where
+        self._has_inner_keys = not self._columns.keys().isdisjoint(INNER_KEYS)
         if rows and self._take_units(rows[0]):
             self._rows = rows[1:]
         self._numerals = Numerals(self._numbers_as_text(), sheet.delimiter)
@@ -66,11 +68,15 @@ class Table:
         headings = self._header[1]
         unnamed = [column for column, heading in enumerate(headings) if not heading]
         for number, cells in self._rows:
-            for column in (*unnamed, *range(len(headings), len(cells))):
-                if column < len(cells) and cells[column]:
-                    self._note_stray(number, column + 1)
-            with self._problems.caught():
-                yield from self._component(number, cells)
+            if unnamed or len(cells) > len(headings):
+                for column in (*unnamed, *range(len(headings), len(cells))):
+                    if column < len(cells) and cells[column]:
+                        self._note_stray(number, column + 1)
+            try:
+                if entry := self._component(number, cells):
+                    yield entry
+            except ModelError as error:
+                self._problems.record(error)
 
     def _read_header(self) -> dict[str, _Column]:
         columns: dict[str, _Column] = {}
@@ -141,12 +147,15 @@ class Table:
         else:
             self.unused.setdefault(f"column {column}", where)
 
-    def _component(self, number: int, cells: Sequence[Cell]) -> Iterator[Entry]:
+    def _component(self, number: int, cells: Sequence[Cell]) -> Entry | None:
         fields: dict[str, Entry] = {}
         is_sound = True
         for key, column in self._columns.items():
             if (cell := _at(cells, column)) and not (isinstance(cell, str) and _DASHES.issuperset(cell)):
                 where = self._sheet.place(number, column.number)
+                if key not in TEXT_KEYS and isinstance(cell, str) and self._numerals.is_plain(cell):
+                    fields[key] = column.key, Node(cell + column.suffix, where)
+                    continue
                 try:
                     fields[key] = column.key, self._value(cell, key, column, where)
                 except ModelError as error:
@@ -157,15 +166,15 @@ class Table:
         if not (cell := _at(cells, self._names)):
             if fields or not is_sound:
                 raise ModelError(f"this row has data, but no {self._names.key.text()}", where)
-            return
+            return None
         try:
             name = self._value(cell, "name", self._names, where)
         except ModelError as error:
             raise ModelError(Problem(problem.message, where) for problem in error.problems) from None
         name.name()
-        if sum(map(bool, cells)) == 1:
+        if not fields and sum(map(bool, cells)) == 1:
             self.lone_names.add(name)
-        yield name, Node(_nested(fields), where)
+        return name, Node(_nested(fields) if self._has_inner_keys else fields, where)
 
     def _value(self, cell: Cell, key: str, column: _Column, where: Location) -> Node:
         if isinstance(cell, Node):
@@ -229,7 +238,7 @@ def _nested(fields: dict[str, Entry]) -> dict[str, Entry]:
 def _may_be_header(cells: Sequence[Cell]) -> bool:
     """A quick test, since it is put to every row."""
     text = "".join([cell for cell in cells if isinstance(cell, str)]).lower()
-    return any(key in text for key in NAME_KEYS)
+    return bool(_NAME_KEY.search(text))
 
 
 def _at(cells: Sequence[Cell], column: _Column) -> Cell:

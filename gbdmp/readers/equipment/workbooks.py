@@ -6,12 +6,13 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, NamedTuple
-from xml.etree.ElementTree import Element, iterparse
+from typing import IO, Any, NamedTuple
+from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
 from gbdmp.common.errors import CellLocation, Location, ModelError
 from gbdmp.common.tokens import normalised
@@ -21,9 +22,9 @@ from gbdmp.readers.equipment.sheets import Cell, Row, Sheet, Spoilt, Stored
 
 MAX_UNPACKED = 8 * MAX_BYTES
 
-_ROW, _VALUE, _FORMULA, _TEXT, _PRONUNCIATION, _MERGED = (
+_DATA, _ROW, _VALUE, _FORMULA, _TEXT, _PRONUNCIATION, _MERGED = (
     "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}" + tag
-    for tag in ("row", "v", "f", "t", "rPh", "mergeCell")
+    for tag in ("sheetData", "row", "v", "f", "t", "rPh", "mergeCell")
 )
 _NEVER_CALCULATED = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
 _NO_STORED_VALUE = Spoilt(
@@ -99,21 +100,24 @@ class _SheetReader:
         rows: dict[int, list[Cell]] = {}
         merged, number = [], 0
         with self._sheet._get_source() as file:
-            for _, element in iterparse(file):
-                if element.tag == _ROW:
-                    number, cells = int(element.get("r", number + 1)), list[Cell]()
-                    for cell in element:
-                        # A cell without an address follows the one before it.
-                        letters = cell.get("r", "").rstrip("0123456789")
-                        column = column_index_from_string(letters) if letters else len(cells) + 1
-                        if (content := self._content(cell) if len(cell) else "") or not letters:
+            for element in _rows_and_merges(file):
+                if element.tag == _MERGED:
+                    merged.append(element.attrib["ref"])
+                    continue
+                number = int(element.get("r", number + 1))
+                cells: list[Cell] = []
+                for cell in element:
+                    # A cell without an address follows the one before it.
+                    letters = cell.get("r", "").rstrip("0123456789")
+                    column = column_index_from_string(letters) if letters else len(cells) + 1
+                    if (content := self._content(cell) if len(cell) else "") or not letters:
+                        if column == len(cells) + 1:
+                            cells.append(content)
+                        else:
                             cells += [""] * (column - len(cells))
                             cells[column - 1] = content
-                    if any(cells):
-                        rows[number] = cells
-                    element.clear()
-                elif element.tag == _MERGED:
-                    merged.append(element.attrib["ref"])
+                if any(cells):
+                    rows[number] = cells
         for cell_range in merged:
             _fill_down(rows, cell_range)
         return list(rows.items())
@@ -125,8 +129,11 @@ class _SheetReader:
             if is_missing or (value == "0" and not self._is_calculated):
                 return _NO_STORED_VALUE
         if kind == "inlineStr":
-            runs = (run for text in cell for run in text if run.tag != _PRONUNCIATION)
-            value = "".join(text.text or "" for run in runs for text in run.iter(_TEXT))
+            value = ""
+            for written in cell:
+                for run in written:
+                    if run.tag != _PRONUNCIATION:
+                        value += (run.text if run.tag == _TEXT else run.findtext(_TEXT)) or ""
         if not value:
             return ""
         if kind == "n":
@@ -159,6 +166,20 @@ class _SheetReader:
         # A sign in quotes or after a backslash is only shown, and does not scale the number.
         is_percentage = "%" in re.sub(r'"[^"]*"|[\\_*].', "", code)
         return _Format(is_date_format(code), is_percentage, 0 if code.strip("0") else len(code))
+
+
+def _rows_and_merges(file: IO[bytes]) -> Iterator[Element]:
+    """The tree is built piece by piece, and its finished rows are taken out. Events would cost much more."""
+    builder = TreeBuilder()
+    above, parser = builder.start("document", {}), XMLParser(target=builder)
+    while piece := file.read(1 << 16):
+        parser.feed(piece)
+        for data in above.iterfind(f"*/{_DATA}"):
+            yield from (row for row in data[:-1] if row.tag == _ROW)
+            del data[:-1]
+    parser.close()
+    yield from above.iter(_ROW)
+    yield from above.iter(_MERGED)
 
 
 def _fill_down(rows: dict[int, list[Cell]], merged: str) -> None:

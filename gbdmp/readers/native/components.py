@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 
-from gbdmp.common.errors import Problems, quoted
+from gbdmp.common.errors import ModelError, Problems, quoted
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.model.data_sheet import STANDARD_TRANSITIONS, DataSheet
+from gbdmp.model.data_sheet import STANDARD_TRANSITIONS, DataSheet, Datum
 from gbdmp.model.process import Outcomes, Process, Transition, complete_transfers
 from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native.laws import GUARD_KEYS, check_clocks, read_timed, written_timing
@@ -39,6 +39,7 @@ COMPONENT_KEYS = (
     "subsystem",
     "inputs",
 )
+_KEYS = dict.fromkeys(COMPONENT_KEYS)
 
 
 def read_component(
@@ -47,7 +48,7 @@ def read_component(
     """The process of one component, and its data as written."""
     if node.value == "":
         raise node.error(f"component {quoted(name)} has no data; write {{}} for one that never fails")
-    fields = node.fields(f"component {quoted(name)}", COMPONENT_KEYS, problems)
+    fields = node.fields(f"component {quoted(name)}", _KEYS, problems)
     if "process" in fields:
         for key in _STANDARD_KEYS:
             if key in fields:
@@ -64,19 +65,21 @@ def read_component(
 
 def _read_standard(fields: dict[str, Node], scope: Scope, problems: Problems) -> tuple[Process, DataSheet]:
     written: list[tuple[Transition, Node]] = []
-    data = {}
-    for source, target, keys in STANDARD_TRANSITIONS:
-        if fields.keys().isdisjoint(keys):
-            continue
-        with problems.caught():
-            key, *others = [key for key in keys if key in fields]
-            if others:
-                raise fields[others[0]].error(f"give either {key!r} or {others[0]!r}, not both")
-            transition = _transition(source, target, key, fields[key], scope, problems)
-            written.append((transition, fields[key]))
-            data[key] = written_timing(fields[key], transition, scope)
-    check_clocks(written)
-    transitions = {transition.source: transition for transition, _ in written}
+    transitions, data = {}, {}
+    timings, numbers = _layout(tuple(fields))
+    for source, target, key, rival in timings:
+        node = fields[key]
+        try:
+            if rival:
+                raise fields[rival].error(f"give either {key!r} or {rival!r}, not both")
+            transition, data[key] = _transition(source, target, key, node, scope, problems)
+            transitions[source] = transition
+            if transition.clock is not None:
+                written.append((transition, node))
+        except ModelError as error:
+            problems.record(error)
+    if written:
+        check_clocks(written)
     if "F2" in transitions and "F1" not in transitions:
         if (repair := transitions["F2"]).law and repair.clock is None:
             taken = {transition.clock for transition in transitions.values()}
@@ -88,27 +91,38 @@ def _read_standard(fields: dict[str, Node], scope: Scope, problems: Problems) ->
     at_start = scope.probability(fields["probability"]) if "probability" in fields else 0.0
     if "probability" in fields and "initial" in fields:
         raise fields["initial"].error("give either 'probability' or 'initial', not both")
-    data |= {
-        key: scope.datum(fields[key])
-        for key in ("demand_failure", "probability", *NUMBER_KEYS)
-        if key in fields
-    }
-    timed = tuple(t for t in transitions.values() if t.rate or t.law)
+    for key in numbers:
+        data[key] = scope.datum(fields[key])
+    timed = tuple([t for t in transitions.values() if t.rate or t.law])
     return _standard_process(timed, demand_failure, at_start), FrozenDict(data)
+
+
+@lru_cache(maxsize=256)
+def _layout(keys: tuple[str, ...]) -> tuple[list[tuple[str, str, str, str]], list[str]]:
+    """The rows of a table have the same keys, so these are sorted out once.
+
+    First each transition that they time, with its ends, its key and any rival key. Then the other numbers.
+    """
+    timings = []
+    for source, target, words in STANDARD_TRANSITIONS:
+        if given := [word for word in words if word in keys]:
+            timings.append((source, target, given[0], given[1] if given[1:] else ""))
+    return timings, [key for key in ("demand_failure", "probability", *NUMBER_KEYS) if key in keys]
 
 
 def _transition(
     source: str, target: str, key: str, node: Node, scope: Scope, problems: Problems
-) -> Transition:
+) -> tuple[Transition, Datum]:
     if "time_to" in key:
         for word, value in node.keywords().items():
             if word in GUARD_KEYS:
                 raise value.error(
                     f"{word!r} is for the transitions of a process; a standard component has 'stops_when'"
                 )
-        return read_timed(source, target, node, scope, problems)
+        transition = read_timed(source, target, node, scope, problems)
+        return transition, written_timing(node, transition, scope)
     rate = scope.rate(node) if key.endswith("rate") else 1 / scope.positive(node, "a mean time")
-    return Transition(source, target, rate)
+    return Transition(source, target, rate), scope.datum(node)
 
 
 @lru_cache(maxsize=1024)

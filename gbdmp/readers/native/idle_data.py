@@ -69,6 +69,7 @@ class _Survey:
         self._model = model
         self._written = written
         self.reach: dict[str, _Reach] = {}
+        self._idle: dict[object, list[str]] = {}
         modes = possible_modes(model)
         forced = {name for dependency in model.dependencies.values() for name in dependency.dependents}
         forced |= struck_by_shocks(model)
@@ -98,12 +99,10 @@ class _Survey:
             return
         for clock in _lone_clocks(process):
             yield f"the clock {quoted(clock)} has no effect on ", ", where no other transition shares it"
-        keys = [
-            key
-            for key in _idle_keys(process, reach, fields)
-            if not self._is_excused(component, key, fields[key])
-        ]
-        if keys:
+        # Components share a reach only if their processes have one shape.
+        if (idle := self._idle.get(layout := (id(reach), *fields))) is None:
+            idle = self._idle[layout] = list(_idle_keys(process, reach, fields))
+        if idle and (keys := [key for key in idle if not self._is_excused(component, key, fields[key])]):
             verb = "has" if len(keys) == 1 else "have"
             yield f"{listed(keys)} {verb} no effect on ", f", which {_reason(process, reach, keys)}"
 

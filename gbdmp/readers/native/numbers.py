@@ -77,6 +77,7 @@ class Scope:
         self._declared: Collection[str] = ()
         self._later: Collection[str] = ()
         self._outer = outer
+        self._sees_parameters = bool(values)
         self._outermost: Scope = outer._outermost if outer else self
         self.has_read_a_unit = False  # of time, here or in any scope within
         self._known: dict[str, Quantity] = {}
@@ -102,6 +103,7 @@ class Scope:
         scope = Scope(ChainMap(own, self.values), self)  # type: ignore[arg-type]
         entries = declared.entries() if declared else {}
         scope._declared, scope._later = own, entries
+        scope._sees_parameters |= bool(entries)
         if arguments:
             scope.given_at = {name: value.where for name, (_, value) in arguments.entries().items()}
         for name, (key, expression) in entries.items():
@@ -159,7 +161,7 @@ class Scope:
         if isinstance(node.value, dict):
             for _, value in node.value.values():
                 self.note_uses(value)
-        elif self.values and isinstance(node.value, str):
+        elif self._sees_parameters and isinstance(node.value, str):
             for name in names_in(node.value):
                 self._home_of(name).unused.pop(name, None)
 
@@ -179,8 +181,8 @@ class Scope:
     def quantity(self, node: Node, *, logarithm: bool = False) -> Quantity:
         """A number of any dimension."""
         text = node.text("a number")
-        if text in self._known:
-            return self._known[text]
+        if known := self._known.get(text):
+            return known
         if not text:
             raise node.error("expected a number, but found nothing")
         self.note_uses(node)
@@ -188,13 +190,15 @@ class Scope:
             quantity = evaluate(text, self.values, self.time_unit, later=self._later, logarithm=logarithm)
         except ModelError as error:
             raise ModelError(Problem(p.message, node.where) for p in error.problems) from None
-        self._outermost.has_read_a_unit |= bool(quantity.dimension)
+        if quantity.dimension:
+            self._outermost.has_read_a_unit = True
         if not logarithm:
             self._known[text] = quantity
         return quantity
 
     def datum(self, node: Node, *, logarithm: bool = False) -> Datum:
-        return Datum(node.text("a number"), *self.quantity(node, logarithm=logarithm))
+        value, dimension = self.quantity(node, logarithm=logarithm)
+        return Datum(node.text(), value, dimension)
 
     def number(self, node: Node, dimension: Dimension = PLAIN) -> float:
         """A bare number, or one of this dimension. `BARE` asks for none."""

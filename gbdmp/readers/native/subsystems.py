@@ -7,6 +7,7 @@ from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 
 from gbdmp.common.errors import ModelError, Problems, already_reported, quoted, suggestion
+from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.data_sheet import DataSheet
 from gbdmp.model.process import Process
 from gbdmp.model.units import Quantity
@@ -32,7 +33,7 @@ class Declaration:
     group: Node | None = None
     description: str = ""
     process: Process | None = None
-    data: DataSheet = field(default_factory=DataSheet)
+    data: DataSheet = field(default=FrozenDict())
     design: Design | None = None
     wiring: dict[str, Entry] = field(default_factory=dict)
     has_known_parts: bool = False
@@ -59,8 +60,10 @@ class Design:
     def read_components(self) -> None:
         for key, node in self.sections["components"].values():
             declaration = Declaration(key, node)
-            with self._problems.caught(node.where):
+            try:
                 self._read(declaration)
+            except ModelError as error:
+                self._problems.record(error, node.where)
             self.declarations.append(declaration)
             self.size += (declaration.count or 1) * (declaration.design.size if declaration.design else 1)
             if self.size > MAX_PARTS:

@@ -29,6 +29,9 @@ def condition_in(node: Node) -> Condition:
         raise ModelError(Problem(p.message, node.where) for p in error.problems) from None
 
 
+_KEYS = frozenset(UPKEEP_KEYS)
+
+
 @dataclass(slots=True)
 class WrittenUpkeep:
     """That of one entry of `components`, with names as they were written and no date staggered yet.
@@ -59,7 +62,7 @@ class WrittenUpkeep:
 
 def read_upkeep(fields: dict[str, Node], scope: Scope, problems: Problems) -> WrittenUpkeep | None:
     """None if it would change nothing."""
-    if fields.keys().isdisjoint(UPKEEP_KEYS):
+    if _KEYS.isdisjoint(fields):
         return None
     written = _Reader(scope, problems).read(fields)
     return None if written.upkeep == NO_UPKEEP else written
