@@ -83,7 +83,7 @@ def _draft(rng, most_components):
         "gates": gates,
         "switches": switches,
         "triggers": [f"{rng.choice(nodes)} -> {node}" for node in rng.sample(nodes, rng.randint(0, 2))],
-        "targets": {"top": f"failed({nodes[-1]})", "other": _condition(rng, tests)},
+        "targets": {"top": f"failed({nodes[-1]})", "other": random_condition(rng, tests)},
     }
 
 
@@ -156,7 +156,7 @@ def _machine(rng, states_of_inputs, outputs):
     # Moves from any state shadow those after them, so these machines livelock only now and then.
     sources = ["any"] * 4 + list(states)
     moves = [
-        {f"{rng.choice(sources)} -> {rng.choice(list(states))}": _condition(rng, tests)}
+        {f"{rng.choice(sources)} -> {rng.choice(list(states))}": random_condition(rng, tests)}
         for _ in range(rng.randint(1, 4))
     ]
     return {"inputs": ports, "states": states, "initial": rng.choice(list(states)), "transitions": moves}
@@ -169,9 +169,9 @@ def _state_test(rng, name, states):
     )
 
 
-def _condition(rng, tests, depth=2):
+def random_condition(rng, tests, depth=2):
     choice = rng.random()
     if depth == 0 or choice < 0.4:
         return rng.choice(tests) if rng.random() < 0.95 else rng.choice(["true", "false"])
-    left, right = _condition(rng, tests, depth - 1), _condition(rng, tests, depth - 1)
+    left, right = random_condition(rng, tests, depth - 1), random_condition(rng, tests, depth - 1)
     return f"not ({left})" if choice < 0.6 else f"({left} {rng.choice(['and', 'or'])} {right})"
