@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from gbdmp.common.errors import Location, ModelError, listed
+from gbdmp.common.errors import ModelError, listed
 from gbdmp.model.instants import SAME_INSTANT
 from gbdmp.model.lowering.core import (
     AGED_CLOCKS,
@@ -18,9 +18,11 @@ from gbdmp.model.lowering.core import (
     Schedule,
     StagedProcess,
 )
+from gbdmp.model.model import Model
 from gbdmp.model.process import Process, Transition
 from gbdmp.semantics.state import Event, State
 from gbdmp.semantics.stepper import Stepper
+from gbdmp.semantics.wording import event_words
 
 # The time that a component's transition still takes at a given age; infinite if it is not to happen.
 Durations = Callable[[str, Transition, float], float]
@@ -141,7 +143,7 @@ class Clocks:
         return due if due < self._horizon * (1 - SAME_INSTANT) else math.inf
 
 
-def zero_delay_error(time: float, latest: list[str], where: Location | None) -> ModelError:
+def zero_delay_error(model: Model, time: float, latest: Iterable[Event | None]) -> ModelError:
     """`latest` are the last events of an instant that does not end."""
-    loop = listed(dict.fromkeys(latest))
-    return ModelError(f"time stands still at {time:g}, in a loop of zero delays: {loop}", where)
+    loop = listed(dict.fromkeys(event_words(model, event) for event in latest if event))
+    return ModelError(f"time stands still at {time:g}, in a loop of zero delays: {loop}", model.where)

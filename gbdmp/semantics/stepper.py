@@ -144,7 +144,7 @@ class Stepper:
         visited = {state: None}
         while (after := rounds[-1].after) != rounds[-1].before:
             if after in visited:
-                raise Livelock.through(list(visited), after)
+                raise Livelock.through(self.core, list(visited), after)
             visited[after] = None
             rounds.append(self._round(after, choose, tossed))
         return rounds
@@ -164,7 +164,7 @@ class Stepper:
         while pending:
             path, current, chance, choices = pending.pop()
             if current in path:
-                yield Ending(Livelock.through(path, current), chance, choices)
+                yield Ending(Livelock.through(self.core, path, current), chance, choices)
                 continue
             status, _ = self._update(current, True)
             tossed = {name: side for name, side in choices if name in self.core.coins}

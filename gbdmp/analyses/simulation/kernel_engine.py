@@ -94,7 +94,7 @@ class KernelEngine:
             raise_livelock(self.model, self.history(run, until_down))
         if status == ZERO_DELAYS:
             latest = deque(play(self.model, self.history(run, until_down)), _EVENTS_OF_A_LOOP)
-            raise zero_delay_error(latest[-1].time or 0.0, [str(p.event) for p in latest], self.model.where)
+            raise zero_delay_error(self.model, latest[-1].time or 0.0, (p.event for p in latest))
         raise ModelError(ENDLESS_MESSAGE, self.model.where)
 
     def effort(self, totals: Totals) -> float:

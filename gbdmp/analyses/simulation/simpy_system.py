@@ -137,7 +137,7 @@ class SimPySystem:
         if self.env.now - self._origin > self._instant * (1 + SAME_INSTANT):
             self._instant, self._at_once = self.env.now - self._origin, 0
         if self._at_once > most_events_at_once(len(self._state.components)):
-            raise zero_delay_error(self.env.now, list(map(str, self._latest)), self.model.where)
+            raise zero_delay_error(self.model, self.env.now, self._latest)
         self._step(self._stepper.fire(self._state, event), event)
 
     def _step(self, unstable: State, event: Event | None) -> None:
