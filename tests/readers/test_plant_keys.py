@@ -121,6 +121,15 @@ def test_a_subsystem_has_its_own_names_dates_and_common_causes(write):
         (PAIR % ("", "beta: 0.1") + ", gates: {m: {mutex: [A, B]}}", r"with 'common_causes' \(c\)"),
         (unit("mttf: 1, hidden: 1") + ", gates: {q: {seq: [A, B]}}", r"with 'hidden' \(B\)"),
         ("gates: {G: {grace: 1, of: A}, m: {mutex: [G, B]}}", r"with 'grace' \(G\)"),
+        (
+            "components: {A: {mttf: 1}, B: {mttf: 1}, C: {mttf: 1, hidden: 1}}, gates: {m: {mutex: [A, B]}}",
+            r"with 'hidden' \(C\)",
+        ),
+        (
+            "processes: {p: {states: [a, b], failed: [b], transitions: {a -> b: {rate: 1, when: failed(A)}}}}, "
+            "components: {A: {mttf: 1}, B: {process: p}}, gates: {q: {seq: [A, B]}}",
+            r"with 'when' \(B\)",
+        ),
     ],
 )
 def test_errors(changes, words):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 from gbdmp.common.errors import Problems, listed, quoted
 from gbdmp.common.graph_searches import closure
@@ -120,7 +120,7 @@ def _depends_on_mode(model: Model, node: str) -> bool:
 def _check_restriction(model: Model, gate: Gate, problems: Problems) -> None:
     about = f"the {gate.kind} gate {quoted(gate.name)}"
     reach = model.parents if model.switches else closure(gate.children, model.children)
-    _check_plant_keys(model, gate, reach, problems)
+    _check_plant_keys(model, gate, problems)
     for component in _components(model, reach):
         if any(transition.law for transition in component.process.transitions):
             message = (
@@ -134,17 +134,14 @@ def _check_restriction(model: Model, gate: Gate, problems: Problems) -> None:
             problems.error(f"{message}; only its last child may be repaired", gate.where)
 
 
-def _check_plant_keys(model: Model, gate: Gate, reach: Collection[str], problems: Problems) -> None:
-    """A date, a timer or a common cause cannot be blocked. A guard only holds events back, as a veto does."""
-    for key, owner, _ in model.plant_keys:
-        nodes = model.common_causes[owner].members if key == "common_causes" else (owner,)
-        if key not in ("when", "restart") and (key == "delay" or any(node in reach for node in nodes)):
-            problems.error(
-                f"the {gate.kind} gate {quoted(gate.name)} blocks events, which has no meaning with "
-                f"{key!r} ({owner}); use a guard, 'when', in its place",
-                gate.where,
-            )
-            return
+def _check_plant_keys(model: Model, gate: Gate, problems: Problems) -> None:
+    """A date, a timer or a common cause cannot be blocked, so the walk for these keys has no vetoes."""
+    for key, owner, _ in model.plant_keys[:1]:
+        problems.error(
+            f"the {gate.kind} gate {quoted(gate.name)} blocks events, and cannot be in one model with "
+            f"{key!r} ({owner}); use a guard, 'stops_when' or 'when', in place of the gate",
+            gate.where,
+        )
 
 
 def _why_not_forced(process: Process) -> str | None:
