@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -101,8 +101,8 @@ class Model(Located):
         guards = (each for component in guarded for each in component.conditions)
         return *(each.trigger for each in self.dependencies.values()), *dict.fromkeys(guards)
 
-    def refuse_plant_keys(self, by: str, instead: str, honoured: Collection[str] = ()) -> None:
-        if keys := [each for each in self.plant_keys if each.key not in honoured]:
+    def refuse_plant_keys(self, by: str, instead: str, which: Callable[[PlantKey], bool] = bool) -> None:
+        if keys := list(filter(which, self.plant_keys)):
             owners = {each.key: each.owner for each in reversed(keys)}
             uses = listed(f"{key!r} ({owners[key]})" for key in dict.fromkeys(each.key for each in keys))
             raise ModelError(f"{by} cannot take {uses}; {instead}", keys[0].where)

@@ -83,6 +83,9 @@ class StaticAnalysis(Tabular):
 
     1 - `probability` is the `reliability` if no failure is ever undone, and otherwise the `availability`.
     The other is None. So are both where nothing depends on time, or where switches or modes were ignored.
+
+    A model with any key of maintenance has a `mean_probability` over the mission. It is not `exact` if a
+    common cause has members whose repair takes time.
     """
 
     target: str
@@ -103,6 +106,8 @@ class StaticAnalysis(Tabular):
     notes: tuple[str, ...]
     availability: float | None = None
     reliability: float | None = None
+    mean_probability: float | None = None
+    exact: bool = True
 
     @property
     def tables(self) -> list[str]:

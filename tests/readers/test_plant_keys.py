@@ -126,7 +126,8 @@ def test_a_subsystem_has_its_own_names_dates_and_common_causes(write):
             r"with 'hidden' \(C\)",
         ),
         (
-            "processes: {p: {states: [a, b], failed: [b], transitions: {a -> b: {rate: 1, when: failed(A)}}}}, "
+            "processes: {p: {states: [a, b], failed: [b], "
+            "transitions: {a -> b: {rate: 1, when: failed(A)}}}}, "
             "components: {A: {mttf: 1}, B: {process: p}}, gates: {q: {seq: [A, B]}}",
             r"with 'when' \(B\)",
         ),

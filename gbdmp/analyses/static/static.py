@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from gbdmp.analyses.static.bdd_table import BYTES_PER_NODE, TooLarge
+from gbdmp.analyses.static.maintenance import MaintainedTree, with_maintenance
 from gbdmp.analyses.static.matrices import analyse_matrix
 from gbdmp.analyses.static.networks import with_networks_lowered
 from gbdmp.analyses.static.tree_analysis import TreeAnalysis
@@ -45,24 +46,22 @@ def static(
 ) -> StaticAnalysis:
     """Analyse a model as a Boolean function of independent components, exactly, at the horizon.
 
+    Periodic tests and common causes count too, and then there is a mean over the mission.
     `max_order` keeps the sets up to that order, and says what the cut sets beyond it amount to;
     `pivots` decompose that estimate. `limit` (100) caps the sets listed. `max_memory` is in GB.
     """
     model = model_of(model)
-    model.refuse_plant_keys("a static tree", "use `gbdmp solve` or `gbdmp simulate`")
     mission = define_mission(model, target, horizon, times, static=True)
-    tree, pivots = (
-        _tree_of(model, mission.target.condition),
-        tuple(dict.fromkeys([pivots] if isinstance(pivots, str) else pivots)),
-    )
+    maintained = with_maintenance(model, _tree_of(model, mission.target.condition), mission.horizon)
+    tree, pivots = maintained.tree, tuple(dict.fromkeys([pivots] if isinstance(pivots, str) else pivots))
     order = None if max_order is None else whole_number("--max-order", max_order, 0)
     cut_sets = cut_sets or frequency or bool(pivots) or (not path_sets and (order, limit) != (None, None))
     most = DEFAULT_LIMIT if limit is None else whole_number("--limit", limit, 0, MAX_LIMIT)
     gigabytes = real_number("--max-memory", max_memory, above=0, below=90)
     _check_pivots(model, tree, pivots, order)
-    notes = list(mission.notes)
+    notes = [*mission.notes, *maintained.notes]
     has_modes = any(f != 1 for g in tree.gates.values() for f in g.children.values())
-    word = None if model.switches or model.triggers or has_modes else _word_for_being_up(model, tree)
+    word = None if model.switches or model.triggers or has_modes else _word_for_being_up(model, maintained)
     if model.switches or model.triggers or has_modes:
         notes.append(
             "WARNING: switches, triggers and modes are ignored: everything is taken as required and active."
@@ -71,7 +70,12 @@ def static(
         with stopwatch() as clock:
             max_nodes = int(gigabytes * 1e9 / BYTES_PER_NODE)
             analysis = TreeAnalysis(
-                model, tree, np.array([*mission.times, mission.horizon]), max_nodes, progress
+                model,
+                tree,
+                maintained.events,
+                np.array([*mission.times, mission.horizon]),
+                max_nodes,
+                progress,
             )
             cuts, listing = analysis.family(False, order, most) if cut_sets else (None, [])
             is_matrix = model.is_matrix and tree.top == model.top
@@ -85,6 +89,8 @@ def static(
                 probability=analysis.probability,
                 availability=1 - analysis.probability if word == "availability" else None,
                 reliability=1 - analysis.probability if word == "reliability" else None,
+                mean_probability=analysis.mean() if model.plant_keys else None,
+                exact=not maintained.approximated,
                 times=mission.times,
                 probabilities=tuple(analysis.curve()),
                 cut_sets=cuts,
@@ -109,12 +115,14 @@ def static(
         ) from None
 
 
-def _word_for_being_up(model: Model, tree: Tree) -> str | None:
+def _word_for_being_up(model: Model, maintained: MaintainedTree) -> str | None:
     """Fixed probabilities and formulas may stand for anything, such as an accident, so they have none."""
-    components = [model.components[event] for event in tree.events]
-    if any(c.formula for c in components) or not any(c.process.transitions for c in components):
+    tree, tested = maintained.tree, maintained.events.values()
+    components = [model.components[event] for event in tree.events if event in model.components]
+    if any(c.formula for c in components) or not (tested or any(c.process.transitions for c in components)):
         return None
     for_good = tree.is_coherent and all(c.process.fails_for_good for c in components)
+    for_good &= not any(work.takes for event in tested for work in event.works)
     return "reliability" if for_good else "availability"
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from itertools import islice, product
 from typing import NamedTuple
@@ -15,16 +15,21 @@ from gbdmp.analyses.static.bdd_builder import build
 from gbdmp.analyses.static.bdd_table import BddManager, Diagram, TooLarge
 from gbdmp.analyses.static.cut_sets import ListedSet
 from gbdmp.analyses.static.events import Behaviour, behaviour_of
+from gbdmp.analyses.static.mission_mean import mean_of
+from gbdmp.analyses.static.tested_events import TestedChain, TestedEvent
 from gbdmp.analyses.static.trees import Tree
 from gbdmp.common.errors import ModelError, listed
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress
 from gbdmp.kernel.tables.layout import Array
+from gbdmp.model.laws import Law
 from gbdmp.model.model import Model
 from gbdmp.results.static import Approximations, Frequency, Importance, SetFamily, Truncation
 
 # Fussell-Vesely takes a pass over the cut sets' diagram for each event, and builds a function in each.
 _MOST_COVER_NODES = 2**23
+# For the mean: the times at which the diagram is weighed, their product with its size, and one batch.
+_MOST_POINTS, _MOST_WORK, _MOST_CELLS = 3_000_000, 5_000_000_000, 4_000_000
 
 
 class ListedFamily(NamedTuple):
@@ -35,21 +40,25 @@ class ListedFamily(NamedTuple):
 
 
 class TreeAnalysis:
-    def __init__(self, model: Model, tree: Tree, times: Array, max_nodes: int, progress: Progress) -> None:
+    def __init__(
+        self,
+        model: Model,
+        tree: Tree,
+        tested: Mapping[str, TestedEvent],
+        times: Array,
+        max_nodes: int,
+        progress: Progress,
+    ) -> None:
+        """The last of the `times` is the horizon. `tested` events stand in place of components, or beside."""
         self._model, self._tree, self._max_nodes, self._progress = model, tree, max_nodes, progress
+        self._tested, self._horizon = tested, float(times[-1])
+        self._chains = {event: TestedChain(event, self._horizon) for event in set(tested.values())}
         self.notes: list[str] = []
-        known: dict[object, Behaviour] = {}
-        behaviours = {}
-        for name in tree.events:
-            key = id(model.components[name].process), model.components[name].formula
-            behaviours[name] = known[key] = known.get(key) or behaviour_of(model.components[name], times)
+        behaviours = self._behaviours_at(times)
         built = build(tree, max_nodes, progress)
         self.events, self.function = built.events, built.function
         self._behaviours = [behaviours[name] for name in self.events]
-        by_level = np.array([side for each in self._behaviours for side in (each.down, each.up)]).reshape(
-            -1, len(times)
-        )
-        self._over_time = np.ascontiguousarray(by_level.T)
+        self._over_time = _by_time(self._behaviours, len(times))
         self.chances: Array = self._over_time[-1]
         self._down, self._up = self.chances.reshape(-1, 2).T  # by event
         self.probability = bdd_passes.probability(self.function, self.chances)
@@ -62,6 +71,42 @@ class TreeAnalysis:
             else bdd_passes.probability(self.function, chances)
             for chances in self._over_time[:-1]
         ]
+
+    def mean(self) -> float | None:
+        """Over the mission."""
+        processes = {id(c.process): c.process for n in self.events if (c := self._model.components.get(n))}
+        steps = [each for process in processes.values() for each in process.transitions]
+        breaks = [
+            np.zeros(1),
+            *(chain.dates for chain in self._chains.values()),
+            *(np.array(_landmarks(law)) for law in {each.law for each in steps if each.law}),
+        ]
+        rates = [*(chain.pace for chain in self._chains.values()), *(each.rate for each in steps)]
+        most = min(_MOST_POINTS, _MOST_WORK // (len(self.function.nodes) + len(self.events)))
+        mean = mean_of(self._curve_at, np.concatenate(breaks), self._horizon, max(rates, default=0), most)
+        if mean is None:
+            self.notes.append("The mean is left out, since this tree has too many dates for its size.")
+        return mean
+
+    def _curve_at(self, times: Array) -> Array:
+        values, batch = np.empty(len(times)), max(100, _MOST_CELLS // (1 + len(self.events)))
+        for first in range(0, len(times), batch):
+            self._progress("Averaging over the mission", first / len(times))
+            some, places = np.unique(times[first : first + batch], return_inverse=True)
+            behaviours = self._behaviours_at(some)
+            chances = _by_time([behaviours[name] for name in self.events], len(some))
+            found = np.array([bdd_passes.probability(self.function, row) for row in chances])
+            values[first : first + batch] = found[places]
+        return values
+
+    def _behaviours_at(self, times: Array) -> dict[str, Behaviour]:
+        known: dict[object, Behaviour] = {e: chain.behaviour(times) for e, chain in self._chains.items()}
+        behaviours = {name: known[event] for name, event in self._tested.items()}
+        for name in (name for name in self._tree.events if name not in behaviours):
+            component = self._model.components[name]
+            key = id(component.process), component.formula
+            behaviours[name] = known[key] = known.get(key) or behaviour_of(component, times)
+        return behaviours
 
     @cached_property
     def cut_sets(self) -> Diagram:
@@ -76,7 +121,9 @@ class TreeAnalysis:
         counts = bdd_passes.counts_by_order(whole, len(self.events)) if paths else self.cut_set_counts
         chances = self._opposite_chances() if paths else self.chances
         listing = list(islice(cut_sets.likeliest_sets(self._up_to(whole, max_order), chances), limit))
-        places = {name: place for place, name in enumerate(self._model.components)}
+        places = {
+            name: place for place, name in enumerate(dict.fromkeys((*self._model.components, *self._tested)))
+        }
         listing = [
             ListedSet(tuple(sorted(levels, key=lambda level: places[self.events[level // 2]])), p)
             for levels, p in listing
@@ -133,6 +180,11 @@ class TreeAnalysis:
         return FrozenDict((name, measures[name]) for name in ranked)
 
     def frequency(self, listing: list[ListedSet]) -> Frequency:
+        if dated := [name for name, event in self._tested.items() if event.works]:
+            raise ModelError(
+                f"--frequency cannot take 'test' and 'maintenance' ({listed(dated)}); `gbdmp solve` counts "
+                "the failures in the mission"
+            )
         unknown = [
             name
             for name, each in zip(self.events, self._behaviours, strict=True)
@@ -248,3 +300,16 @@ class TreeAnalysis:
         for number, side in turns:
             critical[table["level"][number] + side] += flows[number] * values[manager.roots[number, side]]
         return critical
+
+
+def _by_time(behaviours: list[Behaviour], count: int) -> Array:
+    """For each time, the chance of each level."""
+    by_level = np.array([side for each in behaviours for side in (each.down, each.up)]).reshape(-1, count)
+    return np.ascontiguousarray(by_level.T)
+
+
+def _landmarks(law: Law) -> list[float]:
+    """Times between which a life's distribution is smooth, however narrow it is."""
+    if law.certain is not None:
+        return [law.certain]
+    return [law.quantile(chance) for chance in (1e-15, 1e-6, 0.01, 0.5, 0.99, 1 - 1e-6, 1 - 1e-12)]

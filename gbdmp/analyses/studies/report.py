@@ -126,7 +126,7 @@ def _is_meant_as_static(model: Model) -> bool:
 
 def _is_timeless(model: Model, target: str | None) -> bool:
     return (
-        not (model.is_dynamic or model.reconfigures)
+        not (model.is_dynamic or model.reconfigures or model.plant_keys)
         and not any(component.process.transitions for component in model.components.values())
         and all(isinstance(atom, Failed) for atom in atoms(find_target(model, target).condition))
     )

@@ -54,10 +54,12 @@ def _shown(value: float | None, digits: int = 4) -> str:
 
 def _headlines(result: StaticAnalysis) -> Iterator[tuple[str, str]]:
     unit = result.time_unit
-    yield "probability, exact", number(result.probability)
+    yield f"probability, {'exact' if result.exact else 'approximate'}", number(result.probability)
     if len(result.times) <= _MOST_TIMES_SHOWN:
         for time, probability in zip(result.times, result.probabilities, strict=True):
             yield f"  at {given_time(time, unit)}", number(probability)
+    if result.mean_probability is not None:
+        yield "mean over the mission", number(result.mean_probability)
     for name, value in (("availability", result.availability), ("reliability", result.reliability)):
         if value is not None:
             yield f"{name} at {given_time(result.horizon, unit)}", exact_availability(result.probability)
@@ -73,7 +75,7 @@ def _headlines(result: StaticAnalysis) -> Iterator[tuple[str, str]]:
             yield label, "-" if value is None else time_text(value, unit)
     if cut := result.truncation:
         yield f"sum of the cut sets up to order {cut.max_order}", _shown(cut.kept, 6)
-        yield "neglected, exact", _shown(cut.neglected, 6)
+        yield "neglected" + ", exact" * result.exact, _shown(cut.neglected, 6)
         yield "  Hughes's bound", _shown(cut.hughes, 6)
         yield "  improved", _shown(cut.improved, 6)
         if cut.decomposed is not None:
