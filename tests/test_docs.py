@@ -7,6 +7,7 @@ import shutil
 import pytest
 from matplotlib import pyplot
 
+import gbdmp
 from tests.support.data import ROOT, SCENARIOS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -53,6 +54,18 @@ def test_transcripts(document, run):
 
 def test_the_readme_shows_the_model_that_it_runs():
     assert blocks(PAGES[0], "yaml")[0] == (SCENARIOS / "two_pumps.yaml").read_text()
+
+
+@pytest.mark.parametrize(
+    "text", blocks(ROOT / "docs/maintenance.md", "yaml"), ids=lambda text: text.splitlines()[0]
+)
+def test_the_models_of_maintenance_give_what_their_comments_say(text, write):
+    model = gbdmp.load(write(text))
+    assert not model.warnings
+    stated = float(re.search(r"mean unavailability (\S+)", text)[1])
+    estimate = gbdmp.simulate(model, runs=20_000, seed=1).mean_unavailability
+    assert estimate.value == pytest.approx(stated, abs=estimate.high - estimate.low + 1e-12)
+    assert estimate.high - estimate.low < stated
 
 
 def test_links_lead_somewhere():
