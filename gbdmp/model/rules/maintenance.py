@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import combinations
 
 from gbdmp.common.errors import Location, Problems, quoted
 from gbdmp.common.graph_searches import closure
 from gbdmp.model.conditions import atoms
-from gbdmp.model.maintenance import Upkeep
+from gbdmp.model.instants import SAME_INSTANT
+from gbdmp.model.maintenance import Calendar, Upkeep
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component
 from gbdmp.model.process import Process, Transition
@@ -89,6 +91,7 @@ class _Life:
             )
         if any(t.takes and t.calendar and t.takes.mean >= t.calendar.every for t in upkeep.planned):
             yield "a task or a test of ", " takes as long as the time between its dates, so dates are skipped"
+        yield from _work_never_done(upkeep)
 
     def _idle_keys(self) -> Iterator[tuple[str, str]]:
         upkeep, given = self._upkeep, self._upkeep.keys
@@ -115,11 +118,41 @@ class _Life:
             if any(not (t.restores and has_age) and not (t.coverage and self._hides) for t in quick):
                 ageless = ", takes off no age that matters," * (kind == "maintenance")
                 yield kind, f"since it takes no time{ageless} and has no hidden failure to find"
+        for task in (task for task in upkeep.maintenance if task.takes or task.crew or task.part):
+            if "coverage" in task.data and not self._hides:
+                yield "coverage", "which has no hidden failure to find"
+            sets_coverage = self._hides and "coverage" not in task.data
+            matters = self._ages or self._is_due_by_age or sets_coverage or len(upkeep.maintenance) > 1
+            if "restores" in task.data and task.restores and not matters:
+                yield "restores", "whose failure rate does not change with age"
 
     def _models_of_repair_differ(self) -> bool:
         """With full repairs, only a task can leave an age from before the last work."""
         share = self._upkeep.repair_restores
         return 0 < share < 1 or (share == 1 and any(t.restores < 1 for t in self._upkeep.maintenance))
+
+
+def _work_never_done(upkeep: Upkeep) -> Iterator[_Remark]:
+    """Of those due together, the one that does most is done; among equals, the first declared."""
+    for kind, works, key in (("task", upkeep.maintenance, "restores"), ("test", upkeep.test, "coverage")):
+        ranked = sorted(enumerate(works, 1), key=lambda each: -getattr(each[1], key))
+        for (winner, better), (loser, work) in combinations(ranked, 2):
+            if work.calendar and better.calendar and _has_all_dates(better.calendar, work.calendar):
+                yield (
+                    f"{kind} {loser} of ",
+                    f" is never done: {kind} {winner} falls due at each of its dates, and only the one with "
+                    f"the greatest {key!r} is done, or else the first",
+                )
+            elif better.restores == 1 and better.at_age and better.at_age <= (work.at_age or 0):
+                yield (
+                    f"task {loser} of ",
+                    f" is never done: task {winner} comes first, and takes off all the age",
+                )
+
+
+def _has_all_dates(calendar: Calendar, other: Calendar) -> bool:
+    steps = (other.first - calendar.first) / calendar.every, other.every / calendar.every
+    return round(steps[0]) >= 0 and all(abs(n - round(n)) <= SAME_INSTANT * (1 + n) for n in steps)
 
 
 def _idle_restarts(process: Process) -> Iterator[_Remark]:
