@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import quad
 
 import gbdmp
-from tests.support.data import close
+from tests.support.data import ROOT, close
 
 TESTED = {"failure_rate": 0.01, "hidden": 1, "time_to_repair": 0, "test": {"every": 10}}
 
@@ -74,6 +74,11 @@ def test_the_mean_sees_a_quick_repair_after_each_test():
 
     area = 1000 - found / rate + quad(after_the_test, 0, 1000, points=[0.1, 1], epsabs=0)[0]
     assert gbdmp.static(written, horizon=2000).mean_probability == close(area / 2000, 1e-8)
+
+
+def test_a_pressure_protection_system():
+    result = gbdmp.static(ROOT / "tests/data/maintenance/hipps.yaml")
+    assert (result.probability, result.mean_probability) == close((0.00162090603, 0.0123660323), 1e-8)
 
 
 def test_greek_letters():
