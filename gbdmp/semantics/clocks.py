@@ -36,7 +36,7 @@ class _Own:
     state: str | None = None
     due: dict[Transition, float] = field(default_factory=dict)
     paused: dict[object, float] = field(default_factory=dict)
-    ages: dict[object, float] = field(default_factory=lambda: dict.fromkeys(AGED_CLOCKS, 0.0))
+    ages: dict[object, float] = field(default_factory=dict)
     ages_after_work: dict[object, float] = field(default_factory=lambda: dict.fromkeys(AGED_CLOCKS, 0.0))
     dates_past: int = 0
 
@@ -65,6 +65,10 @@ class Clocks:
         self._duration = duration
         self._horizon = horizon
         self._own = {name: _Own() for name in stepper.core.components}
+        for name, own in self._own.items():  # any other process may call a clock "life" too
+            own.ages = dict.fromkeys(
+                AGED_CLOCKS if isinstance(self._process(name), StagedProcess) else (), 0.0
+            )
         self._now = 0.0
         self._automatic: Event | None = None
 

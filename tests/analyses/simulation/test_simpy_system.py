@@ -65,3 +65,9 @@ def test_the_example_against_the_closed_form_of_one_crew():
     # A full tank would cover the first 0.2 h of each outage, and it is seldom short of full.
     assert math.exp(-0.2) - 0.01 < dry / down < math.exp(-0.2) + 0.03
     assert study(model, crews=2, capacity=0.2, hours=40_000)[0] == pytest.approx(0.2**2, rel=0.06)
+
+
+def test_a_repair_renews_a_clock_that_is_called_life():
+    life = {"law": "fixed", "value": 9, "clock": "life"}
+    model = {"horizon": 30, "components": {"A": {"time_to_failure": life, "time_to_repair": 1}}}
+    assert gbdmp.simulate(model, engine="simpy", runs=2).mean_unavailability.value == pytest.approx(0.1)
