@@ -20,7 +20,7 @@ from gbdmp.semantics.clocks import Clocks, zero_delay_error
 from gbdmp.semantics.events import find_event, named_events
 from gbdmp.semantics.livelock import Livelock
 from gbdmp.semantics.state import Event, State, switch_state_name
-from gbdmp.semantics.stepper import Stepper
+from gbdmp.semantics.stepper import Round, Stepper
 
 _REMEMBERED_EVENTS = 100
 
@@ -172,6 +172,10 @@ class SimPySystem:
             raise livelock.after(list(self._latest), self.model.where, self._events) from None
         self._state, self._status = last.after, last.status
         self._clocks.follow(self._state, self._instant, event)
+        self._settled(self._instant, event, last)
+
+    def _settled(self, time: float, event: Event | None, stable: Round) -> None:
+        """For a subclass that follows every event of the core, automatic ones included."""
 
     def _set_alarm(self) -> None:
         """SimPy cannot cancel a timeout, so one that is out of date rings to no effect."""

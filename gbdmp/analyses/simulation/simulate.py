@@ -65,8 +65,6 @@ def simulate(
     mission = replace(mission, details=bool(details))
     if rare:
         model.refuse_plant_keys("--rare", "`gbdmp simulate` can")  # not adapted yet
-    if details and engine != "kernel":
-        raise ModelError("--details runs on the kernel")  # not adapted yet
     if rare and details:
         raise ModelError("--rare steers histories for the target alone, so it cannot give --details")
     if engine not in _ENGINES:
