@@ -16,7 +16,7 @@ from gbdmp.kernel.compiling.jit import entry, inline
 from gbdmp.kernel.tables.layout import NONE, Array, record
 
 _STEPS_PER_CALL = 5_000_000
-_PATHS_PER_CALL = 10_000
+_EDGES_PER_CALL = 20_000
 
 # `filter` has a bit for each child's label, which spares most searches of the children.
 TRIE_NODE = record(
@@ -64,12 +64,15 @@ def build_trie(sequences: Iterable[tuple[tuple[int, ...], Iterable[int]]]) -> Tr
     return Trie(np.array(rows, TRIE_NODE), child_labels, nodes, np.array(last_states, np.int64))
 
 
-def minimal_paths(graph: Graph, trie: Trie, length: int) -> Iterator[tuple[Array, float]]:
-    """Batches of paths, each with the rough share of the search that is done."""
-    size = len(trie.nodes)
-    paths = np.zeros((_PATHS_PER_CALL, length + 1), np.int64)
+def minimal_paths(graph: Graph, trie: Trie, length: int, revisits: bool) -> Iterator[tuple[Array, float]]:
+    """Batches of paths, each with the rough share of the search that is done.
+
+    With `revisits`, a path may come back to a state after a listed event.
+    """
+    size, most_edges = len(trie.nodes), 1 + length * (1 + graph.most_unlisted)
+    paths = np.zeros((1 + _EDGES_PER_CALL // most_edges, most_edges), np.int64)
     stack = Stack(
-        np.zeros(length + 2, FRAME),
+        np.zeros(most_edges + 1 + graph.most_unlisted, FRAME),
         np.zeros(1, np.int64),
         np.zeros(size, np.int64),
         np.zeros(size, bool),
@@ -78,7 +81,7 @@ def minimal_paths(graph: Graph, trie: Trie, length: int) -> Iterator[tuple[Array
     # The edges of the start, with the root of the trie as the only match.
     stack.frames["end"][0], stack.frames["matches"][0] = graph.row_ends[1], 1
     while stack.depth[0] >= 0:
-        count = _search(graph, trie, stack, length)
+        count = _search(graph, trie, stack, length, revisits)
         share, scale = 0.0, 1.0
         for depth, (edge, end, _, _) in enumerate(stack.frames[: min(3, stack.depth[0] + 1)].tolist()):
             first = graph.row_ends[graph.rows[graph.targets[stack.frames["edge"][depth - 1]]]] if depth else 0
@@ -136,15 +139,16 @@ def _is_represented(graph: Graph, trie: Trie, stack: Stack, matches: int, state:
 
 
 @inline
-def _was_visited(graph: Graph, stack: Stack, depth: int, state: int) -> bool:
-    for earlier in range(depth):  # noqa: SIM110 - Numba has no generators here
-        if graph.targets[stack.frames[earlier].edge] == state:
+def _was_visited(graph: Graph, stack: Stack, depth: int, state: int, since: int) -> bool:
+    """Since so many events were listed."""
+    for earlier in range(depth):
+        if graph.targets[stack.frames[earlier].edge] == state and stack.frames[earlier + 1].length >= since:
             return True
     return False
 
 
 @entry
-def _search(graph: Graph, trie: Trie, stack: Stack, length: int) -> int:
+def _search(graph: Graph, trie: Trie, stack: Stack, length: int, revisits: bool) -> int:
     """Go on from where the last call stopped. Returns the number of paths found."""
     depth, found = stack.depth[0], 0
     for _ in range(_STEPS_PER_CALL):
@@ -160,7 +164,7 @@ def _search(graph: Graph, trie: Trie, stack: Stack, length: int) -> int:
             continue
         state = graph.targets[edge]
         listed = frame.length + graph.label_ends[edge] - graph.label_starts[edge]
-        if not graph.down[state] and not _was_visited(graph, stack, depth, state):
+        if not graph.down[state] and not _was_visited(graph, stack, depth, state, listed * revisits):
             depth += 1
             deeper, row = stack.frames[depth], graph.rows[state]
             deeper.edge, deeper.end = graph.row_ends[row], graph.row_ends[row + 1]
@@ -169,7 +173,7 @@ def _search(graph: Graph, trie: Trie, stack: Stack, length: int) -> int:
         if graph.down[state] and listed == length:
             matches = _match(graph, trie, stack, edge, frame.matches)
             if not _is_represented(graph, trie, stack, matches, state):
-                for place in range(length + 1):
+                for place in range(stack.paths.shape[1]):
                     stack.paths[found, place] = stack.frames[place].edge if place <= depth else NONE
                 found += 1
             _unmatch(stack, frame.matches, matches)

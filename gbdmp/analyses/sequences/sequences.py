@@ -4,33 +4,36 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cache
-from typing import NamedTuple
+from itertools import chain
+from typing import Any
 
 from gbdmp.analyses.markov.reachability import unpacked
 from gbdmp.analyses.sequences.graph import Graph, Neighbourhood
+from gbdmp.analyses.sequences.listing import Labels
 from gbdmp.analyses.sequences.search import build_trie, minimal_paths
+from gbdmp.analyses.sequences.timing import Step, Timing
 from gbdmp.analyses.sequences.witness import Witness
 from gbdmp.common.arguments import whole_number
 from gbdmp.common.errors import listed
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
-from gbdmp.kernel.tables.layout import NONE, Array, event_of_label
+from gbdmp.kernel.tables.layout import NONE, Array
 from gbdmp.model.expressions.arguments import checked_time_limit
+from gbdmp.model.lowering.assembly import core_of
+from gbdmp.model.lowering.core import AUTOMATIC, NEVER, is_immediate
+from gbdmp.model.lowering.dates import work_can_coincide
 from gbdmp.model.mission import find_target
 from gbdmp.model.model import Model
 from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.results.base import Interrupted
 from gbdmp.results.cut_sequences import CutSequence, Sequences
-from gbdmp.semantics.state import Event
+from gbdmp.semantics.state import State
 
 DEFAULT_LENGTH, MAX_LENGTH = 4, 100
 MAX_SEQUENCES = 1_000_000
-
-Labels = tuple[int, ...]
 
 
 def sequences(
@@ -68,19 +71,33 @@ def sequences(
         return search.result(clock())
 
 
-class _Arrival(NamedTuple):
-    state: int
-    events: int  # that lead into it
-
-
 @dataclass
 class _Paths:
-    """The paths that list the same events."""
+    """The paths that list the same events. Once one is not ruled out, only such ones count."""
 
+    objection: str | None
     probability: float = 0.0
     best_chance: float = -1.0
-    best: list[_Arrival] = field(default_factory=list)
+    best: list[int] = field(default_factory=list)  # its edges in the state space
     last_states: set[int] = field(default_factory=set)
+
+
+class _Subsequences:
+    """A trie of the sequences so far."""
+
+    def __init__(self) -> None:
+        self._root: dict[int, Any] = {}
+
+    def add(self, labels: Labels) -> None:
+        node = self._root
+        for label in (*labels, NONE):
+            node = node.setdefault(label, {})
+
+    def has_one_of(self, labels: Labels) -> bool:
+        nodes = {id(self._root): self._root}
+        for label in labels:
+            nodes |= {id(node[label]): node[label] for node in nodes.values() if label in node}
+        return any(NONE in node for node in nodes.values())
 
 
 class _Search:
@@ -97,10 +114,12 @@ class _Search:
         self._max_length = max_length
         self._found = found
         self._progress = progress
-        model.refuse_plant_keys("a search for sequences", "`gbdmp simulate` can")  # not adapted yet
-        self._neighbourhood = Neighbourhood(model.in_any_order(), self._target.condition)
-        self._names = list(model.components)
-        self._event = cache(self._event_of)
+        self._neighbourhood = Neighbourhood(model, self._target.condition)
+        self._space, self._listing = self._neighbourhood.explorer.space, self._neighbourhood.listing
+        self._has_probabilities = _has_probabilities(model)
+        self._timing = Timing(model, self._state)
+        self._checks_times = self._timing.can_object and not self._has_probabilities
+        self._listed = _Subsequences()
         self._minimal: dict[Labels, _Paths] = {}
         self._pending: dict[Labels, _Paths] = {}
         self._ranked: list[CutSequence] = []
@@ -112,8 +131,9 @@ class _Search:
             if not self._neighbourhood.reach(length, length == self._max_length, self._progress):
                 return self.stop("the limit on memory")
             graph = self._neighbourhood.graph(length)
-            trie = build_trie((labels, paths.last_states) for labels, paths in self._minimal.items())
-            for batch, share in minimal_paths(graph, trie, length):
+            # One that is ruled out stands for no other. With clocks, a state is not the same a second time.
+            trie = build_trie((its, p.last_states) for its, p in self._minimal.items() if not p.objection)
+            for batch, share in minimal_paths(graph, trie, length, self._checks_times):
                 for edges in batch:
                     self._add(graph, edges[edges != NONE])
                 self._progress(f"Length {length}: {len(self._pending):,} found", share)
@@ -124,58 +144,89 @@ class _Search:
         return None
 
     def stop(self, reason: str) -> None:
-        partly = " Those listed of that length are minimal, but their probabilities may be too low."
+        """A path that is yet to be found may make possible what seems to be ruled out."""
+        self._pending = {labels: paths for labels, paths in self._pending.items() if not paths.objection}
+        partly = " Those listed of that length are minimal"
+        partly += ", but their probabilities may be too low." if self._has_probabilities else "."
         note = f"INCOMPLETE: {reason} ended the search at length {self._searched + 1}."
         self._notes.append(note + partly * bool(self._pending))
         self._hand_out()
 
     def result(self, seconds: float) -> Sequences:
-        notes = list(self._notes)
-        if self._model.first_timed_transition:
-            notes.append(
-                "Events may come in any order, which the laws may rule out, and have no probability."
-            )
-        if self._neighbourhood.explorer.space.initial_edge_count > 1:
-            weighed = ", but its chance is in each probability" * (not self._model.first_timed_transition)
-            notes.append(f"The start is random. Its draws are not events{weighed}.")
-        if () in self._minimal:
-            notes.append(self._down_from_the_start(self._minimal[()]))
         return Sequences(
             model=self._model.name,
             seconds=seconds,
             target=self._target.name,
             max_length=self._max_length,
-            complete=self._searched == self._max_length,
+            complete=self._searched == self._max_length and not work_can_coincide(self._model),
             counts=FrozenDict(Counter(len(sequence.events) for sequence in self._ranked)),
             sequences=tuple(self._ranked),
-            notes=tuple(notes),
+            notes=(*self._notes, *self._general_notes()),
         )
+
+    def _general_notes(self) -> Iterator[str]:
+        if ruled_out := sum(sequence.ruled_out for sequence in self._ranked):
+            yield (
+                f"Fixed times rule out {ruled_out:,} of them: no history begins with just those events. "
+                "The laws may rule out others too. None has a probability."
+            )
+        elif not self._has_probabilities:
+            yield "Events may come in any order, which the laws may rule out, and have no probability."
+        if work_can_coincide(self._model):
+            yield (
+                "Tasks and tests are taken to fall due one at a time. A sequence that needs one of them at "
+                "the very instant of another event may be missing."
+            )
+        if any(kind in ("crew", "stock", "delay") for kind, _ in core_of(self._model).helpers.values()):
+            summed = " Each probability covers them, wherever they come." * self._has_probabilities
+            yield f"Waits for crews, parts and the delays of strategies are not events.{summed}"
+        if self._space.initial_edge_count > 1:
+            weighed = ", but its chance is in each probability" * self._has_probabilities
+            yield f"The start is random. Its draws are not events{weighed}."
+        if () in self._minimal:
+            yield self._down_from_the_start(self._minimal[()])
+
+    def _state(self, number: int) -> State:
+        return unpacked(self._neighbourhood.explorer.packing, self._space.keys[number])
 
     def _down_from_the_start(self, paths: _Paths) -> str:
         """The empty sequence names no cause, so this note does."""
-        key = self._neighbourhood.explorer.space.keys[paths.best[0].state]
-        states = unpacked(self._neighbourhood.explorer.packing, key).components
-        failed = listed(n for n, state in states.items() if state in self._model.components[n].process.failed)
+        states, core = self._state(self._space.edges.targets[paths.best[0]]).components, core_of(self._model)
+        components = self._model.components.items()
+        failed = listed(n for n, c in components if core.as_written(n, states[n]) in c.process.failed)
         return f"The system can be down from the start, most likely with {failed or 'no component'} failed."
 
     def _add(self, graph: Graph, edges: Array) -> None:
-        spans = list(zip(graph.label_starts[edges].tolist(), graph.label_ends[edges].tolist(), strict=True))
+        spans = zip(graph.label_starts[edges].tolist(), graph.label_ends[edges].tolist(), strict=True)
         labels = tuple(label for start, end in spans for label in graph.labels[start:end].tolist())
         states, chance = graph.targets[edges].tolist(), math.prod(graph.chances[edges].tolist())
-        paths = self._pending.setdefault(labels, _Paths())
+        paths = self._pending.get(labels)
+        objection = self._objection(graph.origins[edges], states) if self._checks_times else None
+        # If no shorter sequence is within it, the search has skipped none of its paths: that is the proof.
+        if objection and (paths or self._listed.has_one_of(labels)):
+            return
+        if not paths or paths.objection:
+            paths = self._pending[labels] = _Paths(objection)
         paths.probability += chance
         paths.last_states.add(states[-1])
         if chance > paths.best_chance:
-            paths.best_chance = chance
-            paths.best = [
-                _Arrival(state, end - start) for state, (start, end) in zip(states, spans, strict=True)
-            ]
+            paths.best_chance, paths.best = chance, graph.origins[edges].tolist()
+
+    def _objection(self, edges: Array, states: list[int]) -> str | None:
+        labels, ends = self._space.labels
+        events = map(self._listing.event, labels[ends[edges[1:]]].tolist())
+        return self._timing.objection(list(map(Step, states, events, states[1:])))
 
     def _hand_out(self) -> None:
-        # Rounded, so that sequences of equal probability come in the order of declaration.
         complete = {labels: paths for labels, paths in self._pending.items() if paths.best}
-        ranked = sorted(complete, key=lambda labels: (-float(f"{complete[labels].probability:.12g}"), labels))
-        batch = tuple(self._sequence(labels, complete[labels]) for labels in ranked)
+
+        def rank(labels: Labels) -> tuple[bool, float, Labels]:
+            """Rounded, so that sequences of equal probability come in the order of declaration."""
+            return bool(complete[labels].objection), -float(f"{complete[labels].probability:.12g}"), labels
+
+        batch = tuple(self._sequence(labels, complete[labels]) for labels in sorted(complete, key=rank))
+        for labels in complete if self._checks_times else ():
+            self._listed.add(labels)
         self._minimal, self._pending, self._ranked = (
             self._minimal | self._pending,
             {},
@@ -185,13 +236,20 @@ class _Search:
             self._found(batch)
 
     def _sequence(self, labels: Labels, paths: _Paths) -> CutSequence:
-        events = tuple(map(self._event, labels))
-        states, sizes = zip(*paths.best, strict=True)
-        keys = self._neighbourhood.explorer.space.keys[list(states)].tobytes()
-        probability = None if self._model.first_timed_transition else paths.probability
-        return CutSequence(events, probability, Witness(self._model, self._target, events, keys, sizes))
+        events, ends = self._space.labels
+        steps = [self._listing.of_the_stepper(events[ends[e] : ends[e + 1]].tolist()) for e in paths.best]
+        keys = self._space.keys[self._space.edges.targets[paths.best]].tobytes()
+        witness = Witness(self._model, self._target, tuple(chain(*steps)), keys, tuple(map(len, steps)))
+        probability = paths.probability if self._has_probabilities else None
+        words = tuple(map(self._listing.words, labels))
+        return CutSequence(words, probability, witness, bool(paths.objection), paths.objection)
 
-    def _event_of(self, label: int) -> str:
-        number, source, target = event_of_label(label)
-        states = self._model.components[self._names[number]].process.states
-        return str(Event(self._names[number], states[source], states[target]))
+
+def _has_probabilities(model: Model) -> bool:
+    """Whether all its times are exponential or, in a plant, 0."""
+    if not model.plant_keys:
+        return not model.first_timed_transition
+    transitions = (
+        t for component in core_of(model).components.values() for t in component.process.transitions
+    )
+    return all(t.law in (None, AUTOMATIC, NEVER) or is_immediate(t) for t in transitions)

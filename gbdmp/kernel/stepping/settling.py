@@ -120,6 +120,12 @@ def label_of(work: Work, component: Any, state: Any) -> Any:
 
 
 @inline
+def _note_failure(work: Work, label: Any) -> None:
+    if work.failures[0] + 1 < len(work.failures):  # more are far beyond any length searched
+        append(work.failures, label)
+
+
+@inline
 def note_if_failure(tables: Tables, work: Work, component: Any, state: Any) -> None:
     if not len(work.failures):
         return
@@ -127,8 +133,8 @@ def note_if_failure(tables: Tables, work: Work, component: Any, state: Any) -> N
         tables.states[tables.elements[component].first_state + state].failed
         and not work.now[component].failed
     )
-    if fails and work.failures[0] + 1 < len(work.failures):  # more are far beyond any length searched
-        append(work.failures, label_of(work, component, state))
+    if fails:
+        _note_failure(work, label_of(work, component, state))
 
 
 @inline
@@ -148,6 +154,8 @@ def _toss_coins(tables: Tables, work: Work) -> None:
             if work.now[coin].side == UNTOSSED and _is_activated(tables, work, component):
                 work.now[coin].side = SPARED + draw(tables, work, tables.laws[tables.elements[coin].program])
                 work.registers[0].has_tossed = True
+                if len(work.failures) and work.now[coin].side == STRUCK:
+                    _note_failure(work, label_of(work, coin, STRUCK - SPARED))
 
 
 @inner

@@ -213,6 +213,12 @@ class Core(Model):
             lambda t: None if t.law == AUTOMATIC else 0.0 if t.law == NEVER else rate_of(t)
         )
 
+    def without_times(self) -> Model:
+        """As `in_any_order`. A plant's times keep their means, and those of 0 still come before all else."""
+        if not self.plant_keys:
+            return self.written.in_any_order()
+        return self._with_rates(_rate_of_its_mean)
+
     def written_name(self, component: str) -> str:
         """For a helper, that of the user's part behind it."""
         return self.helpers[component].name if component in self.helpers else component
@@ -265,6 +271,12 @@ class Core(Model):
         if not self.plant_keys:
             return condition
         return on_stages(condition, {name: c.process for name, c in self.components.items()}, True)
+
+
+def _rate_of_its_mean(transition: Transition) -> float | None:
+    if not transition.law or is_immediate(transition):
+        return None
+    return 1 / min(max(transition.law.mean, 1e-100), 1e100)
 
 
 def on_stages(condition: Condition, processes: Mapping[str, Process], counting_latent: bool) -> Condition:

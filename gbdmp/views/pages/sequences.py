@@ -24,6 +24,8 @@ def events_text(sequence: CutSequence) -> str:
 
 def row_of(rank: int, sequence: CutSequence) -> tuple[str, str, str]:
     probability = "-" if sequence.probability is None else f"{sequence.probability:.3e}"
+    if sequence.ruled_out:
+        return str(rank), "ruled out", f"{events_text(sequence)}  [{sequence.reason}]"
     return str(rank), probability, events_text(sequence)
 
 
