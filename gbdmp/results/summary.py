@@ -42,7 +42,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Exploration:
-    """`depth` is the length up to which every sequence of events was tried, if the search is not complete."""
+    """`depth` is the length up to which every sequence of events was tried, if the search was cut short."""
 
     complete: bool
     states: int

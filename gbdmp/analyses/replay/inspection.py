@@ -16,6 +16,8 @@ from gbdmp.common.progress import Progress
 from gbdmp.kernel.tables.builder import build_tables
 from gbdmp.kernel.tables.layout import NONE
 from gbdmp.model.conditions import Condition, Constant, Not
+from gbdmp.model.lowering.assembly import core_of
+from gbdmp.model.lowering.dates import work_can_coincide
 from gbdmp.model.mission import Target, find_target
 from gbdmp.model.model import Model
 from gbdmp.model.parts import MachineSwitch
@@ -36,8 +38,8 @@ def inspect(
     budget = DEFAULT_MAX_STATES if max_states is None else checked_max_states(max_states)
     invariants = [find_target(model, text) for text in never]
     aim = Target("", Constant(False)) if target is None and model.top is None else find_target(model, target)
-    model.refuse_plant_keys("--explore", "`gbdmp simulate` can")  # not adapted yet
-    explorer = Explorer(model.in_any_order(), aim.condition, inspection=True)
+    core = core_of(model)
+    explorer = Explorer(core.without_times(), aim.condition, inspection=True)
     explorer.explore_breadth_first(budget, progress, strictly=False)
     search = _Search(model, aim, explorer)
     findings = (
@@ -47,10 +49,15 @@ def inspect(
         *search.unused_parts_of_machines(),
         *search.idle_components(),
     )
-    if model.first_timed_transition:
+    if core.first_timed_transition:
         search.notes.append("The search lets events come in any order, which the model's laws may rule out.")
+    if work_can_coincide(model):
+        search.notes.append(
+            "It takes tasks and tests to fall due one at a time, so it may miss a state that needs one of "
+            "them at the very instant of another event."
+        )
     depth = None if explorer.is_complete else len(search.path_to(explorer.explored)) - 1
-    return Exploration(explorer.is_complete, explorer.explored, budget, depth, findings, tuple(search.notes))
+    return Exploration(search.is_complete, explorer.explored, budget, depth, findings, tuple(search.notes))
 
 
 class _Search:
@@ -60,7 +67,8 @@ class _Search:
         self._model = model
         self._target = target
         self._explorer = explorer
-        self._so_far = "" if explorer.is_complete else " in the states searched"
+        self.is_complete = explorer.is_complete and not work_can_coincide(model)
+        self._so_far = "" if self.is_complete else " in the states searched"
         self.path_to = explorer.shortest_paths()
         self.notes: list[str] = []
 
@@ -140,7 +148,8 @@ class _Search:
         keys = self._explorer.space.keys
         for name, component in self._model.components.items() if len(keys) else ():
             highest = self._explorer.packing.column(keys, name).max()
-            if component.process.mode_of[component.process.states[highest]] == 0:
+            process = self._explorer.model.components[name].process
+            if process.mode_of[process.states[highest]] == 0:
                 yield _finding("never_activated", f"{name} is never activated{self._so_far}", component.where)
 
     def _witnessed(

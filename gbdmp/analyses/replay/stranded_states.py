@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations, islice, product
 
 import numpy as np
 
-from gbdmp.analyses.markov.reachability import Explorer
+from gbdmp.analyses.markov.reachability import Explorer, unpacked
 from gbdmp.kernel.tables.layout import REQUIRED, Array
 from gbdmp.model.conditions import Condition, InMode, atoms
 from gbdmp.model.model import Model
 from gbdmp.model.parts import MachineSwitch, Switch
 from gbdmp.semantics.state import SwitchState
+from gbdmp.semantics.stepper import Stepper
 
 # States tested, each counted by the words of its key; a call into the kernel costs about 200.
 _BUDGET = 20_000_000
@@ -29,12 +31,20 @@ class Stranding:
 def find_strandings(explorer: Explorer, target: Condition) -> tuple[list[Stranding], bool]:
     """The nearest state that each smallest set of switches could bring up, and whether all were tried.
 
-    The components stay as they are: the provoked events of the other setting are not played.
+    The components stay as they are: the provoked events of the other setting are not played. A state in
+    which a switch is waiting out its delay is not stranded: the one after its move is judged instead.
     """
     space, switches = explorer.space, _switches_that_matter(explorer.model, target)
     states = np.flatnonzero(space.down)
     found: list[Stranding] = []
-    budget = _BUDGET
+    budget, stepper = _BUDGET, Stepper(explorer.model)
+
+    @cache
+    def is_at_rest(state: int) -> bool:
+        delays = stepper.core.delays
+        failed = stepper.status(unpacked(explorer.packing, space.keys[state])).failed if delays else {}
+        return not any(failed[switch] for switch in delays)
+
     for size in range(1, len(switches) + 1):
         rescued = np.zeros(len(states), np.bool_)
         for group in combinations(switches, size) if len(states) else ():
@@ -45,8 +55,9 @@ def find_strandings(explorer: Explorer, target: Condition) -> tuple[list[Strandi
                     return found + ([nearest] if nearest else []), False
                 up = ~explorer.holds(explorer.tables, _with_setting(explorer, space.keys[states], setting))
                 rescued |= up
-                if up.any() and (nearest is None or states[up.argmax()] < nearest.state):
-                    nearest = Stranding(int(states[up.argmax()]), setting)
+                state = next(filter(is_at_rest, map(int, states[up])), None)
+                if state is not None and (nearest is None or state < nearest.state):
+                    nearest = Stranding(state, setting)
             found += [nearest] if nearest else []
         states = states[~rescued]
     return found, True

@@ -74,6 +74,8 @@ def _search(exploration: Exploration) -> Iterator[str]:
     states = counted(exploration.states, "stable state")
     if exploration.complete:
         yield f"The search was complete: it covered all {states}."
+    elif exploration.depth is None:
+        yield f"The search covered all {states} that it could reach, but is not proven to be complete."
     else:
         yield (
             f"The search was not complete: it stopped after {states} (--max-states is "

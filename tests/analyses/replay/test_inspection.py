@@ -110,3 +110,44 @@ def test_faults_of_random_models_are_those_that_the_stepper_finds(model):
         assert [step.down for step in steps] == [False] * (len(steps) - 1) + [True]
     if "stranded" in found:
         assert gbdmp.replay(model, events=found["stranded"].events).steps[-1].down
+
+
+def explored(model, **options):
+    return gbdmp.check(model, explore=True, **options).exploration
+
+
+@pytest.mark.parametrize("name", ["data_centre", "maintained_pumps", "safety_function"])
+def test_the_examples_of_maintenance_raise_no_alarm(name):
+    found = explored(scenario(name))
+    assert not found.findings and found.depth is None
+    assert found.complete == (name != "safety_function")  # its calendars share dates
+    assert ("not proven" in str(gbdmp.check(scenario(name), explore=True))) != found.complete
+
+
+def delayed_pair(**switch):
+    unit = {"mttf": 100, "mttr": 1, "crew": "team"}
+    return {
+        "crews": {"team": {"size": 1, "delay": 1}},
+        "components": {"A": unit, "B": unit, "C": {"mttf": 100}},
+        "gates": {"both": {"and": ["A", "B"]}},
+        "switches": {"S": {"strategy": "latest", "units": ["A", "B"], "delay": 2, **switch}},
+        "top": "both",
+    }
+
+
+def test_a_switch_that_waits_out_its_delay_strands_nothing():
+    assert not explored(delayed_pair()).findings
+
+
+def test_the_parts_of_a_delayed_machine_are_judged_as_without_the_delay():
+    def findings(delay):
+        moves = [{"a -> b": "state(x) == F2"}, {"a -> c": "state(x) == F2"}, {"b -> a": "not failed(x)"}]
+        states = {"a": [1, 0], "b": [0, 1], "c": [0, 1]}
+        model = delayed_pair() | {
+            "machines": {"m": {"inputs": ["x"], "states": states, "transitions": moves}},
+            "switches": {"S": {"machine": "m", "inputs": ["A"], "outputs": ["A", "B"], **delay}},
+        }
+        return [(each.kind, each.message) for each in explored(model).findings]
+
+    assert findings({"delay": 2}) == findings({})
+    assert [kind for kind, _ in findings({})] == ["unreached_state", "shadowed"]
