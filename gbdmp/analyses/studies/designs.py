@@ -13,6 +13,7 @@ from gbdmp.analyses.simulation.stopping import DEFAULT_PRECISION, Limits
 from gbdmp.common.arguments import checked_max_states
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.progress import Progress, silent
+from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.mission import Mission, define_mission, listed_times
 from gbdmp.model.model import Model
 from gbdmp.results.estimates import UNKNOWN
@@ -37,6 +38,7 @@ class Study:
     sampling: Sampling
     max_states: int | None
     measure: str
+    details: bool = False  # of a design that is simulated alone
 
     @classmethod
     def checked(
@@ -81,7 +83,7 @@ class Study:
         return define_mission(model, self.target, self.horizon, self.times, needs_horizon=needed)
 
     def sampler(self, model: Model) -> Sampler:
-        return Sampler(model, self.mission(model), self.sampling)
+        return Sampler(model, replace(self.mission(model), details=self.details), self.sampling)
 
     def evaluate(self, model: Model, progress: Progress = silent) -> Measures:
         """After Ctrl-C, nothing of this design is kept."""
@@ -100,7 +102,7 @@ class Study:
         settings |= {"measure": self.limits.measure, "precision": self.limits.precision, "progress": progress}
         if self.method == "solve":
             return solve(model, max_states=self.max_states, max_seconds=self.limits.max_seconds, **settings)
-        if self.method != "auto":
+        if self.method != "auto" or not core_of(model).is_markovian:
             return None
         settings["precision"] = self.limits.precision or DEFAULT_PRECISION
         try:
@@ -110,7 +112,7 @@ class Study:
             )
         except Livelock:
             raise
-        except ModelError:  # its laws, its size or its stiffness
+        except ModelError:  # its size or its stiffness
             return None
         is_given = solution.estimate(self.measure) is not UNKNOWN
         return solution if solution.precision_met and is_given else None

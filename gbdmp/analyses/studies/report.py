@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from gbdmp._version import __version__
@@ -54,7 +55,7 @@ def report(
 
     `method` is "solve", "simulate", "rare", "validate" or "static". "auto" simulates if given `runs`,
     takes Open-PSA files, matrices and trees of fixed probabilities as static, and otherwise solves where
-    that meets the precision.
+    that meets the precision. A plain simulation of a model with maintenance also gives the details.
 
     The `limit` (20) likeliest cut sets are listed or, if the model is not a static tree or `max_length`
     is given, the likeliest cut sequences.
@@ -93,7 +94,7 @@ def report(
     cuts: Sequences | StaticAnalysis | None = None
     if length is None and isinstance(measures, StaticAnalysis):
         cuts = measures
-    elif length is None and not (model.is_dynamic or model.reconfigures):
+    elif length is None and _is_a_static_tree(model):
         with suppress(ModelError):  # its laws, its target or its size
             cuts = cut_sets()
     cuts = cuts or sequences(
@@ -119,6 +120,10 @@ def report(
     )
 
 
+def _is_a_static_tree(model: Model) -> bool:
+    return not (model.is_dynamic or model.reconfigures or model.plant_keys)
+
+
 def _is_meant_as_static(model: Model) -> bool:
     from_open_psa = any(path.suffix.lower() == ".xml" for path in model.origin.paths)
     return not model.is_dynamic and (from_open_psa or model.is_matrix or not model.components)
@@ -126,7 +131,7 @@ def _is_meant_as_static(model: Model) -> bool:
 
 def _is_timeless(model: Model, target: str | None) -> bool:
     return (
-        not (model.is_dynamic or model.reconfigures or model.plant_keys)
+        _is_a_static_tree(model)
         and not any(component.process.transitions for component in model.components.values())
         and all(isinstance(atom, Failed) for atom in atoms(find_target(model, target).condition))
     )
@@ -135,7 +140,10 @@ def _is_timeless(model: Model, target: str | None) -> bool:
 def _measures(model: Model, method: str, settings: dict[str, Any], progress: Progress) -> Headline:
     if method == "validate":
         return validate(model, progress=progress, **settings)
-    measures = Study.checked(method=method, **settings).evaluate(model, progress)
+    study = replace(
+        Study.checked(method=method, **settings), details=bool(model.plant_keys) and method != "rare"
+    )
+    measures = study.evaluate(model, progress)
     assert isinstance(measures, Simulation | Solution)
     return measures
 

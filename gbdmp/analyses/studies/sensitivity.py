@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeGuard
@@ -13,6 +13,8 @@ from gbdmp.analyses.studies.compare import evaluate_together
 from gbdmp.analyses.studies.designs import Study
 from gbdmp.common.errors import ModelError
 from gbdmp.common.progress import Progress
+from gbdmp.model.instants import SAME_INSTANT
+from gbdmp.model.maintenance import Task
 from gbdmp.model.model import Model
 from gbdmp.readers.load import with_parameters
 from gbdmp.readers.own_data import Datum, with_scaled
@@ -69,6 +71,7 @@ def elasticity(
     """By a central difference of logarithms, which is exact for a power law.
 
     None where the measure is 0, infinite or left out, or the input cannot move, as a count of units cannot.
+    None too for the unavailability at the horizon, if the input moves a date across it.
     """
     measure = study.measure
     if not 0 < base.estimate(measure).value < math.inf:
@@ -77,6 +80,13 @@ def elasticity(
     lower, upper = moving.moved(1 / step), moving.moved(step)
     if lower is None and upper is None:
         return None
+    # A date that crosses the horizon brings a whole stop, or a whole saw tooth, however small the step.
+    crossing = _tasks_that_cross_the_horizon(study, lower or model, upper or model)
+    if crossing and measure == "unavailability":
+        return None
+    if step != _ROUGH_STEP and any(task.takes for task in crossing):
+        step = _ROUGH_STEP
+        lower, upper = moving.moved(1 / step), moving.moved(step)
     if lower == upper:  # it is 0, or nothing uses it
         return Estimate.exactly(0.0)
     if isinstance(base, Simulation) and study.method == "auto":
@@ -104,6 +114,19 @@ def elasticity(
         None if None in lows else min(filter(_is_known, lows)),
         None if None in highs else max(filter(_is_known, highs)),
     )
+
+
+def _tasks_that_cross_the_horizon(study: Study, one: Model, other: Model) -> list[Task]:
+    """The tasks and tests that do not have the same number of dates in the two missions."""
+
+    def dates(model: Model) -> Iterator[tuple[Task, int]]:
+        end = study.mission(model).horizon * (1 - SAME_INSTANT)
+        for component in model.components.values():
+            for task in component.upkeep.planned if component.upkeep else ():
+                if task.calendar:
+                    yield task, max(0, math.ceil((end - task.calendar.first) / task.calendar.every))
+
+    return [task for (task, count), (_, its) in zip(dates(one), dates(other), strict=False) if count != its]
 
 
 def _is_known(limit: float | None) -> TypeGuard[float]:

@@ -63,12 +63,14 @@ def cuts_of(cuts: Sequences | StaticAnalysis, limit: int) -> tuple[str, list[Mar
         blocks = [*family_blocks(cuts.cut_sets, kind, None), "The probabilities are at the horizon."]
         return f"Leading {kind}s", list(map(block, blocks))
     # Rounded, so that equal probabilities stay in the order of their ranks.
-    ranked = sorted(enumerate(cuts.sequences, 1), key=lambda pair: -float(f"{pair[1].probability or 0:.9g}"))
+    possible = [(rank, sequence) for rank, sequence in enumerate(cuts.sequences, 1) if not sequence.ruled_out]
+    ranked = sorted(possible, key=lambda pair: -float(f"{pair[1].probability or 0:.9g}"))
+    ranked += [(rank, sequence) for rank, sequence in enumerate(cuts.sequences, 1) if sequence.ruled_out]
     del ranked[limit:]
     rows = [row_of(rank, sequence) for rank, sequence in ranked]
-    shown = f" {len(rows):,} of them follow (--limit), the likeliest first." * (
-        len(rows) < len(cuts.sequences)
-    )
+    first = "likeliest" if any(sequence.probability for _, sequence in ranked) else "shortest"
+    shown = f" {len(rows):,} of them follow (--limit), the {first} first." * (len(rows) < len(cuts.sequences))
+    shown += " Those that are ruled out come last." * (len(possible) < len(cuts.sequences))
     blocks = [
         f"{conclusion(cuts)} Longer ones were not sought (--max-length).{shown}",
         Table(rows, ("rank", "probability", "events")),

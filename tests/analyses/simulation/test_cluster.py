@@ -198,3 +198,14 @@ def test_without_dask_the_message_has_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(gbdmp.ModelError, match=r'pip install "\.\[dask\]"'):
         gbdmp.simulate(scenario("standby_latest"), scheduler="unused")
+
+
+def test_maintenance_with_its_details(client):
+    model, options = scenario("maintained_pumps"), {"runs": 3000, "details": True}
+    assert digits(gbdmp.simulate(model, scheduler=client, **options)) == digits(
+        gbdmp.simulate(model, **options)
+    )
+    spread, local = (
+        gbdmp.sweep(model, {"seals": "1,2"}, runs=500, scheduler=each) for each in (client, None)
+    )
+    assert list(map(digits, spread.results)) == list(map(digits, local.results))
