@@ -8,9 +8,10 @@ from threading import Lock
 
 from gbdmp.common.errors import ModelError
 from gbdmp.explorer import views
+from gbdmp.explorer.offers import Json
 from gbdmp.explorer.session import Session
 from gbdmp.explorer.timeline import Timeline
-from gbdmp.explorer.views import Json
+from gbdmp.model.expressions.arguments import checked_time
 from gbdmp.results.cut_sequences import CutSequence
 from gbdmp.writers.scenarios import scenario_text
 
@@ -54,6 +55,12 @@ class Commands:
             else:
                 timeline.fire(event)
             timeline.go(timeline.step, 0 if pause else None)
+        return self.view()
+
+    def advance(self, by: str | None = None) -> Json:
+        """`by` is a time, such as "3 days". Without one, to the next instant at which something is due."""
+        with self._changing() as timeline:
+            timeline.advance(None if by is None else checked_time("the time", by, timeline.model))
         return self.view()
 
     def choose(self, draw: int, state: str) -> Json:

@@ -18,7 +18,7 @@ from starlette.types import ASGIApp
 from gbdmp.common.errors import ModelError
 from gbdmp.explorer.commands import Commands
 from gbdmp.explorer.guard import guarded
-from gbdmp.explorer.views import Json
+from gbdmp.explorer.offers import Json
 from gbdmp.readers.decoding import MAX_BYTES
 
 _MEDIA_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}

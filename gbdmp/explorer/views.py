@@ -2,28 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
-from typing import Any
 
+from gbdmp.analyses.replay.outcomes import drawer_name, outcome_name
+from gbdmp.analyses.replay.player import Moment
 from gbdmp.analyses.replay.sources import events_of_steps
+from gbdmp.explorer.offers import Json, events_view, time_view
 from gbdmp.explorer.session import Session
 from gbdmp.explorer.timeline import Timeline
 from gbdmp.model.conditions import atoms
+from gbdmp.model.lowering.core import Core
 from gbdmp.model.model import Model
 from gbdmp.model.process import Outcomes
+from gbdmp.model.units import hours_in
 from gbdmp.results.cut_sequences import Sequences
-from gbdmp.semantics.events import shortest_text, verb_of
+from gbdmp.semantics.acts import situation_of
 from gbdmp.semantics.state import Status, switch_state_name
-from gbdmp.views.as_written import short_number, timing
+from gbdmp.semantics.wording import written_status
+from gbdmp.views.as_written import short_number
 from gbdmp.views.diagrams.glyphs import shortened
 from gbdmp.views.diagrams.graphs.machines import current_vertices
 from gbdmp.views.diagrams.graphs.trees import switch_rule
 from gbdmp.views.pages.numbers import with_unit
 from gbdmp.views.pages.replays import in_short, round_lines
 from gbdmp.views.pages.sequences import events_text
-
-Json = dict[str, Any]
 
 _NEIGHBOURS = 30  # of the step on show, on either side
 MOST_SEQUENCES = 300
@@ -41,6 +44,9 @@ def model_view(session: Session) -> Json:
         "rateHeading": f"rate or time ({model.time_unit})" if model.time_unit else "rate or time",
         "tree": tree,
         "note": note,
+        "keepsTime": bool(session.timeline.dial.shortest),
+        "usualWait": "1 day" if model.time_unit and hours_in(model.time_unit) else "1",
+        "hasMaintenance": bool(model.plant_keys),
         "selectable": [
             *(n for n, gate in model.gates.items() if gate.network),
             *model.components,
@@ -52,6 +58,7 @@ def model_view(session: Session) -> Json:
 def step_view(session: Session) -> Json:
     timeline = session.timeline
     model, origin, step = timeline.model, timeline.model.origin, timeline.moment.step
+    core = timeline.core
     return {
         "edition": session.edition,
         "settings": ", ".join(
@@ -67,23 +74,20 @@ def step_view(session: Session) -> Json:
         "stable": timeline.is_stable,
         "down": step.down,
         "parts": list(_parts(timeline)),
-        "events": [
-            {
-                "text": shortest_text(model, event),
-                "label": f"{verb_of(model, event) or ''} {event.component}".lstrip(),
-                **asdict(event),
-                "rate": timing(model.components[event.component], transition, model.time_unit, 4),
-            }
-            for event, transition in timeline.possible()
-        ],
+        "events": list(events_view(timeline)),
         "draws": [
             {
-                "component": draw.component,
-                "state": draw.state,
-                "outcomes": list(_outcomes(model, draw.component, draw.law)),
+                "component": drawer_name(core, draw.component),
+                "state": outcome_name(core, draw.component, draw.state),
+                "outcomes": list(_outcomes(core, draw.component, draw.law)),
             }
             for draw in timeline.moment.draws
         ],
+        "time": time_view(timeline),
+        "then": step.then,
+        "situations": _named(step.situations),
+        "crews": _named(step.crews),
+        "stocks": _named(step.stocks),
         "event": step.event,
         "rounds": [list(round_lines(changes, model.gates)) for changes in step.rounds],
         "causes": list(map(asdict, step.causes)),
@@ -107,27 +111,41 @@ def sequences_view(found: Sequences) -> Json:
     }
 
 
+def _named(words: Mapping[str, str]) -> list[Json]:
+    return [{"name": name, "words": text} for name, text in words.items()]
+
+
 def _status_after(timeline: Timeline, round_number: int) -> Status:
     """The states of the components once the round is over, with all else as the round saw it."""
-    moment = timeline.moment
+    moment, core = timeline.moment, timeline.core
     if round_number < 0:
-        return moment.before
-    last = moment.rounds[max(0, round_number - 1)]
-    states, seen = (last.after, last.status) if round_number else (last.before, moment.before)
+        return written_status(core, moment.legs[0].before)
+    if round_number == len(moment.shown):
+        return written_status(core, moment.stable.status)
+    states, seen = moment.legs[0].unsettled, moment.legs[0].before
+    if round_number:
+        states, seen = moment.shown[round_number - 1].after, moment.shown[round_number - 1].status
     failed, modes = dict(seen.failed), dict(seen.modes)
     for name, state in states.components.items():
-        process = timeline.model.components[name].process
-        failed[name], modes[name] = state in process.failed, process.mode_of[state]
-    return Status(states.components, seen.switches, failed, seen.required, modes)
+        process = core.components[name].process
+        failed[name] = state in process.failed
+        situation = situation_of(core, name, state)
+        modes[name] = situation.mode if situation else process.mode_of[state]
+    return written_status(core, Status(states.components, seen.switches, failed, seen.required, modes))
 
 
 def _parts(timeline: Timeline) -> Iterator[Json]:
     """`changed` is since the round before or, in a stable state, since before the event."""
     model, now = timeline.model, _status_after(timeline, timeline.round)
     then = _status_after(timeline, -1 if timeline.is_stable else timeline.round - 1)
+    step = timeline.moment.step
     for name in model.order:
         part = _part(model, name, now)
-        yield part | {"changed": part != _part(model, name, then)} | _flow(model, name, now)
+        part |= {"changed": part != _part(model, name, then)} | _flow(model, name, now)
+        if timeline.is_stable and name in step.situations:
+            part["words"] += f"; {step.situations[name]}"
+            part["spell"] = step._spells[name].kind if name in step._spells else "stopped"
+        yield part
 
 
 def _flow(model: Model, name: str, status: Status) -> Json:
@@ -167,10 +185,14 @@ def _part(model: Model, name: str, status: Status) -> Json:
     return part if own is None else part | {"caption": shortened(own), "marked": [own]}
 
 
-def _outcomes(model: Model, component: str, law: Outcomes) -> Iterator[Json]:
-    failed = model.components[component].process.failed
+def _outcomes(core: Core, component: str, law: Outcomes) -> Iterator[Json]:
+    written = core.written.components.get(component)
     for state, chance in sorted(law, key=lambda outcome: -outcome[1]):
-        yield {"state": state, "probability": short_number(chance, 6), "failed": state in failed}
+        yield {
+            "state": outcome_name(core, component, state),
+            "probability": short_number(chance, 6),
+            "failed": bool(written and core.as_written(component, state) in written.process.failed),
+        }
 
 
 def _steps(timeline: Timeline) -> Iterator[Json]:
@@ -180,7 +202,13 @@ def _steps(timeline: Timeline) -> Iterator[Json]:
         yield {
             "step": moment.number,
             "text": ", ".join(words),
-            "time": "" if written.at is None else with_unit(f"{written.at:.6g}", timeline.model.time_unit),
+            "time": _time(timeline, written.at, moment),
             "down": moment.step.down,
             "unexpected": not all(check.holds for check in moment.step.expectations),
         }
+
+
+def _time(timeline: Timeline, at: float | None, moment: Moment) -> str:
+    if moment.time and moment.number:
+        return timeline.dial.instant(moment.time.now)
+    return "" if at is None else with_unit(f"{at:.6g}", timeline.model.time_unit)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gbdmp.common.door import above
 from gbdmp.common.frozen_dict import FrozenDict
@@ -60,9 +60,20 @@ class Expectation:
     where: str | None
 
 
-@dataclass(frozen=True, slots=True)
+class Spell(NamedTuple):
+    """What a timeline shows of a part under maintenance. views/plots/timeline.py lists the kinds."""
+
+    kind: str
+    label: str
+
+
+@dataclass(frozen=True)
 class Step:
-    """The stable state after an event, or at the start. `time` is None where none was given."""
+    """The stable state after an event, or at the start. `time` is None where none was given.
+
+    With maintenance, `then` is what followed by itself, and `situations` tell what the state of a
+    component, a gate or a switch leaves unsaid. `crews` and `stocks` are in words too.
+    """
 
     event: str | None
     time: float | None
@@ -73,6 +84,17 @@ class Step:
     rounds: tuple[RoundChanges, ...]
     causes: tuple[Cause, ...]
     expectations: tuple[Expectation, ...]
+    then: tuple[str, ...] = ()
+    situations: FrozenDict[str, str] = field(default=FrozenDict())
+    crews: FrozenDict[str, str] = field(default=FrozenDict())
+    stocks: FrozenDict[str, str] = field(default=FrozenDict())
+    _spells: FrozenDict[str, Spell] = field(default=FrozenDict(), repr=False)
+    _worked_on: tuple[str, ...] = field(default=(), repr=False)
+
+    def __setstate__(self, state: list[Any] | dict[str, Any]) -> None:
+        """The first release pickled its fields as a list."""
+        names = (each.name for each in fields(self))
+        vars(self).update(zip(names, state, strict=False) if isinstance(state, list) else state)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -88,6 +110,7 @@ class Replay(Tabular):
     warnings: tuple[str, ...]
     _model: Model
     _scenario: Scenario
+    _shortest_fixed_time: float | None = None
 
     def explain(self) -> str:
         """Each round of each step and, where the system is down, the chain of causes."""
@@ -105,4 +128,9 @@ class Replay(Tabular):
         columns: dict[str, Sequence[Any]] = {"step": range(len(self.steps))}
         columns |= {name: [getattr(step, name) for step in self.steps] for name in ("time", "event", "down")}
         states = [step.states | step.switches for step in self.steps]
-        return columns | {f"state({name})": [row[name] for row in states] for name in states[0]}
+        columns |= {f"state({name})": [row[name] for row in states] for name in states[0]}
+        for label, key in (("situation", "situations"), ("crew", "crews"), ("stock", "stocks")):
+            rows = [getattr(step, key) for step in self.steps]
+            names = dict.fromkeys(name for row in rows for name in row)
+            columns |= {f"{label}({name})": [row.get(name, "") for row in rows] for name in names}
+        return columns

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from gbdmp.model.conditions import spelled
 from gbdmp.model.lowering.core import AUTOMATIC, Core, StagedProcess
 from gbdmp.model.lowering.situations import Progress, Situation, Stage
 from gbdmp.model.lowering.stages import Planned, due_signal, shock_signal
 from gbdmp.model.maintenance import NO_UPKEEP, Task, Upkeep
 from gbdmp.semantics.state import Event
 
+FINISHING = {"repair": "repair", "test": "finish testing", "maintenance": "finish maintaining"}
 _VERBS = {"grace": "expire", "delay": "switch", "delivery": "deliver"}
 
 
@@ -20,6 +23,11 @@ class Act(NamedTuple):
     verb: str
     name: str
     details: tuple[str, ...] = ()
+
+
+def plainly(name: str) -> str:
+    """After a verb, the dots of a member's name need no quotes."""
+    return name if re.fullmatch(r"[\w.]+", name) else spelled(name)
 
 
 def acts_of(core: Core, event: Event) -> list[Act]:
@@ -106,7 +114,7 @@ def _shock(core: Core, shock: str) -> Act:
         kinds = ((mode, depth) for mode in (0, 1) for depth in range(len(missed_by) + 1))
         mode, depth = next(kind for kind in kinds if shock_signal(*kind) == signal)
         beyond += [missed_by[depth - 1]] * bool(depth)
-    struck = [send.component for send in core.sends[shock]]
+    struck = [plainly(send.component) for send in core.sends[shock]]
     details = [f"on {' and '.join(struck)}"] * (len(struck) < len(cause.members)) + ["in standby"] * (
         not mode
     )
@@ -128,4 +136,4 @@ def _own_acts(core: Core, name: str, before: Situation, after: Situation) -> Ite
             if progress.stage == Stage.DELAY and later and later.stage == Stage.READY:
                 yield Act("arrive at", name, (f"for {work}",))
             elif progress.stage == Stage.WORK and not later:
-                yield Act("finish", name, (work,))
+                yield Act(FINISHING[work], name)

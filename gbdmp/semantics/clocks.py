@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from copy import copy
 from dataclasses import dataclass, field
 
 from gbdmp.common.errors import ModelError, listed
@@ -113,6 +114,19 @@ class Clocks:
         """That event, if so. It is part of the same step, and the state before it is never observed."""
         upcoming = self.next_event() if self._automatic else None
         return self._automatic if upcoming and upcoming[1] is self._automatic else None
+
+    def age(self, component: str, transition: Transition, now: float) -> float:
+        """How long a running clock has run: in all if it has an age, and else since the last change."""
+        own = self._own[component]
+        return own.ages.get(transition.clock_key, 0.0) + max(0.0, now - own.since)
+
+    def copy(self) -> Clocks:
+        """It goes on from here without moving this one."""
+        twin = copy(self)
+        twin._own = {
+            name: _Own(**{k: copy(v) for k, v in vars(own).items()}) for name, own in self._own.items()
+        }
+        return twin
 
     def _process(self, name: str) -> Process:
         return self._stepper.core.components[name].process

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.lowering.assembly import core_of
-from gbdmp.model.lowering.core import Core
+from gbdmp.model.lowering.core import Core, StagedProcess
 from gbdmp.model.lowering.situations import Situation, Stage
 from gbdmp.model.lowering.stages import Planned
 from gbdmp.model.maintenance import Task, Upkeep
@@ -21,7 +22,7 @@ from gbdmp.semantics.acts import (
     work_name,
     works_due,
 )
-from gbdmp.semantics.state import Event
+from gbdmp.semantics.state import Event, Status
 
 _OF_HELPERS = {
     "grace": "grace of {} runs out",
@@ -36,9 +37,7 @@ _REACHING = {
     Stage.POSTPONED: "{work} is postponed",
     Stage.PART: "{work} asks for {part}",
     Stage.CREW: "{work} asks for {crew}",
-    Stage.DELAY: "{crew} set out for {work}",
     Stage.WORK: "{work} begins",
-    Stage.INTERRUPTED: "{work} is interrupted",
 }
 
 
@@ -52,7 +51,7 @@ def event_words(model: Model, event: Event, act: Act | None = None) -> str:
         return str(written_event(core, event))
     acts = acts_of(core, event)
     if not acts:
-        return next(progress_words(core, name, before, after), f"work on {name} goes on")
+        return next(_progress_words(core, name, before, after), f"work on {name} goes on")
     if acts[0].verb == "fail":
         details = (act or acts[0]).details if act or len(acts) == 1 else ()
         return f"{written_event(core, event)}" + f" ({' '.join(details)})" * bool(details)
@@ -62,7 +61,7 @@ def event_words(model: Model, event: Event, act: Act | None = None) -> str:
         work = acts[0].details[0].removeprefix("for ")
         label, _, needs = works_of(core, name, before)[work]
         return f"{needs.crew} arrive for {label} of {name}"
-    return next(progress_words(core, name, before, after))
+    return next(_progress_words(core, name, before, after))
 
 
 def written_event(model: Model, event: Event) -> Event:
@@ -71,18 +70,30 @@ def written_event(model: Model, event: Event) -> Event:
     return Event(name, core.as_written(name, event.source), core.as_written(name, event.target))
 
 
+def written_status(core: Core, status: Status, counting_latent: bool = True) -> Status:
+    """As a target sees it or, not `counting_latent` failures, as gates and switches do."""
+    if not core.plant_keys:
+        return status
+    model = core.written
+    states, failed = {}, {name: value for name, value in status.failed.items() if name in model.parents}
+    for name in model.components:
+        process, states[name] = core.components[name].process, status.components[name]
+        if isinstance(process, StagedProcess):
+            states[name] = process.as_written(states[name], counting_latent)
+            failed[name] = states[name] in model.components[name].process.failed
+    required = {name: value for name, value in status.required.items() if name not in core.helpers}
+    modes = {name: mode for name, mode in status.modes.items() if name not in core.helpers}
+    return Status(FrozenDict(states), status.switches, failed, required, modes)
+
+
 def situation_words(model: Model, name: str, state: str) -> str:
-    """What S, F1, W or F2 leave unsaid, if anything. analyses/replay/circumstances.py adds who and when."""
+    """What S, F1, W or F2 leave unsaid, if anything. circumstances.py adds who and when."""
     core = core_of(model)
     now = situation_of(core, name, state)
     if not now:
         return ""
-    words = [hidden_words(core, name, now)] * bool(now.depth)
+    words = [" ".join(hiding(core, name, now.depth))] * bool(now.depth)
     return "; ".join(words + [stage_words(*work) for work in works_of(core, name, now).values()])
-
-
-def hidden_words(core: Core, name: str, now: Situation) -> str:
-    return " ".join(hiding(core, name, now.depth))
 
 
 def stage_words(label: str, stage: Stage, needs: Upkeep | Task) -> str:
@@ -106,8 +117,8 @@ def works_of(core: Core, name: str, now: Situation) -> dict[str, tuple[str, Stag
     return works
 
 
-def progress_words(core: Core, name: str, before: Situation, after: Situation) -> Iterator[str]:
-    """How far the work on a component got, from one situation to the next."""
+def ending_words(core: Core, name: str, before: Situation, after: Situation) -> Iterator[str]:
+    """The tests and tasks on a component that ended, from one situation to the next."""
     old, new = works_of(core, name, before), works_of(core, name, after)
     is_found = bool(before.depth and after.repair and before.mode == after.mode)
     for work, (label, stage, _) in old.items():
@@ -118,15 +129,16 @@ def progress_words(core: Core, name: str, before: Situation, after: Situation) -
         elif work == "maintenance" and is_found and work in new and "test" not in old:
             yield f"{label} of {name} finds a failure"
         elif work != "repair" and work not in new:
-            yield f"{label} of {name} {'ends' if ends else 'is dropped'}"
+            yield f"{label} of {name} {'is done' if ends else 'is dropped'}"
+
+
+def _progress_words(core: Core, name: str, before: Situation, after: Situation) -> Iterator[str]:
+    yield from ending_words(core, name, before, after)
+    old, new = works_of(core, name, before), works_of(core, name, after)
     for work, (label, stage, needs) in new.items():
         was = old[work][1] if work in old and old[work][0] == label else None
         if stage != was and stage in _REACHING:
-            words = "{work} goes on" if was == Stage.INTERRUPTED else _REACHING[stage]
-            words = (
-                "{crew} are called away from {work}" if (was, stage) == (Stage.DELAY, Stage.CREW) else words
-            )
-            yield words.format(work=f"{label} of {name}", part=needs.part, crew=needs.crew)
+            yield _REACHING[stage].format(work=f"{label} of {name}", part=needs.part, crew=needs.crew)
 
 
 def _helper_event(core: Core, event: Event) -> str:

@@ -9,6 +9,7 @@ from gbdmp.common.errors import ModelError
 from gbdmp.model.conditions import renamed
 from gbdmp.model.data_sheet import MEAN_TIMES, Datum
 from gbdmp.model.expressions.parser import evaluate
+from gbdmp.model.laws import Law
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component
 from gbdmp.model.process import Transition
@@ -55,6 +56,12 @@ def parameter_as_written(model: Model, name: str) -> str:
     return written(datum._replace(parts=()), model.time_unit, EXACT_DIGITS)
 
 
+def law_words(law: Law, digits: int) -> str:
+    return (
+        f"{law.name}({', '.join(f'{k} {short_number(x, digits)}' for k, x in law.named_parameters.items())})"
+    )
+
+
 def timing(
     component: Component, transition: Transition, time_unit: str, digits: int, *, in_full: bool = False
 ) -> str:
@@ -63,8 +70,7 @@ def timing(
     if key is None:  # a model that was not read from a file, or one pickled without its data
         if transition.law is None:
             return short_number(transition.rate, digits)
-        named = transition.law.named_parameters.items()
-        return f"{transition.law.name}({', '.join(f'{k} {short_number(x, digits)}' for k, x in named)})"
+        return law_words(transition.law, digits)
     datum = component.data[key]
     text = written(datum, time_unit, digits, in_full=in_full)
     if key in MEAN_TIMES:

@@ -3,55 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 
+from gbdmp.analyses.replay.chronicle import Chronicle
 from gbdmp.common.errors import listed
 from gbdmp.model.conditions import And, Atom, Condition, Constant, Failed, InState, Not, Or, Required
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Gate, MachineSwitch, Move, StrategySwitch
 from gbdmp.results.replays import Cause
-from gbdmp.semantics.state import Event, Status, switch_state_name
-from gbdmp.semantics.stepper import Round
-
-
-@dataclass
-class Chronicle:
-    """For each component and switch, the words that say when and how it last changed."""
-
-    model: Model
-    failure: dict[str, str] = field(default_factory=dict)
-    state: dict[str, str] = field(default_factory=dict)
-
-    def after(self, step: int, event: Event | None, before: Status, rounds: list[Round]) -> Chronicle:
-        later = Chronicle(self.model, dict(self.failure), dict(self.state))
-        later._note(step, event, before, rounds)
-        return later
-
-    def _note(self, step: int, event: Event | None, before: Status, rounds: list[Round]) -> None:
-        since = f"since step {step}" if event else "from the start"
-        if event:
-            self.state[event.component] = f"{since} ({event.source} -> {event.target})"
-        for each in rounds:
-            for name in each.status.components:
-                if each.status.failed[name] != before.failed[name]:
-                    self.failure[name] = self.state[name]
-            for name, state in each.status.switches.items():
-                if state != before.switches[name]:
-                    self.state[name] = since
-            for provoked in each.provoked:
-                name = provoked.component
-                forced = (
-                    each.status.modes[name] == self.model.components[name].process.mode_of[provoked.source]
-                )
-                forcing = (d for d in self.model.dependencies.values() if name in d.dependents)
-                how = (
-                    f"forced by {next(d.name for d in forcing if each.status.holds(d.trigger))}"
-                    if forced
-                    else "provoked"
-                )
-                self.state[name] = f"{since} ({provoked.source} -> {provoked.target}, {how})"
-            before = each.status
+from gbdmp.semantics.acts import situation_of
+from gbdmp.semantics.circumstances import Circumstances
+from gbdmp.semantics.state import Status, switch_state_name
+from gbdmp.semantics.wording import written_status
 
 
 def deciding_atoms(condition: Condition, status: Status) -> list[Atom]:
@@ -96,10 +60,11 @@ class _Line:
     below: Callable[[], list[_Line]] | None = None
 
 
-def causes_of(model: Model, condition: Condition, status: Status, chronicle: Chronicle) -> tuple[Cause, ...]:
+def causes_of(condition: Condition, now: Circumstances, chronicle: Chronicle) -> tuple[Cause, ...]:
     """The tree of causes, depth first. A cause that was already explained is only named."""
     causes, explained = [], set()
-    pending = [(0, line) for line in reversed(_Explainer(model, status, chronicle).facts(condition))]
+    explainer = _Explainer(now.core.written, written_status(now.core, now.status, False), chronicle, now)
+    pending = [(0, line) for line in explainer.facts(condition, written_status(now.core, now.status))[::-1]]
     while pending:
         depth, line = pending.pop()
         again = line.text in explained and line.below is not None
@@ -123,18 +88,24 @@ def _special_rule(gate: Gate, lost: list[str]) -> str:
 
 @dataclass(frozen=True)
 class _Explainer:
+    """`status` is as gates and switches see it, without the latent failures."""
+
     model: Model
     status: Status
     chronicle: Chronicle
+    now: Circumstances
 
-    def facts(self, condition: Condition) -> list[_Line]:
-        lines = map(self._line_of, deciding_atoms(condition, self.status))
+    def facts(self, condition: Condition, seen: Status | None = None) -> list[_Line]:
+        status = seen or self.status
+        lines = (self._line_of(atom, status) for atom in deciding_atoms(condition, status))
         return list({line.text: line for line in lines}.values())
 
-    def _line_of(self, atom: Atom) -> _Line:
-        name, text = atom.name, _fact(atom, self.status)
-        if isinstance(atom, Failed) and self.status.failed[name]:
+    def _line_of(self, atom: Atom, status: Status) -> _Line:
+        name, text = atom.name, _fact(atom, status)
+        if isinstance(atom, Failed) and status.failed[name]:
             return self._failed(name)
+        if isinstance(atom, Failed | InState) and self.now.parts.get(name, "").startswith("hidden"):
+            return _Line("fact", name, f"{name} has a failure that is {self.now.parts[name]}")
         if isinstance(atom, Required) and not self.status.required[name]:
             return self._not_required(name)
         record = self.chronicle.failure if isinstance(atom, Failed) else self.chronicle.state
@@ -145,9 +116,7 @@ class _Explainer:
 
     def _failed(self, node: str) -> _Line:
         if node in self.model.components:
-            return _Line(
-                "failed", node, f"{node} is failed, {self.chronicle.failure.get(node, 'from the start')}"
-            )
+            return self._failed_component(node)
         gate = self.model.gates[node]
         lost = [c for c in gate.children if self.status.failed[c] or not self.status.required[c]]
         taken = [c for c in gate.children if c not in lost and gate.kind == "spare"]
@@ -156,6 +125,8 @@ class _Explainer:
                 f"no way is left from {listed(gate.network.sources)} to {listed(gate.network.cut_off(lost))}"
             )
             lost = gate.network.blocking(lost)
+        elif gate.grace:
+            rule = f"{lost[0]} has been lost for longer than its grace"
         elif gate.kind != "count" or gate.at_most is not None or not gate.threshold:
             rule = _special_rule(gate, lost)
         elif len(gate.children) == 1:
@@ -173,6 +144,14 @@ class _Explainer:
 
         return _Line("failed", node, f"{node} is failed: {rule}", below)
 
+    def _failed_component(self, name: str) -> _Line:
+        now, since = self.now, self.chronicle.failure.get(name, "from the start")
+        situation = situation_of(now.core, name, now.state.components[name])
+        text = f"{name} is {'out of service' if situation and not situation.is_broken else 'failed'}, {since}"
+        text += f": {now.parts[name]}" if name in now.parts else ""
+        stocks = [_Line("fact", stock, f"{stock}: {now.stocks[stock]}") for stock in now.awaited_stocks(name)]
+        return _Line("failed", name, text, (lambda: stocks) if stocks else None)
+
     def _taken(self, spare: str) -> _Line:
         holder = next(gate for gate in self.model.rivals[spare] if spare in self.status.switches[gate])
         return _Line("fact", spare, f"{spare} is sound, but taken by {holder}")
@@ -186,6 +165,10 @@ class _Explainer:
             stands, below = f"is in {state}", partial(self._machine_holds_back, switch, node)
         else:
             stands, below = f"requires {state}", partial(self._strategy_holds_back, switch)
+        if delay := self.now.parts.get(switch.name):
+            below = partial(
+                list, [_Line("switch", switch.name, f"{switch.name} wants to move, and is {delay}")]
+            )
         text = f"{node} is {health} not required: switch {switch.name} {stands}, {since}"
         return _Line("not_required", node, text, below)
 

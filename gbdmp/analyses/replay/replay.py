@@ -94,6 +94,7 @@ def _played(model: Model, scenario: Scenario, problems: Problems) -> Replay:
         warnings=tuple(map(str, (*problems.warnings, *model.warnings))),
         _model=model,
         _scenario=pinned(scenario, steps, player.target),
+        _shortest_fixed_time=player.dial.shortest,
     )
 
 

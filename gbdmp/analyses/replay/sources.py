@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
+from gbdmp.analyses.replay.outcomes import ends_in_a_draw, surprises, with_its_draw
 from gbdmp.common.errors import Location, ModelError, Problems
 from gbdmp.common.tokens import QUOTED_NAME, normalised, unquoted
 from gbdmp.model.conditions import spelled
+from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.model import Model
-from gbdmp.model.process import likeliest
-from gbdmp.model.scenario import Scenario, ScenarioStep, Wishes, Written
-from gbdmp.semantics.events import named_events, shortest_text
+from gbdmp.model.scenario import Scenario, ScenarioStep, Written
+from gbdmp.semantics.events import named_events, shortest_text, written_events
 from gbdmp.semantics.history import Occurrence, play
+from gbdmp.semantics.livelock import Livelock
 from gbdmp.semantics.stepper import Draw
+from gbdmp.semantics.verbs import Deed, vocabulary_of
 
 _ITEM = re.compile(rf"(?:(?<!\w)(?:{QUOTED_NAME})|[^,])+")
 _OUTCOME = re.compile(rf"((?:{QUOTED_NAME})?+.*?)\s*=>\s*(.+)")
@@ -47,11 +50,15 @@ def steps_of_events(model: Model, events: str | Iterable[str]) -> list[ScenarioS
 
 def _as_outcome(model: Model, text: str) -> tuple[str, str] | None:
     try:
-        events = named_events(model, text)
+        named_events(model, text)
     except ModelError:
         if match := _OUTCOME.fullmatch(text):
             return unquoted(match[1]), unquoted(match[2])
         raise
+    try:
+        events = written_events(model, text)
+    except ModelError:  # it has a verb of maintenance
+        return None
     for event in events:
         mode_of = model.components[event.component].process.mode_of
         if mode_of[event.source] != mode_of[event.target]:
@@ -69,17 +76,23 @@ def events_of_steps(steps: Iterable[ScenarioStep]) -> list[str]:
 
 
 def steps_of_history(model: Model, history: Iterable[Occurrence]) -> list[ScenarioStep]:
+    """Automatic events fold into the step before, and a common cause that changed nothing is left out."""
+    core, state = core_of(model), None
+    steps: list[tuple[Deed | None, float | None, list[Draw]]] = []
+    for played in play(model, history):
+        event, draws, before = played.event, list(played.draws), state
+        state = None if isinstance(played.rounds, Livelock) else played.rounds[-1].after
+        if event is None or not core.plant_keys:
+            steps.append((Deed(event), played.time, draws) if event else (None, None, draws))
+        elif not (deeds := vocabulary_of(core).deeds(event.component).get(event)):
+            steps[-1][2].extend(draws)
+        elif state != before or not (deeds[0].act and deeds[0].act.verb == "strike"):
+            deed = deeds[0]
+            if ends_in_a_draw(core, deed):
+                own = next(place for place, draw in enumerate(draws) if draw.component == event.component)
+                deed = with_its_draw(core, deed, draws.pop(own).state)
+            steps.append((deed, played.time, draws))
     return [
-        ScenarioStep(
-            Written(shortest_text(model, played.event)) if played.event else None,
-            played.time if played.event else None,
-            surprises(played.draws),
-        )
-        for played in play(model, history)
+        ScenarioStep(deed and Written(shortest_text(model, *deed)), time, surprises(core, draws))
+        for deed, time, draws in steps
     ]
-
-
-def surprises(draws: Sequence[Draw]) -> Wishes:
-    """All the choices of each component that did not always take its likeliest outcome."""
-    surprising = {draw.component for draw in draws if draw.state != likeliest(draw.law)}
-    return tuple((Written(d.component), Written(d.state)) for d in draws if d.component in surprising)

@@ -11,7 +11,7 @@ function closePopUps() {
 
 export function connectControls(act, viewport) {
   const controls = [
-    ["undo", ["arrowleft", "ctrl+z"], () => act.go((view) => ({ step: view.step - 1 }))],
+    ["undo", ["arrowleft", "ctrl+z"], () => act.go((view) => ({ step: view.time?.waited ? view.step : view.step - 1 }))],
     ["redo", ["arrowright", "ctrl+y", "ctrl+shift+z"], () => act.go((view) => ({ step: view.step + 1 }))],
     [null, ["home"], () => act.go(() => ({ step: 0 }))],
     [null, ["end"], () => act.go((view) => ({ step: view.lastStep }))],
@@ -19,6 +19,7 @@ export function connectControls(act, viewport) {
     ["next-round", ["n"], () => act.go((view) => ({ step: view.step, round: view.round + 1 }))],
     ["settle", ["s"], () => act.go((view) => ({ step: view.step }))],
     ["random", ["r"], () => byId("random").disabled || act.fire(null)],
+    ["advance", ["a"], () => byId("clock").hidden || byId("advance").disabled || act.advance(null)],
     ["zoom-in", ["+", "="], () => viewport.zoom(ZOOM)],
     ["zoom-out", ["-"], () => viewport.zoom(1 / ZOOM)],
     ["fit", ["0"], () => viewport.fit()],
@@ -30,6 +31,7 @@ export function connectControls(act, viewport) {
 
   addEventListener("keydown", (event) => {
     const modifiers = event.ctrlKey || event.metaKey ? `ctrl+${event.shiftKey ? "shift+" : ""}` : "";
+    if (event.target === byId("by")) return;
     if (event.altKey || document.querySelector("dialog[open]") || (!modifiers && event.target.matches("select"))) return;
     const control = controls.find(([, keys]) => keys.includes(modifiers + event.key.toLowerCase()));
     if (!control) return;

@@ -5,6 +5,7 @@ import { byId, refill, say } from "./dom.js";
 import { connectFiles, forgetSequences } from "./files.js";
 import { eventButton, showDraws, showEvents, showExplanation, showTimeline } from "./panels.js";
 import { PartPanel } from "./part.js";
+import { connectClock, showClock, showPlant } from "./plant.js";
 import { call, inTurn, Refusal } from "./server.js";
 import { Tree, vertexAt } from "./tree.js";
 
@@ -31,6 +32,7 @@ const act = {
   send: (command, body, refusals) => act.attempt(async () => show(await call(command, body())), refusals),
   go: (place) => act.send("go", () => place(view)),
   fire: (event) => act.send("fire", () => ({ event, pause: byId("pause").checked })),
+  advance: (by) => act.send("advance", () => ({ by })),
   choose: (draw, state) => act.send("choose", () => ({ draw, state })),
   point: (name) => tree.point(name),
 };
@@ -51,10 +53,11 @@ async function show(answer) {
     select(partPanel.offer(model));
   }
   view = answer;
+  view.inTurn = view.stable ? view.events.filter((event) => !event.early) : [];
   const parts = new Map(view.parts.map((part) => [part.name, part]));
   tree.colour(view, parts);
   partPanel.mark(view, parts);
-  for (const panel of [showEvents, showDraws, showExplanation, showTimeline]) panel(view, act);
+  for (const panel of [showEvents, showDraws, showExplanation, showTimeline, showClock, showPlant]) panel(view, act);
   const verdict = !view.stable ? "settling" : view.down ? "down" : "up";
   Object.assign(byId("verdict"), { className: verdict, textContent: `System ${verdict} (target ${model.target})` });
   byId("settings").textContent = view.settings;
@@ -71,6 +74,9 @@ function showModel(answer) {
   byId("name").textContent = model.name;
   byId("rate-heading").textContent = model.rateHeading;
   byId("note").textContent = model.note;
+  byId("plant").hidden = !model.hasMaintenance;
+  byId("clock").hidden = !model.keepsTime; // before the tree is fitted to what is left
+  byId("by").defaultValue = model.usualWait;
   tree.draw(model);
   forgetSequences();
 }
@@ -78,7 +84,7 @@ function showModel(answer) {
 function clickOnTree(click) {
   if (click.detail > 1) return; // or a double click would fail a component and repair it
   const [name, menu] = [vertexAt(click), byId("menu")];
-  const events = view.stable && !click.shiftKey ? view.events.filter((event) => event.component === name) : [];
+  const events = click.shiftKey ? [] : view.inTurn.filter((event) => event.component === name);
   if (events.length === 1) act.fire(events[0].text);
   else if (!events.length && !click.shiftKey && view.step === 0) changeStart(name);
   select(name);
@@ -124,4 +130,5 @@ byId("messages").onclick = ({ target }) => {
 byId("drop").onclick = () => act.send("drop", () => ({}));
 connectControls(act, tree.viewport);
 connectFiles(act);
+connectClock(act);
 inTurn(poll);

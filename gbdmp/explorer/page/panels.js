@@ -4,7 +4,7 @@ import { button, byId, element, refill, span } from "./dom.js";
 
 const DEEPEST_INDENT = 12;
 
-function pointing(made, name, act) {
+export function pointing(made, name, act) {
   made.onpointerenter = () => act.point(name);
   made.onpointerleave = () => act.point(undefined);
   return made;
@@ -15,10 +15,13 @@ export function eventButton(event, act) {
     "row",
     (click) => click.detail > 1 || act.fire(event.text),
     span("text", event.label),
-    span("muted", `${event.source} → ${event.target}`),
-    span("rate", event.rate),
+    span("muted", event.source && `${event.source} → ${event.target}`),
+    span("rate", event.due ?? event.rate),
   );
-  return pointing(made, event.component, act);
+  made.classList.toggle("due", "due" in event);
+  if (event.at) made.title = `Due at ${event.at} (${event.rate})`;
+  made.disabled = Boolean(event.early);
+  return pointing(made, event.about, act);
 }
 
 export function showEvents(view, act) {
@@ -58,6 +61,7 @@ export function showExplanation(view, act) {
 }
 
 function* outcome(view, act) {
+  for (const line of view.then) yield element("p", { className: "then" }, line);
   const verdict = view.down ? `The system is DOWN${view.causes.length ? ", because:" : "."}` : "The system is up.";
   yield element("p", { className: view.down ? "outcome down" : "outcome" }, verdict);
   for (const { depth, kind, name, text } of view.causes) {
@@ -88,7 +92,7 @@ export function showTimeline(view, act) {
   byId("timeline").querySelector("[aria-current=true]").scrollIntoView({ block: "nearest", inline: "nearest" });
   const unstable = view.round ? `round ${view.round} of ${view.rounds.length}` : "event fired";
   byId("round").textContent = view.stable ? "stable" : unstable;
-  byId("undo").disabled = view.step === 0;
+  byId("undo").disabled = view.step === 0 && !view.time?.waited;
   byId("redo").disabled = view.step === view.lastStep;
   byId("previous-round").disabled = view.round === 0;
   byId("next-round").disabled = byId("settle").disabled = view.stable;

@@ -61,7 +61,7 @@ export class PartPanel {
     const part = parts.get(this.#drawn);
     this.#events = new Map();
     if (!part) return;
-    for (const event of view.stable ? view.events : []) {
+    for (const event of view.inTurn) {
       const name = part.lost ? event.component : event.component === this.#drawn ? event.target : null;
       if (name !== null) this.#events.set(name, [...(this.#events.get(name) ?? []), event]);
     }

@@ -26,13 +26,14 @@ export class Tree {
   }
 
   colour(view, parts) {
-    const clickable = new Set(view.stable ? view.events.map((event) => event.component) : []);
+    const clickable = new Set(view.inTurn.map((event) => event.component));
     for (const [name, vertex] of this.#vertices) {
       const part = parts.get(name);
       if (!part) continue;
       if (part.look) vertex.dataset.look = part.look;
       if (part.caption) vertex.querySelector(".caption").textContent = part.caption;
       vertex.querySelector("title").textContent = `${name}: ${part.words}`;
+      vertex.dataset.spell = part.spell ?? "";
       vertex.classList.toggle("changed", part.changed);
       vertex.classList.toggle("fires", clickable.has(name));
     }

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Mapping
-from itertools import pairwise
+from collections.abc import Container, Iterator, Mapping, Sequence
+from itertools import chain, pairwise
 from typing import TYPE_CHECKING
 
 from gbdmp.common.errors import listed
+from gbdmp.views.dial import Dial
 from gbdmp.views.pages.layout import Page, Table
 from gbdmp.views.pages.numbers import counted
 from gbdmp.views.pages.quantities import given_time
@@ -22,6 +23,7 @@ def replay_page(replay: Replay) -> Page:
     first = replay.steps[0]
     moving = {name for step in replay.steps for name, x in _parts(step).items() if x != _parts(first)[name]}
     start = [f"{name} {x}" for name, x in _parts(first).items() if name in moving or len(_parts(first)) <= 12]
+    start += (f"{name} ({words})" for name, words in first.situations.items())
     changes = [listed(start, _MOST_NAMES), *(_changes(*pair) for pair in pairwise(replay.steps))]
     rows = [
         [str(number), _time(step, replay), step.event or "start", changed, "DOWN" if step.down else "up"]
@@ -66,15 +68,46 @@ def _parts(step: Step) -> Mapping[str, str]:
 
 
 def _time(step: Step, replay: Replay) -> str:
-    return "" if step.time is None else given_time(step.time, replay.time_unit)
+    if step.time is None:
+        return ""
+    if replay._model.plant_keys:  # as in the words of its situations
+        return Dial(replay._model, replay._shortest_fixed_time).instant(step.time)
+    return given_time(step.time, replay.time_unit)
 
 
 def _changes(before: Step, after: Step) -> str:
-    """Every switch and component that moved, beyond the event itself."""
-    was = _parts(before)
-    moved = [(name, x) for name, x in _parts(after).items() if x != was[name]]
-    return listed(
-        (f"{name} {x}" for name, x in moved if after.event != f"{name}: {was[name]} -> {x}"), _MOST_NAMES
+    """Every switch and component that moved, beyond the event itself, and all that has a new situation."""
+    was, now = _parts(before), _parts(after)
+    moved = {
+        name: f" {x}"
+        for name, x in now.items()
+        if x != was[name] and not f"{after.event} (".startswith(f"{name}: {was[name]} -> {x} (")
+    }
+    for name, words in _news(before.situations, after.situations):
+        moved[name] = f"{moved.get(name, '')} ({words})"
+    stocks = (f"{name} ({words})" for name, words in _news(before.stocks, after.stocks))
+    return listed(chain((name + words for name, words in moved.items()), stocks), _MOST_NAMES)
+
+
+def _news(before: Mapping[str, str], after: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+    return ((name, words) for name, words in after.items() if words != before.get(name))
+
+
+def _circumstances(step: Step, previous: Step | None) -> Iterator[str]:
+    """Crews and stocks only where they have changed."""
+    crews = _news(previous.crews, step.crews) if previous else step.crews.items()
+    stocks = _news(previous.stocks, step.stocks) if previous else step.stocks.items()
+    situations = [f"{name}: {words}" for name, words in step.situations.items()]
+    yield from _labelled("then", step.then)
+    yield from _labelled("now", situations)
+    yield from _labelled("crew", [f"{name}: {words}" for name, words in crews])
+    yield from _labelled("stock", [f"{name}: {words}" for name, words in stocks])
+
+
+def _labelled(label: str, lines: Sequence[str]) -> Iterator[str]:
+    more = [f"and {len(lines) - _MOST_NAMES:,} more"] * (len(lines) > _MOST_NAMES)
+    return (
+        f"  {'' if number else label:<9}{text}" for number, text in enumerate([*lines[:_MOST_NAMES], *more])
     )
 
 
@@ -84,6 +117,7 @@ def _explained(replay: Replay, number: int, step: Step, previous: Step | None) -
     for count, changes in enumerate(step.rounds, 1):
         for line, text in enumerate(round_lines(changes, replay._model.gates)):
             yield f"  {f'round {count}' if line == 0 else '':<9}{text}"
+    yield from _circumstances(step, previous)
     if not step.down:
         yield "  The system is up."
     elif previous and previous.down and previous.causes == step.causes:
