@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from copy import copy
 from dataclasses import dataclass, field
 
@@ -59,12 +59,15 @@ class _Own:
 
 
 class Clocks:
-    """Work that is due at the `horizon` does not begin."""
+    """Work that is due at the `horizon` does not begin. The events in `manual` are never due."""
 
-    def __init__(self, stepper: Stepper, duration: Durations, horizon: float = math.inf) -> None:
+    def __init__(
+        self, stepper: Stepper, duration: Durations, horizon: float = math.inf, manual: Container[Event] = ()
+    ) -> None:
         self._stepper = stepper
         self._duration = duration
         self._horizon = horizon
+        self._manual = manual
         self._own = {name: _Own() for name in stepper.core.components}
         for name, own in self._own.items():  # any other process may call a clock "life" too
             own.ages = dict.fromkeys(
@@ -146,6 +149,8 @@ class Clocks:
 
     def _due(self, name: str, transition: Transition, running: list[Transition]) -> float:
         own, now, law, key = self._own[name], self._now, transition.law, transition.clock_key
+        if self._manual and Event(name, transition.source, transition.target) in self._manual:
+            return math.inf
         if not isinstance(law, Schedule):
             left = own.paused.pop(key, None)
             return now + (self._duration(name, transition, own.ages.get(key, 0.0)) if left is None else left)

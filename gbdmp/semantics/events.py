@@ -35,6 +35,15 @@ def named_events(model: Model, text: str) -> list[Event]:
     return list(dict.fromkeys(deed.event for deed in _named(core_of(model), text)[1]))
 
 
+def named_deeds(model: Model, text: str) -> list[Deed]:
+    """The same, each with its act. The words for a date stand for all the work on it."""
+    core = core_of(model)
+    act, deeds = _named(core, text)
+    if not act and deeds and deeds[0].event.component in core.helpers:
+        return [each for event, _ in deeds for each in vocabulary_of(core).deeds(event.component)[event]]
+    return [deed for deed in deeds if not _is_only_deeper(core, act, deed)]
+
+
 def written_events(model: Model, text: str) -> list[Event]:
     """The same for the model as it is written, which knows only `fail`, `repair` and arrows."""
     text = normalised(text)

@@ -144,14 +144,14 @@ def _progress_words(core: Core, name: str, before: Situation, after: Situation) 
 def _helper_event(core: Core, event: Event) -> str:
     kind, name = core.helpers[event.component]
     if kind == "calendar":
-        return _date(core, list(works_due(core, event.component)))
+        return date_words(core, list(works_due(core, event.component)))
     if kind == "shock":
         details = " ".join(acts_of(core, event)[0].details)
         return f"common cause {name} strikes" + f" ({details})" * bool(details)
     return _OF_HELPERS[kind].format(name)
 
 
-def _date(core: Core, works: list[tuple[str, Planned, int]]) -> str:
+def date_words(core: Core, works: list[tuple[str, Planned, int]]) -> str:
     """Its first task is on no other calendar, so these words are no other date's."""
     names: dict[str, list[str]] = {}
     for name, work, number in works:

@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from random import Random
 
 import simpy
 
+from gbdmp.analyses.simulation.simpy_events import Commands, as_heard, is_a_date, wanted_state, with_work_due
 from gbdmp.common.arguments import plain_number
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.model.conditions import Condition
 from gbdmp.model.instants import SAME_INSTANT, most_events_at_once
+from gbdmp.model.lowering.core import AGED_CLOCKS, Helper
 from gbdmp.model.mission import find_target
 from gbdmp.model.process import Outcomes, Transition, drawn_from
 from gbdmp.readers.load import ModelSource, model_of
+from gbdmp.semantics.acts import Act, situation_of
+from gbdmp.semantics.circumstances import Circumstances
 from gbdmp.semantics.clocks import Clocks, zero_delay_error
-from gbdmp.semantics.events import find_event, named_events
 from gbdmp.semantics.livelock import Livelock
 from gbdmp.semantics.state import Event, State, switch_state_name
 from gbdmp.semantics.stepper import Round, Stepper
@@ -49,16 +53,16 @@ class SimPySystem:
         self._conditions: dict[str | None, Condition] = {}
         self._random = Random(plain_number(seed))
         self._stepper = Stepper(model)
-        self._manual = {
-            e for text in ([manual] if isinstance(manual, str) else manual) for e in self._named(text)
-        }
-        self._clocks = Clocks(self._stepper, self._automatic_duration, horizon)
+        self._core = self._stepper.core
+        self._commands = Commands(self._stepper, [manual] if isinstance(manual, str) else manual)
+        self._clocks = Clocks(self._stepper, self._draw, horizon, self._commands.manual)
         self._waiting: list[tuple[Callable[[], bool], simpy.Event]] = []
         self._latest: deque[Event] = deque(maxlen=_REMEMBERED_EVENTS)
         self._events = self._at_once = 0
         self._origin, self._instant = env.now, 0.0
         self._alarm: simpy.Event | None = None
-        self._step(self._stepper.start(self._choose), None)
+        self._wanted: tuple[str, str | None] = "", None  # where the text of a failure says it leads
+        self._step(self._stepper.start(self._choose), None, None)
 
     @property
     def down(self) -> bool:
@@ -75,7 +79,24 @@ class SimPySystem:
         if name not in self.model.components:
             hint = suggestion(name, [*self.model.components, *self.model.switches])
             raise ModelError(f"unknown component or switch {quoted(name)}{hint}")
-        return self._stepper.core.as_written(name, self._state.components[name])
+        return self._core.as_written(name, self._state.components[name])
+
+    def situation(self, name: str) -> str:
+        """In words, what a state leaves unsaid: "waiting for fitters", say. It takes crews and stocks too."""
+        now = Circumstances(self._core, self._state, self._status)
+        if name in self.model.parents or name in self.model.switches:
+            return now.parts.get(name, "")
+        self.available(name)  # for its error
+        return (now.crews if name in self.model.crews else now.stocks)[name]
+
+    def available(self, name: str) -> int:
+        """The members of a crew that are free, or the parts on a stock's shelf."""
+        crews, stocks = self.model.crews, self.model.stocks
+        if name not in crews and name not in stocks:
+            raise ModelError(f"unknown crew or stock {quoted(name)}{suggestion(name, [*crews, *stocks])}")
+        helper = Helper("crew" if name in crews else "stock", name)
+        lines = (line for queue, line in self._state.queues.items() if self._core.helpers[queue] == helper)
+        return next((line.free for line in lines), crews[name].size if name in crews else stocks[name].count)
 
     def until(self, condition: str) -> simpy.Event:
         """An event that succeeds as soon as the condition holds, which may be now."""
@@ -83,40 +104,68 @@ class SimPySystem:
             return self.env.event().succeed()
         return self._when(lambda: self.holds(condition))
 
+    def until_possible(self, event: str) -> simpy.Event:
+        """The same for an event that can be fired: a repair, say, once it has its part and its crew."""
+        deeds = self._commands.known(event)
+        if self._commands.possible(self._state, deeds):
+            return self.env.event().succeed()
+        return self._when(lambda: bool(self._commands.possible(self._state, deeds)))
+
     def changed(self, *names: str) -> simpy.Event:
         """An event that succeeds when any of these changes; with no names, at the next event.
 
-        A component or a switch changes with its state, and a gate when it fails or recovers. The
-        value is the spontaneous event that did it, with `component`, `source` and `target`.
+        A component or a switch changes with its state, a gate when it fails or recovers, and a crew or a
+        stock with what is `available`. The value is the spontaneous event that did it, with `component`,
+        `source` and `target`.
         """
-
-        def look() -> list[object]:
-            return [self._status.failed[n] if n in self.model.gates else self.state(n) for n in names]
-
-        before = look()
-        return self._when(lambda: not names or look() != before)
+        before = list(map(self._look, names))
+        return self._when(lambda: not names or list(map(self._look, names)) != before)
 
     def fire(self, event: str) -> None:
-        """Make an event happen now, such as "repair P1" or "valve -> stuck", and settle."""
-        self._happen(find_event(self._stepper, self._state, event))
+        """Make an event happen now, such as "repair P1" or "valve -> stuck", and settle.
+
+        A manual failure is hidden or not by chance. A task or a test falls due, and its dates stay.
+        """
+        deeds = self._commands.meant(self._state, event, self._clocks.due_times())
+        first = deeds[0].event
+        if is_a_date(self._core, first):
+            return self._happen(first, [act for _, act in deeds if act], by_its_clock=False)
+        if len(events := list(dict.fromkeys(deed.event for deed in deeds))) > 1:
+            [first] = self._random.choices(events, [self._transition(each).rate for each in events])
+        self._wanted = (first.component, wanted_state(self._core, deeds[0]) if len(deeds) == 1 else None)
+        return self._happen(first)
 
     def duration(self, event: str) -> float:
-        """Draw the time that an event, which is possible now, would take by the model's own law."""
-        found = find_event(self._stepper, self._state, event)
-        return next(t for e, t in self._stepper.enabled(self._state) if e == found).draw(self._random)
+        """Draw the time that an event, which is possible now, would take by the model's own law.
 
-    def _named(self, text: str) -> list[Event]:
-        events = named_events(self.model, text)
-        transitions = self.model.components[events[0].component].process.transitions if events else ()
-        if not any((t.source, t.target) == (events[0].source, events[0].target) for t in transitions):
-            raise ModelError(f"the model has no such transition as {quoted(text)}; give it a rate or a law")
-        return events
+        For a life that is what remains at its age. For a task or a test it is `every` or `at_age`.
+        """
+        deeds = self._commands.meant(self._state, event, self._clocks.due_times())
+        events = list(dict.fromkeys(deed.event for deed in deeds))
+        name, transition = events[0].component, self._transition(events[0])
+        if is_a_date(self._core, events[0]):
+            return self._core.components[name].process.transitions[-1].draw(self._random)
+        if len(events) > 1:
+            return self._random.expovariate(sum(self._transition(each).rate for each in events))
+        has_an_age = situation_of(self._core, name, transition.source) and transition.clock in AGED_CLOCKS
+        age = self._clocks.age(name, transition, self.env.now - self._origin) if has_an_age else 0.0
+        return transition.draw(self._random, age)
+
+    def _look(self, name: str) -> object:
+        model = self.model
+        if name in model.gates:
+            return self._status.failed[name]
+        is_a_resource = name in model.crews or name in model.stocks
+        has_a_state = name in model.components or name in model.switches
+        return self.available(name) if is_a_resource and not has_a_state else self.state(name)
+
+    def _transition(self, event: Event) -> Transition:
+        exits = self._core.components[event.component].process.exits[event.source]
+        return next(each for each in exits if each.target == event.target)
 
     def _condition(self, text: str | None) -> Condition:
         if text not in self._conditions:
-            self._conditions[text] = self._stepper.core.lowered_target(
-                find_target(self.model, text).condition
-            )
+            self._conditions[text] = self._core.lowered_target(find_target(self.model, text).condition)
         return self._conditions[text]
 
     def _when(self, test: Callable[[], bool]) -> simpy.Event:
@@ -124,13 +173,17 @@ class SimPySystem:
         return self._waiting[-1][1]
 
     def _choose(self, component: str, outcomes: Outcomes) -> str:
+        name, wanted = self._wanted
+        if wanted and name == component:
+            self._wanted = name, None
+            return wanted if wanted in dict(outcomes) else drawn_from(outcomes, self._random)
         return drawn_from(outcomes, self._random)
 
-    def _automatic_duration(self, component: str, transition: Transition, age: float) -> float:
-        manual = Event(component, transition.source, transition.target) in self._manual
-        return math.inf if manual else transition.draw(self._random, age)
+    def _draw(self, component: str, transition: Transition, age: float) -> float:
+        return transition.draw(self._random, age)
 
-    def _happen(self, event: Event) -> None:
+    def _happen(self, event: Event, works: Sequence[Act] = (), by_its_clock: bool = True) -> None:
+        """A date brings only these `works`."""
         self._latest.append(event)
         self._events += 1
         self._at_once += 1
@@ -138,19 +191,25 @@ class SimPySystem:
             self._instant, self._at_once = self.env.now - self._origin, 0
         if self._at_once > most_events_at_once(len(self._state.components)):
             raise zero_delay_error(self.model, self.env.now, self._latest)
-        self._step(self._stepper.fire(self._state, event), event)
+        if works:
+            unstable = with_work_due(self._core, self._state, event, works)
+            unstable = unstable.with_components({event.component: event.target} if by_its_clock else {})
+        else:
+            unstable = self._stepper.fire(self._state, event)
+        self._step(unstable, event if by_its_clock else None, partial(as_heard, self._core, event, works))
 
-    def _step(self, unstable: State, event: Event | None) -> None:
+    def _step(self, unstable: State, event: Event | None, news: Callable[[], Event] | None) -> None:
         """With the automatic events that follow. If one takes the system down, waiters hear of that one."""
         self._arrive(unstable, event)
         while automatic := self._clocks.next_is_automatic():
             was_down = self._is_down_if_known()
             self._arrive(self._stepper.fire(self._state, automatic), automatic)
-            event = automatic if event and self._is_down_if_known() > was_down else event
+            if self._is_down_if_known() > was_down:
+                news = partial(as_heard, self._core, automatic)
         waiting, self._waiting = self._waiting, []
         for test, waiter in waiting:
             if test():
-                waiter.succeed(event and self._as_written(event))
+                waiter.succeed(news and news())
             else:
                 self._waiting.append((test, waiter))
         self._set_alarm()
@@ -158,12 +217,6 @@ class SimPySystem:
     def _is_down_if_known(self) -> bool:
         """A model with several roots needs no target until `down` is asked for."""
         return bool(self._target or self.model.top) and self.down
-
-    def _as_written(self, event: Event) -> Event:
-        core, name = self._stepper.core, event.component
-        return Event(
-            core.written_name(name), *(core.as_written(name, x) for x in (event.source, event.target))
-        )
 
     def _arrive(self, unstable: State, event: Event | None) -> None:
         try:
@@ -195,4 +248,5 @@ class SimPySystem:
             self._clocks.postpone(alarm.value, self.env.now - self._origin)
             self._set_alarm()
         else:
-            self._happen(alarm.value)
+            is_due = is_a_date(self._core, alarm.value)
+            self._happen(alarm.value, self._commands.works_on(alarm.value) if is_due else ())
