@@ -73,6 +73,7 @@ class Timing:
         self.can_object = any(bounds_of(law)[1] < math.inf for law in laws)
         self._state = lru_cache(maxsize=2**14)(state_of)
         self._clocks = lru_cache(maxsize=2**14)(lambda number: self._clocks_in(self._state(number)))
+        self._ending = lru_cache(maxsize=2**14)(self._ending_in)
         self._past = lru_cache(maxsize=2**12)(self._past_of)
         self._going_on = lru_cache(maxsize=2**14)(self._going_on_through)
         self._transition = cache(self._transition_of)
@@ -84,7 +85,7 @@ class Timing:
         if not steps or not (self._has_zeros or any(bounds_of(w)[0] or _calendar_of(w) for w in laws)):
             return None
         past = self._past(steps[0].source, tuple(steps[:-1]))
-        past = past if isinstance(past, str) else self._with_time_of(past, steps[-1])
+        past = past if isinstance(past, str) else self._with_time_of(past, steps[-1], is_last=True)
         return past if isinstance(past, str) else None
 
     def _past_of(self, start: int, steps: tuple[Step, ...]) -> _Past | str:
@@ -96,7 +97,8 @@ class Timing:
         past = past if isinstance(past, str) else self._with_time_of(past, steps[-1])
         return past if isinstance(past, str) else self._with_clocks_after(past, steps[-1])
 
-    def _with_time_of(self, past: _Past, step: Step) -> _Past | str:
+    def _with_time_of(self, past: _Past, step: Step, is_last: bool = False) -> _Past | str:
+        """A contradiction passes through the new time once, so each running clock can be judged alone."""
         event, now = step.event, len(past.gaps)
         fired = self._transition(event)
         origin, calendar = past.new_since.get((event.component, fired.clock_key), 0), _calendar_of(fired.law)
@@ -104,11 +106,12 @@ class Timing:
         moment = _A_MOMENT * (fired.law is None)
         gaps = [[*row, max(row[-1] + moment, row[origin] + least)] for row in past.gaps]
         gaps.append([-math.inf] * now + [0.0])
-        for clock, transition in self._clocks(step.source).items():
-            since, most = past.running_since[clock], self._most(clock[0], transition)
+        needs_all_gaps = not is_last or past.dates
+        for clock, (transition, most) in self._ending(step.source).items():
+            since = past.running_since[clock]
             if gaps[since][now] > most:
                 return self._comes_first(clock[0], transition, event)
-            if gaps[now][since] < -most:
+            if needs_all_gaps and gaps[now][since] < -most:
                 onwards = [gap - most for gap in gaps[since]]
                 gaps = [[max(g, row[now] + on) for g, on in zip(row, onwards, strict=True)] for row in gaps]
         dates = (*past.dates, (now, event, calendar)) if calendar else past.dates
@@ -129,9 +132,7 @@ class Timing:
         """The clocks that run without a break. Work that begins by itself may break one for no time."""
         clocks = self._clocks(step.source).keys() & self._clocks(step.target).keys()
         clocks = {clock for clock in clocks if not self._is_ended(clock, step.event)}
-        if self._has_planned_work and any(
-            self._most(c[0], self._clocks(step.source)[c]) < math.inf for c in clocks
-        ):
+        if self._has_planned_work and not clocks.isdisjoint(self._ending(step.source)):
             unsettled = self._stepper.fire(self._state(step.source), step.event)
             for *legs, last in courses(self._stepper, step.event, unsettled):
                 for leg in legs if last.ending.result == self._state(step.target) else ():
@@ -164,6 +165,11 @@ class Timing:
     def _clocks_in(self, state: State) -> dict[Clock, Transition]:
         exits = self._stepper.open_exits(state)
         return {(name, t.clock_key): t for name, t in exits if t.law and t.law != AUTOMATIC}
+
+    def _ending_in(self, state: int) -> dict[Clock, tuple[Transition, float]]:
+        """The clocks that cannot run for ever, each with its most time."""
+        timed = ((clock, t, self._most(clock[0], t)) for clock, t in self._clocks(state).items())
+        return {clock: (transition, most) for clock, transition, most in timed if most < math.inf}
 
     def _transition_of(self, event: Event) -> Transition:
         exits = self._processes[event.component].exits[event.source]
