@@ -1,6 +1,6 @@
 from .analyses.export import export as export
 from .analyses.markov.chain import MarkovChain as MarkovChain
-from .analyses.markov.chain import markov_chain as markov_chain
+from .analyses.markov.generator import markov_chain as markov_chain
 from .analyses.markov.solve import solve as solve
 from .analyses.replay.replay import replay as replay
 from .analyses.sequences.sequences import sequences as sequences

@@ -63,6 +63,7 @@ def simulate(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any
     metavar="S",
     help="Refuse a job that may take longer.  [default: 3600]",
 )
+@options.details
 @options.outputs
 def solve(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any) -> None:
     """Compute every measure from the model's Markov chain.
@@ -79,6 +80,7 @@ def solve(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any) -
 @options.mission
 @options.sampling
 @options.max_states
+@options.details
 @options.outputs
 def validate(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any) -> None:
     """Simulate and solve, and say whether the two agree.

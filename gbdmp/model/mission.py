@@ -16,6 +16,7 @@ from gbdmp.model.expressions.parser import split_list
 from gbdmp.model.groups import not_one_node
 from gbdmp.model.lowering.accounts import Accounts
 from gbdmp.model.lowering.assembly import core_of
+from gbdmp.model.lowering.saw_teeth import with_saw_teeth
 from gbdmp.model.model import Model
 from gbdmp.model.rules.structure import check_condition
 
@@ -69,6 +70,7 @@ def define_mission(
     if points is None:
         steps = DEFAULT_POINTS - 1
         points = (*(horizon * step / steps for step in range(steps)), horizon)
+        points = with_saw_teeth(points, model) if model.plant_keys else points
     if points[-1] > horizon:
         raise ModelError(f"the time {points[-1]:g} lies beyond the horizon, {horizon:g}")
     note = f"The file gives no mission time, so it is {horizon:g}; --horizon sets another."

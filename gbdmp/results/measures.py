@@ -41,11 +41,28 @@ def estimate_in(measures: Any, measure: str) -> Estimate:
     return found[-1] if isinstance(found, Curve) else found
 
 
+@dataclass(frozen=True)
+class Pfd:
+    """The probability of failure on demand. `average`, or PFDavg, is the mean unavailability.
+
+    `sil` is the band of low-demand mode that its upper limit lies in, and `sil_at_best` that of its lower
+    limit: 0 is no band, and None a limit that cannot be trusted. A solution's `peak` is the highest
+    unavailability at any time, and a simulation's the highest at its `times`.
+    """
+
+    average: Estimate
+    sil: int | None
+    sil_at_best: int | None
+    peak: Estimate | None = None
+    peak_time: float | None = None
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Measures(Tabular):
     """The measures of one target over a mission. `notes` are cautions and advice for the reader.
 
-    `components`, `crews` and `stocks` are None unless `details` were asked for.
+    `components`, `crews` and `stocks` are None unless `details` were asked for. `pfd` is None unless the
+    model has hidden failures.
     """
 
     target: str
@@ -62,6 +79,7 @@ class Measures(Tabular):
     components: FrozenDict[str, ComponentDetails] | None = None
     crews: FrozenDict[str, CrewDetails] | None = None
     stocks: FrozenDict[str, StockDetails] | None = None
+    pfd: Pfd | None = None
 
     @property
     def mean_availability(self) -> Estimate:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, overload
 
 import numpy as np
@@ -17,9 +17,7 @@ from gbdmp.kernel.tables.layout import Array
 from gbdmp.kernel.tables.packing import Packing
 from gbdmp.model.conditions import Condition
 from gbdmp.model.lowering.assembly import core_of
-from gbdmp.model.mission import find_target
 from gbdmp.model.model import Model
-from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.semantics.state import switch_state_name
 
 DEFAULT_MAX_STATES = 2_000_000
@@ -33,12 +31,18 @@ class Chain:
     """`rates` has no diagonal, so that no method needs to subtract.
 
     A partial chain ends in a sink of two absorbing states: the unexplored up states, and the down ones.
+
+    Where vanishing states were folded away, the system may fail on the way between two up states. Then
+    `counted_failures` has the rate of failures from each state, and `until_down` is the chain that ends
+    at the first one.
     """
 
     rates: Sparse
     initial: Array
     down: Array
     is_partial: bool = False
+    counted_failures: Array | None = None
+    until_down: Chain | None = None
 
     @property
     def explored(self) -> int:
@@ -67,6 +71,8 @@ class Chain:
     @property
     def failure_rates(self) -> Array:
         """From each up state into the down states."""
+        if self.counted_failures is not None:
+            return self.counted_failures
         return np.where(self.down, 0.0, self.rates @ self.down.astype(np.float64))
 
 
@@ -75,7 +81,9 @@ class MarkovChain:
     """A model's whole chain, for methods of your own.
 
     `generator` is a `scipy.sparse.csr_array` whose rows sum to zero, `initial` the law at time 0 and
-    `down` the states where the target holds. `labels[i]` maps each component and switch to its state.
+    `down` the states where the target holds. `labels[i]` maps each component and switch to its state,
+    and each crew and stock to what it has free. States that differ only in a stage of maintenance, or in the
+    order of a queue, have the same label.
     """
 
     generator: Sparse
@@ -85,25 +93,6 @@ class MarkovChain:
 
     def __repr__(self) -> str:
         return f"<MarkovChain of {len(self.down):,} states, {int(self.down.sum()):,} of them down>"
-
-
-def markov_chain(
-    model: ModelSource, *, target: str | None = None, max_states: int | None = None
-) -> MarkovChain:
-    """Build the chain of all the stable states that a model can reach."""
-    model = model_of(model)
-    refuse_other_laws(model)
-    limit = state_budget(max_states)
-    explorer = Explorer(model, find_target(model, target).condition)
-    explorer.explore_breadth_first(limit, silent)
-    if not explorer.is_complete:
-        reason = "memory" if explorer.is_out_of_memory else f"{limit:,} states (max_states)"
-        raise ModelError(f"the chain is larger than the limit of {reason}; `solve` can bound it", model.where)
-    chain = chain_of(explorer)
-    generator = sparse.csr_array(chain.rates - sparse.diags_array(chain.rates.sum(axis=1)))
-    return MarkovChain(
-        generator, chain.initial, chain.down, _Labels(explorer.packing, explorer.space.keys.copy())
-    )
 
 
 def state_budget(max_states: int | None) -> int:
@@ -117,17 +106,6 @@ def whole_chain(
     explorer = Explorer(model, target, merged=merged)
     explorer.explore_breadth_first(max_states, progress)
     return chain_of(explorer) if explorer.is_complete else None
-
-
-def refuse_other_laws(model: Model) -> None:
-    if timed := core_of(model).first_timed_transition:
-        component, transition = timed
-        assert transition.law is not None
-        raise ModelError(
-            f"{component.name}: {transition.source} -> {transition.target} has a {transition.law.name} law, "
-            "and a Markov chain needs exponential ones; use `gbdmp simulate`",
-            component.where,
-        )
 
 
 def chain_of(explorer: Explorer) -> Chain:
@@ -161,12 +139,18 @@ def proves_zero(model: Model, target: Condition, measure: str) -> bool:
     return chain is not None and not (chain.failure_rates if measure == "failures" else chain.down).any()
 
 
+def labels_of(explorer: Explorer, states: Array) -> Sequence[dict[str, str]]:
+    model = explorer.model
+    return _Labels(explorer.packing, explorer.space.keys[states], model if model.plant_keys else None)
+
+
 @dataclass(frozen=True, eq=False)
 class _Labels(Sequence[dict[str, str]]):
     """Unpacked on demand: as dicts, a million labels would take gigabytes."""
 
     packing: Packing
     keys: Array
+    plant: Model | None = None
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -177,6 +161,14 @@ class _Labels(Sequence[dict[str, str]]):
     def __getitem__(self, index: slice) -> Sequence[dict[str, str]]: ...
     def __getitem__(self, index: int | slice) -> dict[str, str] | Sequence[dict[str, str]]:
         if isinstance(index, slice):
-            return _Labels(self.packing, self.keys[index])
+            return replace(self, keys=self.keys[index])
         state = unpacked(self.packing, self.keys[index])
-        return {**state.components, **{name: switch_state_name(u) for name, u in state.switches.items()}}
+        switches = {name: switch_state_name(units) for name, units in state.switches.items()}
+        if not self.plant:
+            return {**state.components, **switches}
+        core = core_of(self.plant)
+        label = {name: core.as_written(name, state.components[name]) for name in self.plant.components}
+        label |= switches
+        for queue, (free, _) in self.packing.lines(self.keys[index]).items():
+            label.setdefault(core.written_name(queue), f"{free} free")
+        return label

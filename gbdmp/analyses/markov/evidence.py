@@ -16,6 +16,7 @@ from gbdmp.analyses.markov.bounds import MissionMeasures
 from gbdmp.analyses.markov.long_run import LongRun
 from gbdmp.common.graph_searches import closure
 from gbdmp.kernel.tables.layout import Array
+from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Machine, MachineSwitch
 from gbdmp.model.process import Process, likeliest
@@ -25,6 +26,8 @@ from gbdmp.results.estimates import Curve, Estimate
 MOST_ERROR_FACTOR = 2
 # One without may be moved this much by the unexplored states.
 _TOLERANCE = 0.05
+# These leave each repair as it is. Any other key may hold one up for longer than its process can tell.
+_NO_HINDRANCE = "common_causes", "stops_when"
 
 
 def supported_measures(measures: MissionMeasures, model: Model, horizon: float) -> MissionMeasures:
@@ -33,7 +36,7 @@ def supported_measures(measures: MissionMeasures, model: Model, horizon: float) 
     assert mean.low is not None and mean.high is not None
     assert failures.low is not None and failures.high is not None
     # The bound on failures counts every repair as one, which is too harsh to judge the value by.
-    lost_time = (failures.high - failures.low) / (model.greatest_total_rate or 1)
+    lost_time = (failures.high - failures.low) / (core_of(model).greatest_total_rate or 1)
     missed = lost_time * (_failing_rate(model) + 1 / horizon) + unreliability.high[-1] - unreliability.low[-1]
     most_failures = min(failures.high, failures.low + missed)
     down, failed = (
@@ -83,6 +86,7 @@ def longest_absence(model: Model, hidden_failures: bool = True) -> float:
     processes = {id(c.process): c.process for c in model.components.values()}.values()
     if (
         model.dependencies
+        or any(each.key not in _NO_HINDRANCE for each in model.plant_keys)
         or not all(process.always_recovers for process in processes)
         or any(_can_latch(switch.machine) for switch in machines)
     ):
@@ -143,5 +147,5 @@ def _failing_rate(model: Model) -> float:
             (sum(t.rate for t in exits) for s, exits in c.process.exits.items() if s not in c.process.failed),
             default=0.0,
         )
-        for c in model.components.values()
+        for c in core_of(model).components.values()
     )

@@ -49,7 +49,8 @@ def long_run(chain: Chain, progress: Progress) -> LongRun:
     failure_rates = chain.failure_rates
     sizes = np.bincount(classes)
     down_states = np.bincount(classes, chain.down)
-    mixed = closed & (down_states > 0) & (down_states < sizes)
+    fails = np.bincount(classes, failure_rates) > 0  # perhaps only for an instant, in a vanishing state
+    mixed = closed & (fails | (down_states > 0) & (down_states < sizes))
     # A class that is up or down throughout needs no solving, and all such classes act as two.
     outcomes = np.where(closed, np.where(down_states > 0, _ENDS_DOWN, _ENDS_UP), _PASSING)
     outcomes[mixed] = _FIRST_MIXED + np.arange(mixed.sum())
@@ -82,6 +83,7 @@ def mean_time_to_failure(chain: Chain, progress: Progress) -> Estimate:
 
     A partial chain restarts from its sink too, and the time up per restart is a lower bound.
     """
+    chain = chain.until_down or chain
     outcomes = np.where(chain.down, _FAILS, np.where(chain.in_sink, _LEAKS, _PASSING))
     renewed = _renewal(chain, outcomes, _LIFE_OUTCOMES)
     classes, closed = _classes(renewed)

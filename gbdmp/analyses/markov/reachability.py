@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,7 @@ from gbdmp.kernel.tables.work import new_work
 from gbdmp.model.conditions import Condition
 from gbdmp.model.model import Model
 from gbdmp.semantics.history import history_along, raise_livelock
+from gbdmp.semantics.livelock import Livelock
 from gbdmp.semantics.state import Line, State
 
 # The states and edges take this much at most. Solving them takes up to five times as much in all.
@@ -57,12 +58,13 @@ class Explorer:
         self.tables = build_tables(model, target, traced=inspection)
         merged = merged and can_be_merged(model, target)
         self.space: StateSpace
-        if model.plant_keys:
+        if model.plant_keys or model.first_timed_transition:
             self.space = PlantSpace(model, self.tables, labelled)
         else:
             self.space = MergedSpace(model, self.tables) if merged else StateSpace(self.tables, labelled)
         self._inspection = inspection
         self._probe: _Probe | None = None
+        self._has_shared_dates = False
         self.chunk = max(1, _EVENTS_PER_CALL // len(model.components) // (1 + len(model.components) // 200))
         self.explore(np.array([NONE]))
 
@@ -120,11 +122,19 @@ class Explorer:
 
         return path_to
 
-    def explore(self, states: Array) -> None:
-        """At most `chunk` states at a time."""
+    def explore(self, states: Array, calendars: Sequence[int] = ()) -> None:
+        """At most `chunk` states at a time. With `calendars`, the rows are those of their date."""
         known = len(self.space.edges.targets)
-        status = self.space.explore(states)
+        if calendars:
+            assert isinstance(self.space, PlantSpace)
+            status = self.space.explore_jump(states, calendars)
+            self._has_shared_dates |= len(calendars) > 1
+        else:
+            status = self.space.explore(states)
         if not self._inspection and (self.space.edges.targets[known:] == NONE).any():
+            if self._has_shared_dates:  # the stepper takes them one by one, so it cannot follow the path
+                reason = "livelock after a date of its calendars: settling can go round a loop"
+                raise Livelock(f"{reason}; `gbdmp check --explore` looks for the way there", self.model.where)
             path = self.shortest_paths()(self.livelocked_states()[0])
             raise_livelock(self.model, history_along(self.model, path, into_livelock=True))
         if status == ENDLESS:

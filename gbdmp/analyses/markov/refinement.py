@@ -10,6 +10,7 @@ from gbdmp.analyses.markov.chain import Chain, chain_of
 from gbdmp.analyses.markov.reachability import Explorer
 from gbdmp.analyses.markov.relevance import Relevance
 from gbdmp.analyses.markov.transient import Transient
+from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.mission import Mission
 from gbdmp.model.model import Model
 from gbdmp.model.possibility import never_holds
@@ -32,8 +33,12 @@ class Stage:
 def refine(
     model: Model, mission: Mission, transient: Transient, measure: str, precision: float, max_states: int
 ) -> Iterator[Stage]:
-    """Ever closer bounds. Between two solutions, a rough measure of the leak predicts the next."""
-    model.refuse_plant_keys("a partial chain", "`gbdmp simulate` can")  # not adapted yet
+    """Ever closer bounds. Between two solutions, a rough measure of the leak predicts the next.
+
+    The model has no dates and no times of 0, so that each of its failures takes an exponential event. Those
+    of common causes, deliveries and crews are among the rates of its core, and guards only stop some.
+    """
+    fastest = core_of(model).greatest_total_rate
     explorer = Explorer(model, mission.target.condition, merged=True)
     relevance = Relevance(explorer, mission.horizon)
     may_be_down = not never_holds(model, mission.target.condition)
@@ -53,7 +58,7 @@ def refine(
         )
         leak = relevance.reassess(chain)
         if limit or leak <= wanted_leak:
-            measures = bounded_measures(chain, transient, model.greatest_total_rate, may_be_down)
+            measures = bounded_measures(chain, transient, fastest, may_be_down)
             reached = measures.estimate(measure)
             if reached.precision <= precision or limit:
                 yield Stage(chain, measures, limit if reached.precision > precision else None)

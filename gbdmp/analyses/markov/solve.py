@@ -9,9 +9,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gbdmp.analyses.details import details_of, notes_on_details
 from gbdmp.analyses.markov import evidence
+from gbdmp.analyses.markov.balances import exact_balances
 from gbdmp.analyses.markov.bounds import MissionMeasures, exact_measures
-from gbdmp.analyses.markov.chain import refuse_other_laws, state_budget, whole_chain
+from gbdmp.analyses.markov.calendars.course import course_of, measures_along, peak_without_dates
+from gbdmp.analyses.markov.calendars.dates import calendars_of, dates_of
+from gbdmp.analyses.markov.calendars.peaks import Peak
+from gbdmp.analyses.markov.chain import Chain, state_budget, whole_chain
+from gbdmp.analyses.markov.folded import FoldedChain, folded_chain
+from gbdmp.analyses.markov.laws import refuse_other_laws
 from gbdmp.analyses.markov.long_run import long_run, mean_time_to_failure
 from gbdmp.analyses.markov.non_repairable.combination import NotSeparable, combine
 from gbdmp.analyses.markov.non_repairable.modules import Vote, split
@@ -19,9 +26,12 @@ from gbdmp.analyses.markov.non_repairable.shapes import can_be_merged
 from gbdmp.analyses.markov.refinement import Stage, refine
 from gbdmp.analyses.markov.stationary import NotConverged
 from gbdmp.analyses.markov.transient import DEFAULT_MAX_SECONDS, Transient
+from gbdmp.analyses.safety import has_hidden_failures, pfd_of
+from gbdmp.common.errors import ModelError
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
 from gbdmp.model.expressions.arguments import checked_share, checked_time_limit
+from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.mission import Mission, define_mission
 from gbdmp.model.model import Model
 from gbdmp.readers.load import ModelSource, model_of
@@ -33,6 +43,11 @@ DEFAULT_PRECISION = 1e-3
 EXACT_STATES = 300_000
 
 _DIE_OUT = "Failures can die out, so the mean up and down times are undefined."
+_NO_LONG_RUN = "The long-run measures are left out: with a calendar, the model never settles to one law."
+_NO_DETAILS = (
+    "The details are left out: they need the whole chain, with no states merged, and that is too large. "
+    "Give --max-states enough for it, or use `gbdmp simulate --details`."
+)
 
 
 def solve(
@@ -46,15 +61,20 @@ def solve(
     max_states: int | None = None,
     max_seconds: float | str | None = None,
     progress: Progress = silent,
+    details: bool = False,
 ) -> Solution:
     """Compute every measure of a target from the model's Markov chain.
 
     A chain that is too large to be exact gives guaranteed bounds, refined until `measure` is known
     to `precision` (1e-3) or `max_states` are explored. A job that is estimated to take more than
     `max_seconds` (an hour) is refused. Ctrl-C raises `Interrupted` with the last bounds, if any.
+
+    A model with a calendar or a time of 0 is solved exactly or not at all. `details` adds figures for each
+    component, crew and stock, if the chain is whole.
     """
     model, measure = model_of(model), judged_by(checked_measure(measure))
     mission = define_mission(model, target, horizon, times, needs_horizon=measure not in LONG_RUN)
+    mission = replace(mission, details=bool(details))
     refuse_other_laws(model)
     budget = state_budget(max_states)
     wanted = DEFAULT_PRECISION if precision is None else checked_share("the precision", precision)
@@ -64,7 +84,17 @@ def solve(
     # A budget of the user's own, with no precision to stop at, is a wish to be exact if it can be.
     exact_budget = budget if max_states is not None and precision is None else min(budget, EXACT_STATES)
     stage = None
+    # Only what is exponential throughout can be merged, split or bounded.
+    must_be_whole = core_of(model).first_timed_transition is not None
+    whole_budget = budget if must_be_whole and max_states is not None else exact_budget
     with stopwatch() as clock:
+        if must_be_whole or details:
+            dates = dates_of(model, mission.horizon)
+            if folded := folded_chain(model, mission.target.condition, whole_budget, progress, dates):
+                return replace(job.by_folding(folded, transient), seconds=clock())
+            if must_be_whole:
+                raise _too_large(model, whole_budget)
+            job = replace(job, mission=replace(mission, notes=(_NO_DETAILS, *mission.notes)))
         if solution := job.by_modules(transient, exact_budget):
             return replace(solution, seconds=clock())
         try:
@@ -74,11 +104,21 @@ def solve(
                 for stage in refine(model, mission, transient, job.bounded_measure, wanted, budget):  # noqa: B007
                     pass
             assert stage is not None
-            return replace(job.with_long_run(job.solution(stage), stage), seconds=clock())
+            solution = job.with_peak(job.solution(stage), stage.chain, transient)
+            return replace(job.with_long_run(solution, stage), seconds=clock())
         except KeyboardInterrupt:
             if stage is None:
                 raise
             raise Interrupted(replace(job.solution(stage), seconds=clock())) from None
+
+
+def _too_large(model: Model, max_states: int) -> ModelError:
+    what = "a calendar" if calendars_of(model) else "a time of 0"
+    return ModelError(
+        f"the chain is too large for the limit of {max_states:,} states, and with {what} it cannot be "
+        "bounded; raise --max-states, or use `gbdmp simulate`",
+        model.where,
+    )
 
 
 @dataclass(frozen=True)
@@ -109,6 +149,28 @@ class _Job:
         solution = self._solution(found.measures, True, found.states, found.transitions)
         return replace(solution, steady_unavailability=steady, mttf=mttf, notes=(*solution.notes, _DIE_OUT))
 
+    def by_folding(self, folded: FoldedChain, transient: Transient) -> Solution:
+        chain, horizon, course = folded.chain, self.mission.horizon, None
+        if calendars_of(self.model):
+            course = course_of(folded, transient, has_hidden_failures(self.model))
+            solution = self.solution(Stage(chain, measures_along(folded, course, transient)))
+            solution = _with_peak(solution, course.peak)
+            notes, is_met = (_NO_LONG_RUN, *solution.notes), self.measure not in LONG_RUN
+            solution = replace(solution, notes=notes, precision_met=is_met)
+        else:
+            stage = Stage(chain, exact_measures(chain, transient))
+            solution = self.with_long_run(self.with_peak(self.solution(stage), chain, transient), stage)
+        if accounts := self.mission.accounts(self.model):
+            course = course or course_of(folded, transient)
+            balances = exact_balances(folded, course, accounts, horizon, self.progress)
+            notes = *solution.notes, *notes_on_details(balances)
+            solution = replace(solution, notes=notes, **details_of(accounts, balances, horizon))
+        return solution
+
+    def with_peak(self, solution: Solution, chain: Chain, transient: Transient) -> Solution:
+        is_wanted = solution.pfd and not chain.is_partial
+        return _with_peak(solution, peak_without_dates(chain, transient)) if is_wanted else solution
+
     def solution(self, stage: Stage) -> Solution:
         chain, measures, notes = stage.chain, stage.measures, list(self._shortfall(stage))
         if chain.is_partial:
@@ -134,6 +196,7 @@ class _Job:
             parameters=self.model.parameters,
             **vars(measures),
             notes=self.mission.notes,
+            pfd=pfd_of(measures.mean_unavailability) if has_hidden_failures(self.model) else None,
             exact=exact,
             precision_met=True,
             states=states,
@@ -198,3 +261,11 @@ class _Job:
                 f"SHORT OF THE PRECISION: {self.measure} {known}, and not to {100 * self.precision:g}%, "
                 f"because {stage.limit} ended the search. The bounds still hold."
             )
+
+
+def _with_peak(solution: Solution, peak: Peak | None) -> Solution:
+    if not solution.pfd or not peak:
+        return solution
+    return replace(
+        solution, pfd=replace(solution.pfd, peak=Estimate.exactly(peak.value), peak_time=peak.time)
+    )

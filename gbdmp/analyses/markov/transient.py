@@ -64,6 +64,7 @@ class Transient:
         return Availability(down, in_sink, downtime, failures, time_in_sink)
 
     def unreliability(self, chain: Chain) -> Unreliability:
+        chain = chain.until_down or chain
         up = np.flatnonzero(~chain.down)
         exits = sparse.hstack([chain.rates[up][:, up], sparse.csr_array(chain.failure_rates[up, None])])
         rates = sparse.vstack([exits, sparse.csr_array((1, len(up) + 1))], format="csr")
@@ -79,8 +80,8 @@ class Transient:
             seconds_to_square(chain, self.times),
         )
         cost = min(sparse_cost, dense_cost)
-        if _NOTABLE_SECONDS < cost <= self.max_seconds:
-            _log.info(f"Solving this chain may take {_duration(cost)}.")
+        if cost <= self.max_seconds:
+            self.check_cost(chain, cost)
         affordable = sparse_cost <= max(_QUICK_SECONDS, min(dense_cost, self.max_seconds))
 
         def give_up(seconds: float) -> None:
@@ -92,7 +93,16 @@ class Transient:
         except _NoShortCut:
             if dense_cost <= self.max_seconds:
                 return by_squaring(chain, self.times, self.progress)
-        raise ModelError(
+        raise self._too_slow(chain, cost)
+
+    def check_cost(self, chain: RewardChain, seconds: float) -> None:
+        if seconds > self.max_seconds:
+            raise self._too_slow(chain, seconds)
+        if seconds > _NOTABLE_SECONDS:
+            _log.info(f"Solving this chain may take {_duration(seconds)}.")
+
+    def _too_slow(self, chain: RewardChain, cost: float) -> ModelError:
+        return ModelError(
             f"solving would take {_duration(cost)}: the chain has {len(chain.initial):,} states, and the "
             f"horizon is {chain.pace * self.times[-1]:.1e} times its shortest stay. Shorten the horizon, "
             f"slow the fastest transitions, or allow more than {self.max_seconds:g} s with --max-seconds"

@@ -8,6 +8,7 @@ from typing import Any
 
 from gbdmp.analyses.command_line import command_line
 from gbdmp.analyses.details import details_of, notes_on_details
+from gbdmp.analyses.safety import has_hidden_failures, pfd_of, with_sampled_peak
 from gbdmp.analyses.simulation.batches import Outcome
 from gbdmp.analyses.simulation.first_failures import FirstFailures
 from gbdmp.analyses.simulation.ledger_totals import SampledBalances
@@ -47,6 +48,15 @@ def simulation_of(sampler: Sampler, outcome: Outcome, limits: Limits) -> Simulat
         balances = SampledBalances(totals.ledger, totals.runs, sampling.risk)
         measures |= details_of(accounts, balances, mission.horizon)
         on_details += notes_on_details(balances)
+    if has_hidden_failures(model):
+        on_the_sample = _on_the_sample(sampler, outcome, limits)
+        is_trusted = not any(note.startswith("WARNING") for note in (*cautions, *on_the_sample))
+        measures["pfd"] = pfd_of(measures["mean_unavailability"], is_trusted)
+        if sampling.method != RARE:  # which steers for a few of the times only
+            at_once = totals.curve("unavailability", sampling.risk / len(mission.times))
+            measures["pfd"] = with_sampled_peak(
+                measures["pfd"], mission.times, measures["unavailability"], at_once
+            )
     return Simulation(
         model=model.name,
         seconds=outcome.seconds,

@@ -10,7 +10,7 @@ from gbdmp.analyses.markov.solve import solve
 from gbdmp.analyses.simulation.result import FEW_FAILURES, simulation_of
 from gbdmp.analyses.simulation.sampler import Sampler, Sampling
 from gbdmp.analyses.simulation.stopping import Limits
-from gbdmp.analyses.studies.verdict import can_tell_mttf, disagreements
+from gbdmp.analyses.studies.verdict import can_tell_mttf, disagreements, disagreements_on_details
 from gbdmp.common.progress import Progress, silent
 from gbdmp.model.mission import define_mission
 from gbdmp.readers.load import ModelSource, model_of
@@ -40,16 +40,18 @@ def validate(
     workers: int | None = None,
     max_states: int | None = None,
     progress: Progress = silent,
+    details: bool = False,
 ) -> Validation:
     """Solve and simulate a model, and say whether the two agree.
 
     The limits are those of `simulate`. When both sides are right, the verdict is False at most
     once in 1,000 times. It is None when too few histories went down to tell. The MTTF is
-    compared too if it is the `measure`.
+    compared too if it is the `measure`, and with `details` so is each figure of a component, crew or stock.
     """
     model = model_of(model)
     limits = Limits.checked(runs, precision, max_seconds, measure)
     mission = define_mission(model, target, horizon, times, needs_horizon=measure != "mttf")
+    mission = replace(mission, details=bool(details))
     sampler = Sampler(model, mission, Sampling.checked(seed, confidence, workers))
     # Bounds need only be well within the simulation's own intervals.
     solution = solve(
@@ -60,6 +62,7 @@ def validate(
         precision=min(_BOUNDS_PRECISION, limits.precision or 1.0),
         max_states=max_states,
         progress=progress,
+        details=details,
     )
     if limits.are_default and measure is None:
         limits = replace(limits, runs=_enough_runs(sampler, solution))
@@ -74,6 +77,8 @@ def compare_with(
 ) -> Validation:
     outcome = sampler.run(limits, progress)
     missed = disagreements(outcome.totals, solution, sampler.model)
+    if accounts := sampler.mission.accounts(sampler.model):
+        missed += disagreements_on_details(outcome.totals, solution, accounts)
     too_few = outcome.totals.went_down < FEW_FAILURES
     simulation = simulation_of(sampler, outcome, limits)
     if simulation.mttf:

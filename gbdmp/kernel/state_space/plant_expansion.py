@@ -28,14 +28,24 @@ from gbdmp.kernel.plant.queues import allot, reset_queues
 from gbdmp.kernel.plant.stages import is_open, stage_of
 from gbdmp.kernel.sampling.durations import FIXED
 from gbdmp.kernel.state_space.expansion import MAX_OUTCOMES, Edges, add_outcome, end_row
-from gbdmp.kernel.stepping.firing import start
+from gbdmp.kernel.stepping.firing import is_vetoed, start
 from gbdmp.kernel.stepping.settling import forget_draws, label_of, next_script, note_if_failure
 from gbdmp.kernel.stepping.variables import take_changed
-from gbdmp.kernel.tables.layout import DONE, INDEX, LIVELOCK, NONE, TOO_MANY_OUTCOMES, Array, Tables, Work
+from gbdmp.kernel.tables.layout import (
+    DONE,
+    INDEX,
+    LIVELOCK,
+    NONE,
+    TOO_MANY_OUTCOMES,
+    Array,
+    Record,
+    Tables,
+    Work,
+)
 
 
 @inner
-def _first_immediate(tables: Tables, work: Work, plant: Plant) -> tuple[Any, Any]:
+def first_immediate(tables: Tables, work: Work, plant: Plant) -> tuple[Any, Any]:
     """The component and the next state of the first event that takes a time of 0; or NONE."""
     for component in range(tables.components):
         stage = stage_of(tables, work, plant, component)
@@ -59,7 +69,7 @@ def _finish_step(tables: Tables, work: Work, plant: Plant) -> int:
             break
         while work.changed[0]:
             notice(tables, work, plant, take_changed(work))
-        if not plant.woken[0] or _first_immediate(tables, work, plant)[0] != NONE:
+        if not plant.woken[0] or first_immediate(tables, work, plant)[0] != NONE:
             break
         component, timer = take_automatic(tables, work, plant)
         if component == NONE:
@@ -83,6 +93,29 @@ def _start(tables: Tables, work: Work, plant: Plant) -> int:
 
 
 @inner
+def take_step(
+    tables: Tables, work: Work, plant: Plant, source: Any, calendars: Array, component: Any, state: Any
+) -> int:
+    """From the state that is loaded: an event, or the date of some calendars. From NONE, the start."""
+    if source == NONE:
+        return _start(tables, work, plant)
+    forget_draws(work)
+    for calendar in calendars:  # a date only marks work as due, so nothing settles between them
+        take_transition(tables, work, plant, INDEX(calendar), work.now[calendar].state)
+    if component != NONE:
+        take_transition(tables, work, plant, INDEX(component), np.int32(state))
+    return _finish_step(tables, work, plant)
+
+
+@inline
+def is_racing(tables: Tables, work: Work, plant: Plant, component: Any, timer: Record) -> bool:
+    """Whether it is exponential, and can fire now."""
+    if timer.law != EXPONENTIAL or not is_open(work, plant, plant.owners[component], timer):
+        return False
+    return not is_vetoed(tables, work, component, timer.state)
+
+
+@inner
 def _add_outcomes(
     tables: Tables,
     work: Work,
@@ -100,15 +133,7 @@ def _add_outcomes(
     work.registers[0].scripted = 0
     for _ in range(MAX_OUTCOMES):
         label = NONE if component == NONE else label_of(work, component, state)
-        if source == NONE:
-            settled = _start(tables, work, plant)
-        else:
-            forget_draws(work)
-            for calendar in calendars:  # a date only marks work as due, so nothing settles between them
-                take_transition(tables, work, plant, INDEX(calendar), work.now[calendar].state)
-            if component != NONE:
-                take_transition(tables, work, plant, INDEX(component), np.int32(state))
-            settled = _finish_step(tables, work, plant)
+        settled = take_step(tables, work, plant, source, calendars, component, state)
         looping = source if is_of_rates else NONE
         status = add_outcome(tables, work, store, down, edges, looping, settled, rate, label)
         if source != NONE:
@@ -133,7 +158,7 @@ def _expand_state(
     if source != NONE:
         load_state(tables, work, plant, store.keys[source])
         if len(calendars) == 0:
-            component, state = _first_immediate(tables, work, plant)
+            component, state = first_immediate(tables, work, plant)
     if source == NONE or len(calendars) or component != NONE:
         edges.row_rates[row] = 1.0 if component == NONE else math.inf
         return _add_outcomes(
@@ -144,7 +169,7 @@ def _expand_state(
         stage = stage_of(tables, work, plant, owner)
         for number in range(stage.first_timer, stage.first_automatic):
             timer = plant.timers[number]
-            if timer.law == EXPONENTIAL and is_open(work, plant, plant.owners[owner], timer):
+            if is_racing(tables, work, plant, owner, timer):
                 edges.row_rates[row] += timer.first
                 event = np.int64(owner), np.int64(timer.state), timer.first
                 status = _add_outcomes(tables, work, plant, store, down, edges, source, calendars, event)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from gbdmp.views.pages.details import detail_tables
+from gbdmp.views.pages.details import compared_details, detail_tables
 from gbdmp.views.pages.layout import Page, Table
 from gbdmp.views.pages.numbers import LEFT_OUT, counted
 from gbdmp.views.pages.quantities import (
@@ -37,7 +37,7 @@ def simulation_page(result: Simulation) -> Page:
     return Page(
         result.model,
         f"{_mission(result)}. {_sample(result)}",
-        [table, _downtime(result), *detail_tables(result), *result.notes],
+        [table, _downtime(result), *detail_tables(result), *_band(result), *result.notes],
     )
 
 
@@ -56,7 +56,9 @@ def solution_page(result: Solution) -> Page:
     if result.exact:
         table = Table([row[:2] for row in rows], ("measure", "value"))
     return Page(
-        result.model, f"{_mission(result)}. {_chain(result)}", [table, *detail_tables(result), *result.notes]
+        result.model,
+        f"{_mission(result)}. {_chain(result)}",
+        [table, *detail_tables(result), *_band(result), *result.notes],
     )
 
 
@@ -66,7 +68,7 @@ def _bounds(shown: Shown) -> str:
 
 def validation_page(result: Validation) -> Page:
     simulation, solution = result.simulation, result.solution
-    sides = (_measures(side, with_mttf=simulation.mttf is not None) for side in (simulation, solution))
+    sides = (_measures(side, simulation.mttf is not None, with_peak=False) for side in (simulation, solution))
     rows = [
         (label, simulated.value, simulated.interval, solved.value if solution.exact else _bounds(solved))
         for (label, simulated), (_, solved) in zip(*sides, strict=True)
@@ -84,13 +86,22 @@ def validation_page(result: Validation) -> Page:
     shortfall = () if solution.precision_met else solution.notes[:1]
     kept = [note for note in simulation.notes if "--horizon" in note or "mean time to failure" in note]
     interrupted = simulation.notes[:1] if simulation.stopped_by == "interrupt" else ()
-    return Page(result.model, subtitle, [table, *interrupted, *shortfall, *kept, _verdict(result)])
+    kept += [note for note in solution.notes if note.startswith("The details are left out")]
+    details = compared_details(simulation, solution)
+    return Page(result.model, subtitle, [table, *details, *interrupted, *shortfall, *kept, _verdict(result)])
 
 
-def _measures(result: Simulation | Solution, with_mttf: bool = False) -> Iterator[tuple[str, Shown]]:
+def _measures(
+    result: Simulation | Solution, with_mttf: bool = False, with_peak: bool = True
+) -> Iterator[tuple[str, Shown]]:
     if with_mttf:
         yield "mean time to failure", as_time(result.mttf, result.time_unit) if result.mttf else _MISSING
-    yield from _shares("mean", result.mean_unavailability, result.time_unit)
+    for label, shown in _shares("mean", result.mean_unavailability, result.time_unit):
+        yield label + " (PFDavg)" * bool(result.pfd and label == "mean unavailability"), shown
+    if with_peak and result.pfd and result.pfd.peak and result.pfd.peak_time is not None:
+        when = given_time(float(f"{result.pfd.peak_time:.6g}"), result.time_unit)
+        what = "peak PFD" if hasattr(result, "exact") else f"peak PFD of {counted(len(result.times), 'time')}"
+        yield f"{what}, at {when}", as_number(result.pfd.peak)
     points = range(len(result.times)) if len(result.times) <= _MOST_TIMES_SHOWN else [-1]
     for name, curve in (("unavailability", result.unavailability), ("unreliability", result.unreliability)):
         for point in points:
@@ -105,6 +116,24 @@ def _shares(kind: str, unavailability: Estimate | None, time_unit: str) -> Itera
         if has_years(time_unit):
             yield "  downtime per year", as_yearly_downtime(unavailability)
     yield f"{kind} unavailability", as_number(unavailability) if unavailability else _MISSING
+
+
+def _band(result: Measures) -> Iterator[str]:
+    if not result.pfd:
+        return
+    worst, best = result.pfd.sil, result.pfd.sil_at_best
+    if worst is None or best is None:
+        yield "No SIL band is given, since PFDavg has no limits that can be trusted."
+    elif worst != best:
+        bands = " to ".join(f"SIL {band}" if band else "no SIL" for band in (worst, best))
+        yield f"The limits of PFDavg span several bands of low-demand mode, from {bands}."
+    elif not worst:
+        yield "PFDavg is too high for any SIL of low-demand mode."
+    else:
+        yield (
+            f"PFDavg alone would give SIL {worst} in low-demand mode. A SIL also depends on the "
+            "architecture and on systematic capability."
+        )
 
 
 def _mission(result: Measures) -> str:
@@ -154,7 +183,8 @@ def _verdict(result: Validation) -> str:
         how = "" if result.solution.exact else " (the intervals overlap the bounds)"
         mttf = "on the mean time to failure, " * (result.simulation.mttf is not None)
         times = counted(len(result.solution.times), "time")
-        return f"AGREE{how}: {mttf}on both means, and on both curves at {times}."
+        details = "on the details, " * (result.solution.components is not None)
+        return f"AGREE{how}: {mttf}{details}on both means, and on both curves at {times}."
     if result.agrees is None and result.simulation.mttf:
         return (
             "CANNOT TELL: the mean time to failure needs more histories, or one side has only a lower bound."

@@ -34,6 +34,8 @@ def draw_curves(results: Sequence[Measures], measure: str, ax: Axes | None) -> A
             ax.plot(result.times, curve.value, "--", color=SOLVED, linewidth=1.3, marker=marker, label=label)
             if not result.exact:
                 draw_band(ax, result, curve, BOUNDS, "guaranteed bounds")
+    if measure == "unavailability" and (pfd := results[-1].pfd):
+        ax.axhline(pfd.average.value, color=BOUNDS, linewidth=1, linestyle=":", label="PFDavg")
     return finish_curves(ax, results[0], measure, f"{results[0].model}: {results[0].target}")
 
 
