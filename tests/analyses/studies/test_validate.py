@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 import gbdmp
@@ -41,3 +43,20 @@ def test_too_few_failures_is_no_agreement():
 
 def test_seeing_none_of_many_expected_failures_is_a_disagreement():
     assert verdict(gbdmp.solve(independent([(1e-3, 1)])), independent([(1e-9, 1)]), 10_000).agrees is False
+
+
+def test_a_wrong_detail_is_a_disagreement_even_where_the_target_does_not_feel_it():
+    def plant(mttr):
+        components = {
+            "A": {"failure_rate": 0.01, "mttr": 5},
+            "B": {"failure_rate": 0.01, "mttr": mttr, "crew": "team"},
+        }
+        return gbdmp.load(
+            {"horizon": 100, "top": "A", "components": components, "crews": {"team": {"size": 1}}}
+        )
+
+    right = gbdmp.validate(plant(5), details=True, runs=50_000)
+    assert right.agrees and "utilisation of team" in repr(right)
+    sampler = Sampler(plant(5.5), replace(define_mission(plant(5.5)), details=True), Sampling(0))
+    wrong = compare_with(right.solution, sampler, Limits(runs=50_000))
+    assert wrong.disagreements == ("downtime of B", "utilisation of team")
