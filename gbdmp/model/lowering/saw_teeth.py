@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import heapq
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import NamedTuple, TypeVar
 
 from gbdmp.model.instants import SAME_INSTANT
@@ -30,6 +32,9 @@ class _Mark(NamedTuple):
     is_jump: bool
 
 
+_Marks = tuple[_Mark, ...]
+
+
 def with_saw_teeth(grid: tuple[float, ...], model: Model) -> tuple[float, ...]:
     """The grid ends at the horizon. A curve at a jump shows the state after it."""
     horizon, points = grid[-1], list(grid)
@@ -43,7 +48,7 @@ def with_saw_teeth(grid: tuple[float, ...], model: Model) -> tuple[float, ...]:
     return (*kept, horizon) if len(points) > len(grid) else grid
 
 
-def _marks(model: Model) -> dict[Calendar, list[_Mark]]:
+def _marks(model: Model) -> dict[Calendar, _Marks]:
     due: dict[Calendar, list[tuple[Component, Task]]] = defaultdict(list)
     for component in sorted(model.components.values(), key=lambda c: -c.upkeep.priority if c.upkeep else 0):
         for task in component.upkeep.planned if component.upkeep else ():
@@ -54,7 +59,7 @@ def _marks(model: Model) -> dict[Calendar, list[_Mark]]:
         found = {mark for mark in _marks_of(model, work) if 0 < mark.delay < calendar.every}
         jumps, turns = (sorted(m for m in found if m.is_jump == kind) for kind in (True, False))
         jumps = _evenly(jumps, _MOST_MARKS)
-        marks[calendar] = [_Mark(0.0, True), *jumps, *_evenly(turns, max(2, _MOST_MARKS // 2 - len(jumps)))]
+        marks[calendar] = _Mark(0.0, True), *jumps, *_evenly(turns, max(2, _MOST_MARKS // 2 - len(jumps)))
     return marks
 
 
@@ -85,37 +90,29 @@ def _after(mark: _Mark, time: Duration | None) -> _Mark:
     return _Mark(mark.delay + time.mean, mark.is_jump and bool(time.law and time.law.certain is not None))
 
 
-def _thinned(marks: dict[Calendar, list[_Mark]], horizon: float) -> Iterator[tuple[float, list[_Mark]]]:
-    """Each calendar has an equal share of the points, and what a rare one leaves goes to the others.
-
-    So a yearly overhaul is not lost among daily tests. The last date, often the worst, is always kept.
+def _thinned(marks: dict[Calendar, _Marks], horizon: float) -> Iterator[tuple[float, _Marks]]:
+    """Calendars that differ only in their first date are one kind. Each kind has an equal share of the
+    points, and what a rare one leaves goes to the others. So a yearly overhaul is not lost among daily tests.
     """
-    counts = {each: _count(each, horizon) for each in marks}
-    costs = {each: sum(1 + mark.is_jump for mark in marks[each]) for each in marks}
-    calendars = sorted((each for each in marks if counts[each]), key=lambda each: (each.every, each.first))
-    if sum(map(costs.__getitem__, calendars)) > MOST_EXTRA_POINTS:
-        calendars = _of_each_period(calendars, MOST_EXTRA_POINTS // max(costs.values()))
-    spare = MOST_EXTRA_POINTS - sum(map(costs.__getitem__, calendars))  # after one date for each
-    for place, calendar in enumerate(sorted(calendars, key=lambda each: counts[each] * costs[each])):
-        more = min(counts[calendar] - 1, spare // (len(calendars) - place) // costs[calendar])
-        spare -= more * costs[calendar]
-        for number in _evenly(range(counts[calendar]), 1 + more):
-            yield calendar.date(number), marks[calendar]
+    kinds: dict[tuple[float, _Marks], list[Calendar]] = defaultdict(list)
+    for calendar in sorted(marks, key=lambda each: each.first):
+        if _count(calendar, horizon):
+            kinds[calendar.every, marks[calendar]].append(calendar)
+    ends = {kind: list(accumulate(_count(each, horizon) for each in kinds[kind])) for kind in kinds}
+    spare = MOST_EXTRA_POINTS
+    for place, kind in enumerate(sorted(kinds, key=lambda kind: ends[kind][-1])):
+        cost = sum(1 + mark.is_jump for mark in kind[1])
+        share = min(max(1, spare // (len(kinds) - place) // cost), spare // cost)
+        for number in _evenly(range(ends[kind][-1]), share):
+            member = bisect_right(ends[kind], number)
+            spare -= cost
+            yield kinds[kind][member].date(number - (ends[kind][member - 1] if member else 0)), kind[1]
 
 
 def _count(calendar: Calendar, horizon: float) -> int:
     """Of its dates before the horizon, up to as many as floats can tell apart."""
     count = (horizon * (1 - SAME_INSTANT) - calendar.first) / calendar.every
     return math.ceil(min(max(0.0, count), 1 / SAME_INSTANT))
-
-
-def _of_each_period(calendars: Sequence[Calendar], most: int) -> list[Calendar]:
-    """So that many staggered tests do not crowd out an overhaul."""
-    periods: dict[float, list[Calendar]] = defaultdict(list)
-    for calendar in calendars:
-        periods[calendar.every].append(calendar)
-    groups = _evenly(list(periods.values()), most)
-    return [calendar for group in groups for calendar in _evenly(group, most // len(groups))]
 
 
 def _evenly(items: Sequence[T], most: int) -> list[T]:

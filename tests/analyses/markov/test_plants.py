@@ -94,9 +94,11 @@ def test_the_bounds_of_a_plant_hold(unit, more, max_states):
     assert (exact.exact, bounded.exact) == (True, False)
     for measure in ("mean_unavailability", "failures", "unavailability", "unreliability", "mttf"):
         bounds = bounded.estimate(measure)
-        assert (
-            bounds.low <= exact.estimate(measure).value <= (math.inf if bounds.high is None else bounds.high)
-        )
+        value = exact.estimate(measure).value
+        if bounds.low == bounds.high:  # the MTTF, once the sink lies only beyond a failure
+            assert bounds.value == close(value, 1e-12)
+        else:
+            assert bounds.low <= value <= (math.inf if bounds.high is None else bounds.high)
     if "common_causes" not in more:
         assert bounded.steady_unavailability is None
 
