@@ -29,7 +29,7 @@ class RewardChain:
     @cached_property
     def pace(self) -> float:
         """The rate of uniformisation. A little above the fastest state's, so that the steps cannot cycle."""
-        return 1.02 * float(self.exit_rates.max()) or 1e-200
+        return max(1.02 * float(self.exit_rates.max()), 1e-200)  # its inverse must be a float too
 
     def step_matrix(self) -> Sparse:
         """Takes a law, as a column, one step of the uniformised chain further."""

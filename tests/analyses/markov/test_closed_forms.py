@@ -3,10 +3,13 @@ import math
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
-from scipy import integrate, linalg, special
+from scipy import integrate, linalg, sparse, special
 
 import gbdmp
 from gbdmp.analyses.markov import stationary
+from gbdmp.analyses.markov.rewards import RewardChain
+from gbdmp.analyses.markov.squaring import by_squaring
+from gbdmp.common.progress import silent
 from gbdmp.semantics.livelock import Livelock
 from tests.support.data import close
 from tests.support.models import independent, mean_unavailability, one_process, unavailability
@@ -121,6 +124,13 @@ def test_a_random_start():
     result = gbdmp.solve(model, times=[0, 5])
     assert result.unreliability.value == close([0.3, 1 - 0.7 * math.exp(-0.5)])
     assert result.mttf.value == close(7)
+
+
+def test_rates_whose_inverse_is_no_float():
+    """What is left of a law long after it has decayed can have such a rate."""
+    problem = RewardChain(sparse.csr_array([[0, 1e-310], [0, 0]]), np.array([1.0, 0]), np.array([[1.0, 0]]))
+    values, integrals = by_squaring(problem, np.array([5.0]), silent)
+    assert (values[0, 0], integrals[0, 0]) == close((1, 5))
 
 
 def test_a_target_that_never_holds():
