@@ -86,7 +86,8 @@ def validation_page(result: Validation) -> Page:
     shortfall = () if solution.precision_met else solution.notes[:1]
     kept = [note for note in simulation.notes if "--horizon" in note or "mean time to failure" in note]
     interrupted = simulation.notes[:1] if simulation.stopped_by == "interrupt" else ()
-    kept += [note for note in solution.notes if note.startswith("The details are left out")]
+    missing = ("The details are left out", *["The long-run measures are left out"] * bool(simulation.mttf))
+    kept += [note for note in solution.notes if note.startswith(missing)]
     details = compared_details(simulation, solution)
     return Page(result.model, subtitle, [table, *details, *interrupted, *shortfall, *kept, _verdict(result)])
 
@@ -100,7 +101,7 @@ def _measures(
         yield label + " (PFDavg)" * bool(result.pfd and label == "mean unavailability"), shown
     if with_peak and result.pfd and result.pfd.peak and result.pfd.peak_time is not None:
         when = given_time(float(f"{result.pfd.peak_time:.6g}"), result.time_unit)
-        what = "peak PFD" if hasattr(result, "exact") else f"peak PFD of {counted(len(result.times), 'time')}"
+        what = "peak PFD" if result.method == "exact" else f"peak PFD of {counted(len(result.times), 'time')}"
         yield f"{what}, at {when}", as_number(result.pfd.peak)
     points = range(len(result.times)) if len(result.times) <= _MOST_TIMES_SHOWN else [-1]
     for name, curve in (("unavailability", result.unavailability), ("unreliability", result.unreliability)):
@@ -186,9 +187,7 @@ def _verdict(result: Validation) -> str:
         details = "on the details, " * (result.solution.components is not None)
         return f"AGREE{how}: {mttf}{details}on both means, and on both curves at {times}."
     if result.agrees is None and result.simulation.mttf:
-        return (
-            "CANNOT TELL: the mean time to failure needs more histories, or one side has only a lower bound."
-        )
+        return "CANNOT TELL: the mean time to failure needs more histories, or one side has at best a lower bound."
     if result.agrees is None:
         seen = counted(result.simulation.runs_down, "history", "histories")
         return (

@@ -1,12 +1,15 @@
 import math
 import pickle
+import re
 
 import numpy as np
 import pytest
 from scipy import linalg
 
 import gbdmp
+from gbdmp.semantics.livelock import Livelock
 from tests.support.data import close
+from tests.support.models import FLIPPING
 
 
 def valve(rate, every=100, **more):
@@ -138,3 +141,14 @@ def test_limits_are_refused():
         gbdmp.solve(gbdmp.load(many), max_states=1000)
     with pytest.raises(gbdmp.ModelError, match="V: the dates of its 'test' have no place"):
         gbdmp.markov_chain(alone(valve(1e-3), 50))
+
+
+@pytest.mark.parametrize("periods", [[10], [10, 5]])
+def test_a_livelock_that_only_a_date_leads_to(periods):
+    tasks = [{"every": every, "first": 10, "takes": {"law": "exponential", "mean": 1}} for every in periods]
+    components = FLIPPING["components"] | {"A": {"failure_rate": 0, "maintenance": tasks}}
+    model = gbdmp.load(FLIPPING | {"components": components})
+    assert gbdmp.solve(model, horizon=10).exact
+    with pytest.raises(Livelock) as caught:
+        gbdmp.solve(model)
+    assert not re.search(r"calendar \d|task \d", str(caught.value))
