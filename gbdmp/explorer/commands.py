@@ -47,6 +47,11 @@ class Commands:
             timeline.go(step, round)
         return self.view()
 
+    def undo(self) -> Json:
+        with self._changing() as timeline:
+            timeline.undo()
+        return self.view()
+
     def fire(self, event: str | None = None, pause: bool = False) -> Json:
         """Without an `event`, one at random. `pause` stops before the first round."""
         with self._changing() as timeline:

@@ -77,10 +77,10 @@ def _naming(core: Core, deed: Deed, text: str) -> Json:
             "about": about,
         }
     written = written_event(core, event)
-    label = (
-        text if situation_of(core, name, event.source) else f"{verb_of(core, event) or ''} {name}".lstrip()
-    )
-    ends = ("", "") if written.source == written.target and deed.act else (written.source, written.target)
+    label, ends = f"{verb_of(core, event) or ''} {name}".lstrip(), (written.source, written.target)
+    if deed.act and situation_of(core, name, event.source):
+        label = text if deed.act.verb in ("fail", "repair") else event_words(core, event)
+        ends = ends if written.source != written.target else ("", "")
     return {"label": label, "component": name, "source": ends[0], "target": ends[1], "about": name}
 
 

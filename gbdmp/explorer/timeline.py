@@ -69,9 +69,18 @@ class Timeline:
 
     def go(self, step: int, round_number: int | None = None) -> None:
         """To the nearest place that there is; without a round, to the stable state."""
-        self.step, self._waited_until = min(max(step, 0), len(self.moments) - 1), 0.0
+        was, self.step = self.step, min(max(step, 0), len(self.moments) - 1)
         last = len(self.moment.step.rounds)
+        if self.step != was:
+            self._waited_until = 0.0
         self.round = last if round_number is None else min(max(round_number, 0), last)
+
+    def undo(self) -> None:
+        """The wait, if there was one, and else the step."""
+        if self.moment.time and self.now > self.moment.time.now:
+            self._waited_until = 0.0
+        else:
+            self.go(self.step - 1)
 
     def fire(self, text: str) -> None:
         """The event takes the place of all that was undone. It happens now or, if it has a time, then.
@@ -84,10 +93,7 @@ class Timeline:
         if moment.objection and self.model.plant_keys:
             raise ModelError(f"{quoted(text)} is out of turn: {moment.objection}")
         if moment.objection:
-            timed, moment = (
-                step,
-                replace(self._played(self.step + 1, step), time=None, objection=moment.objection),
-            )
+            timed, moment = step, self._played(self.step + 1, step)
         self._keep(timed, moment)
 
     def fire_at_random(self, random: Random) -> None:
@@ -170,11 +176,12 @@ class Timeline:
 
     def _retimed(self, step: ScenarioStep) -> ScenarioStep:
         """After an edit, what has a fixed time takes its new one, and the rest keep their order."""
-        last = self.moments[-1] if self.moments else None
-        if not (last and last.time and step.event) or step.at is None:
+        if not self.moments or not step.event or step.at is None:
             return step
-        due = last.time.due.get(self._player.deed(last, step.event).event)
-        return replace(step, at=max(step.at, last.time.now) if due is None else due)
+        last = self.moments[-1]
+        due = last.time.due.get(self._player.deed(last, step.event).event) if last.time else None
+        latest = last.time.now if last.time else self.script[-1].at or 0.0
+        return replace(step, at=max(step.at, latest) if due is None else due)
 
     def _in_turn(self, step: ScenarioStep) -> ScenarioStep:
         if not (time := self.moment.time) or not step.event:
@@ -199,3 +206,4 @@ class Timeline:
         """Make this the last step, and show it."""
         self.script[moment.number :], self.moments[moment.number :] = [step], [moment]
         self.go(moment.number)
+        self._waited_until = 0.0

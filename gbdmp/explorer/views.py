@@ -138,13 +138,14 @@ def _parts(timeline: Timeline) -> Iterator[Json]:
     """`changed` is since the round before or, in a stable state, since before the event."""
     model, now = timeline.model, _status_after(timeline, timeline.round)
     then = _status_after(timeline, -1 if timeline.is_stable else timeline.round - 1)
-    step = timeline.moment.step
+    step, seen = timeline.moment.step, timeline.moment.stable.status
     for name in model.order:
         part = _part(model, name, now)
         part |= {"changed": part != _part(model, name, then)} | _flow(model, name, now)
         if timeline.is_stable and name in step.situations:
             part["words"] += f"; {step.situations[name]}"
-            part["spell"] = step._spells[name].kind if name in step._spells else "stopped"
+            part["spell"] = step._spells[name].kind if name in step._spells else ""
+            part["latent"] = name in model.components and now.failed[name] and not seen.failed[name]
         yield part
 
 

@@ -63,7 +63,7 @@ class Circumstances:
             coming = data.order_size * sum(int(self.state.components[order]) for order in data.orders)
             words[name] = f"{free:,} left" if free else "none left"
             if date := self.due.get(Act("deliver", name)):
-                words[name] += f", {coming:,} on order" * (coming > 1) + f", next due at {date}"
+                words[name] += f", next due at {date}" + f" ({coming:,} on order)" * (coming > 1)
             elif coming or not free:
                 words[name] += f", {coming:,} on order" if coming else ", and none on order"
             words[name] += self._waiting(queue)
@@ -103,7 +103,8 @@ class Circumstances:
         if stage == Stage.WORK:
             return words + f" by {needs.crew}" * bool(needs.crew) + self._until(Act(FINISHING[work], name))
         if stage == Stage.DELAY:
-            return words + self._until(Act("arrive at", name, (f"for {work}",)))
+            arrival = self.due.get(Act("arrive at", name, (f"for {work}",)))
+            return words + (f", who arrive at {arrival}" if arrival else ", who are on their way")
         if stage in (Stage.CREW, Stage.INTERRUPTED) and needs.crew:
             words += f", and waiting for {needs.crew}" * (stage == Stage.INTERRUPTED)
             return words + f", who are {self._busy[needs.crew]}" * bool(self._busy[needs.crew])

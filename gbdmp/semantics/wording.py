@@ -102,7 +102,7 @@ def stage_words(label: str, stage: Stage, needs: Upkeep | Task) -> str:
     words = {
         Stage.PART: f"waiting for {needs.part}",
         Stage.CREW: f"waiting for {needs.crew}",
-        Stage.DELAY: f"waiting for {needs.crew} to arrive",
+        Stage.DELAY: f"waiting for {needs.crew}",
     }.get(stage)
     return f"{label} {words or stage}" if label != "repair" or not words else words
 

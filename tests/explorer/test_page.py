@@ -313,3 +313,17 @@ def test_members_of_groups_parts_of_subsystems_and_networks_take_clicks(page, ex
     vertex(page, "PDU.2", "#part").click()
     expect(page.locator("#part .vertex.unreached .name")).to_have_text(["a", "PDU.1", "racks"])
     coloured(page, feed=RED, service=RED)
+
+
+def test_time_crews_and_stocks(page, explore):
+    explore("maintained_pumps.yaml")
+    page.fill("#by", "10 days")
+    page.press("#by", "Enter")
+    expect(page.locator("#now")).to_have_text("240 h")
+    click(page, "P.2", "Step 1: P.2: W -> F2")
+    expect(page.locator("#situations")).to_contain_text("waiting for team, who arrive at 242 h")
+    expect(page.locator("#resources")).to_contain_text("1 left, next due at 1,248 h")
+    expect(page.locator("#events button", has_text="delivery to store")).to_be_disabled()
+    page.click("#advance")
+    at(page, "Step 2: team arrive for repair of P.2")
+    expect(page.locator("#now")).to_have_text("242 h")

@@ -9,7 +9,7 @@ import gbdmp
 from gbdmp.model.lowering.assembly import core_of
 from gbdmp.semantics.state import Event
 from gbdmp.semantics.wording import event_words, situation_words
-from tests.support.plants import PLANTS, assert_in_users_words
+from tests.support.plants import PLANTS, assert_in_users_words, plant
 
 
 def all_words(model):
@@ -46,7 +46,7 @@ def test_every_event_and_situation_has_words_of_the_users(path):
     ],
 )
 def test_the_words_of_an_event(name, words):
-    assert words in set(all_words(gbdmp.load(next(path for path in PLANTS if path.stem == name))))
+    assert words in set(all_words(plant(name)))
 
 
 def test_a_loop_of_zero_delays_is_told_in_the_users_words():

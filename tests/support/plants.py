@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import gbdmp
 from gbdmp.model.lowering.assembly import core_of
 from tests.support.data import SCENARIOS
 
@@ -14,6 +15,10 @@ _LOWERED = re.compile(
     r"\b(S|F1|W|F2), (failing|hidden \d|latent \d|waiting for a |the crew is|interrupted|(task|test) \d)"
     r"|\b(ready|running|over) ->|-> (ready|running|over|\d+)\b|unless of|\btimed\)|failed\(stops_when\)"
 )
+
+
+def plant(name):
+    return gbdmp.load(next(path for path in PLANTS if path.stem == name))
 
 
 def assert_in_users_words(model, text):

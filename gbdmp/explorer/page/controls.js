@@ -11,7 +11,7 @@ function closePopUps() {
 
 export function connectControls(act, viewport) {
   const controls = [
-    ["undo", ["arrowleft", "ctrl+z"], () => act.go((view) => ({ step: view.time?.waited ? view.step : view.step - 1 }))],
+    ["undo", ["arrowleft", "ctrl+z"], () => act.send("undo", () => ({}))],
     ["redo", ["arrowright", "ctrl+y", "ctrl+shift+z"], () => act.go((view) => ({ step: view.step + 1 }))],
     [null, ["home"], () => act.go(() => ({ step: 0 }))],
     [null, ["end"], () => act.go((view) => ({ step: view.lastStep }))],

@@ -41,7 +41,7 @@ export class Tree {
       const [from, to] = [parts.get(link.dataset.from), parts.get(link.dataset.to)];
       if (!from || !to) continue; // the link of a rack is that of many parts
       const is = (kind) => link.classList.contains(kind);
-      link.classList.toggle("failed", is("child") && to.failed);
+      link.classList.toggle("failed", is("child") && to.failed && !to.latent);
       link.classList.toggle("unwanted", is("child") && !to.required);
       const unclaimed = is("child") && from.claims && !from.claims.includes(to.name);
       link.classList.toggle("idle", unclaimed || (is("output") && !to.required) || (is("trigger") && !from.failed));
