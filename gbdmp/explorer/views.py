@@ -119,10 +119,10 @@ def _status_after(timeline: Timeline, round_number: int) -> Status:
     """The states of the components once the round is over, with all else as the round saw it."""
     moment, core = timeline.moment, timeline.core
     if round_number < 0:
-        return written_status(core, moment.legs[0].before)
+        return written_status(core, moment.first_leg.before)
     if round_number == len(moment.shown):
         return written_status(core, moment.stable.status)
-    states, seen = moment.legs[0].unsettled, moment.legs[0].before
+    states, seen = moment.first_leg.unsettled, moment.first_leg.before
     if round_number:
         states, seen = moment.shown[round_number - 1].after, moment.shown[round_number - 1].status
     failed, modes = dict(seen.failed), dict(seen.modes)

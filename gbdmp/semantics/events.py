@@ -76,7 +76,8 @@ def find_deed(stepper: Stepper, state: State, text: str, due: Mapping[Event, flo
     if len(options) == 1 or len({deed.event for deed in found}) == 1:
         return min(found, key=lambda deed: due.get(deed.event, math.inf))
     if found:
-        raise ModelError(f"{quoted(text)} is ambiguous here: write {' or '.join(sorted(options) if core.plant_keys else options)}")
+        choice = " or ".join(sorted(options) if core.plant_keys else options)
+        raise ModelError(f"{quoted(text)} is ambiguous here: write {choice}")
     now = Circumstances(core, state, stepper.status(state))
     if act:
         reason = refusal(now, act, named)

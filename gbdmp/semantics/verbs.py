@@ -41,6 +41,8 @@ VERBS = {
     "switch": Verb("switches", "switch", "the delay of {} cannot end", "it has no 'delay'"),
 }
 _COMMAND = re.compile("(" + "|".join(v.replace(" ", r"\s+") for v in VERBS) + r")\s+(.+)", re.IGNORECASE)
+# As a cut sequence lists it, which is without some of its details.
+_STRIKING = re.compile(r"common cause (.+) strikes(?: \((.+)\))?")
 _QUOTED_FIRST = re.compile(rf"({QUOTED_NAME})(\s.*)?")
 
 
@@ -71,6 +73,8 @@ class Vocabulary:
 
     def parsed(self, text: str) -> Act | None:
         """As it is written, with its details in one piece."""
+        if (told := _STRIKING.fullmatch(text)) and told[1] in self._core.written.common_causes:
+            return Act("strike", told[1], (told[2],) if told[2] else ())
         if not (match := _COMMAND.fullmatch(text)):
             return None
         verb = " ".join(match[1].lower().split())

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from random import Random
 
 from gbdmp.analyses.replay import narration
@@ -49,17 +50,14 @@ class Moment:
 
     number: int
     latest_events: tuple[Event, ...]
-    legs: list[Leg]
+    first_leg: Leg
+    stable: Round
     shown: list[Round]
     draws: tuple[Draw, ...]
     chronicle: Chronicle
     time: Time | None
     objection: str
     step: Step
-
-    @property
-    def stable(self) -> Round:
-        return self.legs[-1].rounds[-1]
 
 
 class Player:
@@ -132,7 +130,16 @@ class Player:
         played = replace(played, rounds=tuple(change for _, change in changes))
         shown, draws = [each for each, _ in changes], (*granter.draws,)
         return Moment(
-            number, (*events[-MOST_SHOWN:],), legs, shown, draws, chronicle, time, objection, played
+            number,
+            (*events[-MOST_SHOWN:],),
+            legs[0],
+            rounds[-1],
+            shown,
+            draws,
+            chronicle,
+            time,
+            objection,
+            played,
         )
 
     def deed(self, previous: Moment, event: Written) -> Deed:
@@ -187,8 +194,13 @@ class Player:
 
     def _automatic(self, state: State) -> Event | None:
         automatic = self.stepper.automatic(state)
-        return (
-            None if automatic and any(is_immediate(t) for _, t in self.stepper.enabled(state)) else automatic
+        enabled = self.stepper.enabled(state) if automatic and self._has_immediate else ()
+        return None if any(is_immediate(transition) for _, transition in enabled) else automatic
+
+    @cached_property
+    def _has_immediate(self) -> bool:
+        return any(
+            is_immediate(t) for each in self._core.components.values() for t in each.process.transitions
         )
 
     def _step(

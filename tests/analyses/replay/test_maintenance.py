@@ -260,6 +260,20 @@ def test_the_words_that_a_replay_shows_can_be_played():
     assert [step.states for step in again.steps] == [step.states for step in history.steps]
 
 
+@pytest.mark.parametrize("name", ["data_centre", "maintained_pumps", "safety_function"])
+def test_a_cut_sequence_plays_to_the_outage(name, tmp_path):
+    for sequence in gbdmp.sequences(plant(name), max_length=3).sequences[:4]:
+        sequence.save(tmp_path / "sequence.yaml")
+        replay = gbdmp.replay(tmp_path / "sequence.yaml")
+        assert replay.passed and replay.steps[-1].down
+        assert_in_users_words(plant(name), replay.explain())
+
+
+def test_a_common_cause_is_played_as_a_cut_sequence_lists_it():
+    steps = gbdmp.replay(plant("pfd_2oo3"), events="common cause channels strikes").steps
+    assert steps[1].down and steps[1].event == "common cause channels strikes (hidden)"
+
+
 def test_a_name_may_look_like_the_details_of_another():
     unit = {"mttf": 10, "mttr": 1, "hidden": 0.5, "test": {"every": 5}}
     model = gbdmp.load(
