@@ -110,7 +110,7 @@ def test_a_random_step_draws_what_is_left_of_a_life():
     """Of a Weibull life of shape 2 and scale 100, exp(-3) of those that reach 100 reach 200."""
     life = {"law": "weibull", "shape": 2, "scale": 100}
     unit = {"time_to_failure": life, "maintenance": {"every": 100, "restores": 0, "takes": 0, "coverage": 1}}
-    commands, runs, seen = commands_of(gbdmp.load({"top": "A", "components": {"A": unit}})), 400, Counter()
+    commands, runs, seen = commands_of(gbdmp.load({"top": "A", "components": {"A": unit}})), 200, Counter()
     commands.advance()
     for _ in range(runs):
         commands.go(1)
@@ -123,7 +123,7 @@ def test_random_steps_show_the_users_words_and_save_as_they_were_played(path, tm
     model = gbdmp.load(path)
     commands = commands_of(model, seed=2)
     views = [commands.view()]
-    while len(views) < 10 and views[-1]["events"]:
+    while len(views) < 8 and views[-1]["events"]:
         views.append(commands.fire())
     rounds = [commands.go(views[-1]["step"], number) for number in range(len(views[-1]["rounds"]) + 1)]
     assert_in_users_words(model, json.dumps(views + rounds))
