@@ -98,6 +98,12 @@ class Stepper:
             if transition.law != AUTOMATIC and not self.is_vetoed(state, event):
                 yield event, transition
 
+    def transition(self, event: Event) -> Transition:
+        """That of a spontaneous or an automatic event."""
+        return next(
+            t for t in self._processes[event.component].exits[event.source] if t.target == event.target
+        )
+
     def automatic(self, state: State) -> Event | None:
         """What happens next by itself, once no other event is due at this instant: a task begins, say."""
         for name, transition in self.open_exits(state) if self.core.plant_keys else ():

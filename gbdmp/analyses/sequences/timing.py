@@ -76,7 +76,7 @@ class Timing:
         self._ending = lru_cache(maxsize=2**14)(self._ending_in)
         self._past = lru_cache(maxsize=2**12)(self._past_of)
         self._going_on = lru_cache(maxsize=2**14)(self._going_on_through)
-        self._transition = cache(self._transition_of)
+        self._transition = cache(self._stepper.transition)
         self._most = cache(self._most_of)
 
     def objection(self, steps: Sequence[Step]) -> str | None:
@@ -170,10 +170,6 @@ class Timing:
         """The clocks that cannot run for ever, each with its most time."""
         timed = ((clock, t, self._most(clock[0], t)) for clock, t in self._clocks(state).items())
         return {clock: (transition, most) for clock, transition, most in timed if most < math.inf}
-
-    def _transition_of(self, event: Event) -> Transition:
-        exits = self._processes[event.component].exits[event.source]
-        return next(t for t in exits if t.target == event.target)
 
     def _most_of(self, name: str, transition: Transition) -> float:
         """An event that changes no state is in no sequence, yet it may wind a clock: so may an overhaul."""

@@ -131,7 +131,7 @@ class SimPySystem:
         if is_a_date(self._core, first):
             return self._happen(first, [act for _, act in deeds if act], by_its_clock=False)
         if len(events := list(dict.fromkeys(deed.event for deed in deeds))) > 1:
-            [first] = self._random.choices(events, [self._transition(each).rate for each in events])
+            [first] = self._random.choices(events, [self._stepper.transition(each).rate for each in events])
         self._wanted = (first.component, wanted_state(self._core, deeds[0]) if len(deeds) == 1 else None)
         return self._happen(first)
 
@@ -142,11 +142,11 @@ class SimPySystem:
         """
         deeds = self._commands.meant(self._state, event, self._clocks.due_times())
         events = list(dict.fromkeys(deed.event for deed in deeds))
-        name, transition = events[0].component, self._transition(events[0])
+        name, transition = events[0].component, self._stepper.transition(events[0])
         if is_a_date(self._core, events[0]):
             return self._core.components[name].process.transitions[-1].draw(self._random)
         if len(events) > 1:
-            return self._random.expovariate(sum(self._transition(each).rate for each in events))
+            return self._random.expovariate(sum(self._stepper.transition(each).rate for each in events))
         has_an_age = situation_of(self._core, name, transition.source) and transition.clock in AGED_CLOCKS
         age = self._clocks.age(name, transition, self.env.now - self._origin) if has_an_age else 0.0
         return transition.draw(self._random, age)
@@ -158,10 +158,6 @@ class SimPySystem:
         is_a_resource = name in model.crews or name in model.stocks
         has_a_state = name in model.components or name in model.switches
         return self.available(name) if is_a_resource and not has_a_state else self.state(name)
-
-    def _transition(self, event: Event) -> Transition:
-        exits = self._core.components[event.component].process.exits[event.source]
-        return next(each for each in exits if each.target == event.target)
 
     def _condition(self, text: str | None) -> Condition:
         if text not in self._conditions:
