@@ -138,12 +138,10 @@ def _is_timeless(model: Model, target: str | None) -> bool:
 
 
 def _measures(model: Model, method: str, settings: dict[str, Any], progress: Progress) -> Headline:
+    details = bool(model.plant_keys) and method != "rare"
     if method == "validate":
-        return validate(model, progress=progress, **settings)
-    study = replace(
-        Study.checked(method=method, **settings), details=bool(model.plant_keys) and method != "rare"
-    )
-    measures = study.evaluate(model, progress)
+        return validate(model, progress=progress, details=details, **settings)
+    measures = replace(Study.checked(method=method, **settings), details=details).evaluate(model, progress)
     assert isinstance(measures, Simulation | Solution)
     return measures
 

@@ -1,5 +1,6 @@
 """Reports, studies, checkpoints and pickles of models with maintenance."""
 
+import math
 import pickle
 
 import pytest
@@ -90,3 +91,30 @@ def test_a_report_shows_the_details_and_does_not_lead_with_what_is_ruled_out(tmp
     assert page.index("fuel strikes on demand") < page.index(">ruled out<")
     assert_in_users_words(model, page)
     assert pickle.loads(pickle.dumps(report)).cuts == report.cuts
+
+
+def test_a_stop_that_crosses_the_horizon_does_not_swamp_an_elasticity():
+    """With 10% more there are 9 stops, and with 10% less 10. So it is with 0.1%, which would give -53."""
+    model = unit(maintenance={"every": "interval", "takes": {"law": "exponential", "mean": 1}})
+    study = gbdmp.sweep(model, sensitivity=True)
+    assert study.results[0].method == "exact"
+    assert study.elasticities["interval"].value == pytest.approx(math.log(0.9) / math.log(1.1**2), 1e-3)
+    assert gbdmp.sweep(model, sensitivity=True, measure="unavailability", times=[901, 1000]).elasticities == {
+        "interval": None
+    }
+
+
+def test_a_sweep_of_a_tests_interval_is_solved():
+    model = unit(failure_rate=1e-3, hidden=1, time_to_repair=0, test={"every": "interval"})
+    study = gbdmp.sweep(model, {"interval": "100,250"})
+    assert values(study) == pytest.approx([1 + math.expm1(-x) / x for x in (0.1, 0.25)], 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "kind"),
+    [("auto", {}, gbdmp.Solution), ("validate", {"runs": 2000}, gbdmp.Validation)],
+)
+def test_a_report_solves_what_is_markovian(method, options, kind):
+    report = gbdmp.report(PAIR, method=method, **options)
+    assert isinstance(report.measures, kind) and len(report.cuts.sequences) == 2
+    assert ("utilisation" in str(report.measures)) == (method == "validate")
