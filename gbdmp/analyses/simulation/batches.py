@@ -17,6 +17,7 @@ from gbdmp.common.progress import Progress
 
 if TYPE_CHECKING:
     from gbdmp.analyses.simulation.rare.guide import Guide
+    from gbdmp.analyses.simulation.rare.plant.survey import PlantGuide
 
 _LARGEST_BATCH = 2**22
 _POLL_SECONDS = 0.1
@@ -29,7 +30,7 @@ class Outcome:
     totals: Any
     stopped_by: str
     seconds: float
-    guide: Guide | None = None
+    guide: Guide | PlantGuide | None = None
 
 
 class _Schedule:

@@ -175,8 +175,13 @@ class Sampler:
             return lambda progress: SimPyEngine(model, mission, sampling.seed), Totals.restored
         if sampling.method == RARE:
             from gbdmp.analyses.simulation.rare.engine import RareEngine
+            from gbdmp.analyses.simulation.rare.plant.engine import RarePlantEngine
             from gbdmp.analyses.simulation.rare.totals import WeightedTotals
 
+            if model.plant_keys:
+                return partial(
+                    RarePlantEngine.build, model, mission, sampling.seed, sampling.max_states
+                ), WeightedTotals
             settings = sampling.seed, sampling.cache_bytes, sampling.max_states
             return lambda progress: RareEngine.build(model, mission, *settings, progress), WeightedTotals
         return lambda progress: self.kernel_engine(to_failure=to_failure), Totals.restored

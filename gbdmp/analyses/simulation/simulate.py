@@ -63,8 +63,6 @@ def simulate(
     limits = Limits.checked(runs, precision, max_seconds, measure)
     mission = define_mission(model, target, horizon, times, needs_horizon=measure != "mttf")
     mission = replace(mission, details=bool(details))
-    if rare:
-        model.refuse_plant_keys("--rare", "`gbdmp simulate` can")  # not adapted yet
     if rare and details:
         raise ModelError("--rare steers histories for the target alone, so it cannot give --details")
     if engine not in _ENGINES:

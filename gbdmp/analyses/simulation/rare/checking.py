@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from gbdmp.analyses.simulation.rare.guide import Guide
+from gbdmp.analyses.simulation.rare.plant.survey import PlantGuide
 from gbdmp.analyses.simulation.rare.totals import WeightedTotals
 from gbdmp.model.mission import Mission
 from gbdmp.results.estimates import Curve, Estimate
@@ -17,7 +18,7 @@ _GENEROUS_RISK = 1e-5
 
 
 def held_against_guide(
-    totals: WeightedTotals, guide: Guide, mission: Mission, risk: float
+    totals: WeightedTotals, guide: Guide | PlantGuide, mission: Mission, risk: float
 ) -> tuple[dict[str, Curve | Estimate], list[str]]:
     """Every measure, with an interval that meets the guaranteed bounds; and the notes that go with them."""
     measures: dict[str, Curve | Estimate] = {}
@@ -39,15 +40,12 @@ def held_against_guide(
             f"{', '.join(wrong)}. The bounds are shown in place of those intervals, and the other figures "
             "cannot be trusted. Use `gbdmp solve`, or raise --max-states."
         )
-    if not guide.is_thorough:
-        notes.append(
-            f"The guiding chain was cut short at {len(guide.keys):,} states (--max-states), so the fault "
-            "tree steered the rest. A way of failing that neither shows may have been missed."
-        )
-    return measures, notes
+    return measures, [*notes, *guide.cautions]
 
 
-def _as_curve(totals: WeightedTotals, guide: Guide, mission: Mission, measure: str, risk: float) -> Curve:
+def _as_curve(
+    totals: WeightedTotals, guide: Guide | PlantGuide, mission: Mission, measure: str, risk: float
+) -> Curve:
     if measure not in CURVES:
         mean = totals.estimate(measure, risk)
         return Curve(*np.array([[mean.value], [mean.low], [math.inf if mean.high is None else mean.high]]))

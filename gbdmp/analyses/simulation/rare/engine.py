@@ -10,9 +10,9 @@ import numpy as np
 from gbdmp.analyses.markov.reachability import unpacked
 from gbdmp.analyses.simulation.rare.graph import EXIT, NODE, Graph, Levels, new_graph
 from gbdmp.analyses.simulation.rare.guide import Guide, build_guide
-from gbdmp.analyses.simulation.rare.tally import WeightedSums, new_weighted_tally
+from gbdmp.analyses.simulation.rare.tally import STACK_FULL, WeightedSums, new_weighted_tally
 from gbdmp.analyses.simulation.rare.totals import WeightedTotals
-from gbdmp.analyses.simulation.rare.walk import STACK_FULL, new_branches, walk_branching
+from gbdmp.analyses.simulation.rare.walk import new_branches, walk_branching
 from gbdmp.common.errors import ModelError
 from gbdmp.common.progress import Progress
 from gbdmp.kernel.containers.store import Store, new_store

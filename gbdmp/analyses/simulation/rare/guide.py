@@ -48,6 +48,14 @@ class Guide:
     leak: float  # the rough chance that a plain history leaves the chain
     guarantees: dict[str, Guarantee]
 
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        cut_short = (
+            f"The guiding chain was cut short at {len(self.keys):,} states (--max-states), so the fault "
+            "tree steered the rest. A way of failing that neither shows may have been missed."
+        )
+        return () if self.is_thorough else (cut_short,)
+
 
 def build_guide(model: Model, mission: Mission, max_states: int | None, progress: Progress) -> Guide:
     stand_in = with_equivalent_rates(model, mission.horizon)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -49,11 +49,14 @@ class Periods:
     stays: tuple[float, ...]
 
 
-def plan_periods(model: Model, mission: Mission, tree: list[Node]) -> Periods:
-    """The model's laws are exponential."""
+def plan_periods(
+    model: Model, mission: Mission, tree: list[Node], more_stays: Iterable[float] = ()
+) -> Periods:
+    """The model's laws are exponential. `more_stays` are those that it lacks, as a stand-in."""
     processes = {id(c.process): c.process for c in model.components.values()}.values()
     stays = sorted(
         {stay for process in processes for mode in process.modes for stay in _stays(process, mode)}
+        | {*more_stays}
     )
     steps = _slow_steps(model, tree, _SLOW * mission.horizon)
     slices = min(_MOST_SLICES, steps + 1) if steps >= _FEWEST_SLOW_STEPS else 1

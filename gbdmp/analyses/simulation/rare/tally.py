@@ -18,6 +18,9 @@ from gbdmp.kernel.walks.observer import end_history, forget_history
 from gbdmp.kernel.walks.tally import Tally, new_tally
 from gbdmp.model.mission import Mission
 
+# A status of the branching walks, beside the kernel's own.
+STACK_FULL = 100
+
 
 class WeightedSums(NamedTuple):
     """A *cell* is a time of a curve, unavailability first. It holds the difference from the time before."""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gbdmp.analyses.simulation.rare.graph import Graph, Levels, empty, learn
-from gbdmp.analyses.simulation.rare.tally import WeightedSums, end_weighted_history
+from gbdmp.analyses.simulation.rare.tally import STACK_FULL, WeightedSums, end_weighted_history
 from gbdmp.analyses.simulation.rare.tree_importance import TreeGuide
 from gbdmp.kernel.compiling.jit import entry, inline, inner
 from gbdmp.kernel.sampling.hazards import fixed_delay, time_to_gain
@@ -30,8 +30,6 @@ from gbdmp.kernel.tables.layout import (
 from gbdmp.kernel.walks.observer import begin_path, copy_path, end_path, observe
 from gbdmp.kernel.walks.tally import PATH_FIELDS, Tally
 from gbdmp.model.instants import SAME_INSTANT
-
-STACK_FULL = 100
 
 BRANCH = record(time=np.float64, copies=np.int64, node=INDEX, at_once=np.int32, **PATH_FIELDS)
 # The branches on the stack, and the events in this history.
