@@ -9,8 +9,19 @@ from functools import cache, reduce
 from typing import NamedTuple
 
 from gbdmp.analyses.simulation.approximation.component_outages import CERTAIN, Outage, outages_of
-from gbdmp.analyses.simulation.approximation.static_tree import InStates, Node, NotRequired, Vote, static_tree
+from gbdmp.analyses.simulation.approximation.maintained_outages import MaintainedOutages
+from gbdmp.analyses.simulation.approximation.static_tree import (
+    Awaited,
+    InStates,
+    Node,
+    NotRequired,
+    Planned,
+    Together,
+    Vote,
+    static_tree,
+)
 from gbdmp.common.graph_searches import closure
+from gbdmp.model.maintenance import NO_UPKEEP, Duration
 from gbdmp.model.mission import Mission
 from gbdmp.model.model import Model
 from gbdmp.semantics import switching
@@ -18,6 +29,8 @@ from gbdmp.semantics import switching
 # Each node keeps its largest kinds: fewer in a large tree, so that the products stay about this many.
 _PRODUCTS = 400_000
 _MOST_KINDS, _FEWEST_KINDS = 16, 2
+# A random grace is taken at so many quantiles.
+_QUANTILES = 16
 
 
 class Kind(NamedTuple):
@@ -37,11 +50,14 @@ class _Term(NamedTuple):
 
 
 _ALWAYS = _Term(frozenset(), CERTAIN, CERTAIN, ())
+_NEVER = _ALWAYS._replace(whole=CERTAIN.times(0))
 
 
 def kinds_of_outage(model: Model, mission: Mission) -> list[Kind]:
     tree = static_tree(model, mission.target.condition)
     terms = _Propagation(model, mission.horizon, tree).terms_of_top() if tree else []
+    if model.plant_keys:  # what leaves nothing to chance is in every history, or in none
+        terms = [t for t in terms if not all(_is_certain(model, name) for name in t.components)]
     return [Kind(term.whole, term.components) for term in terms if term.whole.chance < 1 or term.components]
 
 
@@ -50,7 +66,9 @@ class _Propagation:
         self._model, self._tree = model, tree
         self._may_wait = _nodes_that_may_wait(model)
         self._outages_of = cache(lambda process, states, waits: outages_of(process, states, waits, horizon))
+        self._horizon, self._maintained = horizon, MaintainedOutages(model, horizon, self._may_wait)
         self._shared_outages: list[Outage] = []
+        self._planned: set[int] = set()  # among those
         votes = [node for node in tree if isinstance(node, Vote)]
         steps = sum(len(v.children) * min(v.threshold, len(v.children) - v.threshold + 1) for v in votes)
         self._most = max(_FEWEST_KINDS, min(_MOST_KINDS, math.isqrt(_PRODUCTS // (1 + steps))))
@@ -62,7 +80,12 @@ class _Propagation:
                 ways_up[child] += min(2, ways_up[place])
         terms: list[list[_Term]] = []
         for place, node in enumerate(self._tree):
-            if isinstance(node, Vote):
+            if isinstance(node, Vote) and node.grace:
+                terms.append(self._outlasting(node.grace, terms[node.children[0]]))
+            elif isinstance(node, Awaited):
+                wait = CERTAIN._replace(longest=node.delay.mean / self._horizon)
+                terms.append([_Term(frozenset(), wait, wait, ())])
+            elif isinstance(node, Vote):
                 terms.append(self._voted(node.threshold, [terms[child] for child in node.children]))
             elif isinstance(node, NotRequired):
                 switch = self._model.switches[self._model.driver[node.node]]
@@ -73,11 +96,23 @@ class _Propagation:
                 terms.append(list(self._leaf(node, ways_up[place] > 1)))
         return terms[-1]
 
-    def _leaf(self, leaf: InStates, is_shared: bool) -> Iterator[_Term]:
-        name = leaf.component
-        process = self._model.components[name].process
-        own = self._outages_of(process, leaf.states, name in self._may_wait)
-        for term in self._largest(_Term(frozenset(), outage, outage, (name,)) for outage in own):
+    def _of_leaf(self, leaf: InStates | Together | Planned) -> tuple[list[Outage], tuple[str, ...]]:
+        """With the components whose failures they are."""
+        if isinstance(leaf, Planned):
+            return self._maintained.planned(leaf), ()
+        if isinstance(leaf, Together):
+            return self._maintained.together(leaf), leaf.members
+        name, process = leaf.component, self._model.components[leaf.component].process
+        if self._maintained.concerns(name) and leaf.states <= process.failed:
+            return self._maintained.alone(name), (name,)
+        return self._outages_of(process, leaf.states, name in self._may_wait), (name,)
+
+    def _leaf(self, leaf: InStates | Together | Planned, is_shared: bool) -> Iterator[_Term]:
+        own, names = self._of_leaf(leaf)
+        for term in self._largest(_Term(frozenset(), outage, outage, names) for outage in own):
+            if isinstance(leaf, Planned):
+                is_shared = True
+                self._planned.add(len(self._shared_outages))
             if is_shared:
                 self._shared_outages.append(term.whole)
             yield (
@@ -86,11 +121,22 @@ class _Propagation:
                 else term
             )
 
+    def _outlasting(self, grace: Duration, terms: list[_Term]) -> list[_Term]:
+        chances = [(part + 0.5) / _QUANTILES for part in range(_QUANTILES)]
+        times = [grace.law.quantile(p) if grace.law else -math.log1p(-p) / grace.rate for p in chances]
+        kept = []
+        for term in terms:
+            share, whole = term.whole.outlasting([time / self._horizon for time in times]), term.whole
+            whole = whole.times(share)._replace(chance=min(whole.chance, whole.number * share))
+            rest = term.rest.times(share)._replace(chance=whole.chance) if term.shared else whole
+            kept.append(term._replace(rest=rest, whole=whole))
+        return self._largest(kept)
+
     def _voted(self, threshold: int, children: list[list[_Term]]) -> list[_Term]:
         """`at_least[n]` holds the ways in which n of the children so far are down."""
         at_least: list[list[_Term]] = [[_ALWAYS], *([] for _ in range(threshold))]
         for done, child in enumerate(children, 1):
-            up = max(0.0, 1 - sum(term.whole.share for term in child))
+            up = max(0.0, 1 - sum(term.whole.share for term in child if not term.whole.is_a_wait))
             for lost in range(min(done, threshold), max(0, threshold - len(children) + done - 1), -1):
                 joined = [self._both(one, other) for one in at_least[lost - 1] for other in child]
                 # An `or` keeps all its ways: a rare one is no less likely for a common one beside it.
@@ -102,6 +148,8 @@ class _Propagation:
         if _ALWAYS in (one, other):
             return other if one is _ALWAYS else one
         shared = one.shared | other.shared
+        if len(shared & self._planned) > 1:  # work at different dates is planned not to overlap
+            return _NEVER
         parts = [part for part in (one.rest, other.rest) if part is not CERTAIN]
         rest = reduce(Outage.along_with, parts) if parts else CERTAIN
         parts = [rest] * bool(parts) + [self._shared_outages[number] for number in sorted(shared)]
@@ -114,8 +162,10 @@ class _Propagation:
         for term in sorted(terms, key=lambda term: -term.whole.share):
             if not (term.whole.share > 0 and term.whole.chance > 0):
                 continue
-            key = term.shared, term.rest is CERTAIN or _size_class(term.rest)
-            if (first := merged.setdefault(key, term)) is not term and term.rest is not CERTAIN:
+            key = term.shared, term.rest is CERTAIN or _size_class(term.rest), term.rest.is_a_wait
+            if (first := merged.setdefault(key, term)) is not term and not (
+                term.rest is CERTAIN or term.rest.is_a_wait
+            ):
                 merged[key] = first._replace(
                     rest=first.rest.or_else(term.rest), whole=first.whole.or_else(term.whole)
                 )
@@ -125,7 +175,7 @@ class _Propagation:
 
 
 def _scaled(term: _Term, factor: float) -> _Term:
-    if term.rest is CERTAIN:
+    if term.rest is CERTAIN or term.rest.is_a_wait:
         return term
     return term._replace(rest=term.rest.times(factor), whole=term.whole.times(factor))
 
@@ -133,6 +183,17 @@ def _scaled(term: _Term, factor: float) -> _Term:
 def _size_class(outage: Outage) -> tuple[int, int]:
     """What it does to a history that has it, to a factor of 4."""
     return math.frexp(outage.share / outage.chance)[1] // 2, math.frexp(outage.number / outage.chance)[1] // 2
+
+
+def _is_certain(model: Model, name: str) -> bool:
+    """Whether its own times are all fixed, and nothing about it is drawn."""
+    process, upkeep = model.components[name].process, model.components[name].upkeep or NO_UPKEEP
+    return (
+        all(t.law.certain is not None if t.law else not t.rate for t in process.transitions)
+        and all(len(law) == 1 for law in (*process.initial.values(), *process.transfers.values()))
+        and {upkeep.hidden, upkeep.standby_hidden} <= {0, 1}
+        and not any(name in cause.members for cause in model.common_causes.values())
+    )
 
 
 def _nodes_that_may_wait(model: Model) -> dict[str, None]:

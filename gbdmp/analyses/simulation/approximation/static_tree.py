@@ -1,19 +1,22 @@
 """A coherent static tree that has the same ways of failing as a model's target, more or less.
 
 Order and negation are dropped, and a network is its smallest cuts. A unit that waits for a switch is
-lost with the switch's controller, and a dependent with its trigger.
+lost with the switch's controller, and a dependent with its trigger. Of the guards, it knows only one that
+times a failure as a grace does.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cache
 
-from gbdmp.model.conditions import And, Condition, Failed, InState, Not, Or
+from gbdmp.model.conditions import And, Condition, Failed, InState, Not, Or, renamed
+from gbdmp.model.maintenance import Duration, Task
 from gbdmp.model.model import Model
 from gbdmp.model.network_forms.cuts import small_cuts
-from gbdmp.model.parts import StrategySwitch
+from gbdmp.model.parts import Component, StrategySwitch
+from gbdmp.semantics import switching
 
 # A chain of dependencies may need a pass over the tree for each link.
 _PASSES_WITH_DEPENDENCIES = 4
@@ -32,19 +35,45 @@ class NotRequired:
 
 @dataclass(frozen=True)
 class Vote:
-    """`children` are earlier places in the tree."""
+    """`children` are earlier places in the tree. With a `grace`, there is one, and it must last that long."""
 
     threshold: int
     children: tuple[int, ...]
+    grace: Duration | None = None
 
 
-Node = InStates | NotRequired | Vote
+@dataclass(frozen=True)
+class Together:
+    """A common cause, with its shares of one member's failures that are `noticed` and `hidden`."""
+
+    cause: str
+    members: tuple[str, ...]
+    noticed: float
+    hidden: float
+
+
+@dataclass(frozen=True)
+class Planned:
+    """Work that takes time. Components share it, unless they wait for one fitter or for their own ages."""
+
+    task: Task
+    component: str | None
+
+
+@dataclass(frozen=True)
+class Awaited:
+    """A unit in reserve, while its switch takes this time to move."""
+
+    delay: Duration
+
+
+Node = InStates | NotRequired | Vote | Together | Planned | Awaited
 
 
 def static_tree(model: Model, target: Condition) -> list[Node]:
     """Its nodes, each after its children, and the top last. Empty if the target says nothing of failures."""
     builder = _Builder(model)
-    for _ in range(_PASSES_WITH_DEPENDENCIES if model.dependencies else 1):
+    for _ in range(_PASSES_WITH_DEPENDENCIES if model.acting_conditions else 1):
         builder.add_model()
     top = builder.condition(target)
     return [] if top is None else _below(list(builder.places), top)
@@ -66,16 +95,40 @@ class _Builder:
             trigger = self.condition(dependency.trigger)
             for name in dependency.dependents:
                 forced_by.setdefault(name, []).append(trigger)
+        for cause in model.common_causes.values():
+            noticed = dict(cause.subsets(detected=True))
+            for members, share in cause.subsets() if cause.rate is None else [(cause.members, 1.0)]:
+                shock = self._place(Together(cause.name, members, noticed.get(members, share), share))
+                for name in members:
+                    forced_by.setdefault(name, []).append(shock)
         for name in model.order:
             if component := model.components.get(name):
-                own = self._place(InStates(name, component.process.failed))
-                self._failed[name] = self._vote(1, [own, *forced_by.get(name, ())])
+                self._failed[name] = self._vote(1, [*self._own(component), *forced_by.get(name, ())])
             elif (gate := model.gates.get(name)) and gate.network:
                 cuts = (self._vote(len(cut), map(self._lost, cut)) for cut in self._cuts_of(gate.network))
                 self._failed[name] = self._vote(1, cuts)
             elif gate:
                 threshold = len(gate.children) if gate.kind == "spare" else gate.threshold
                 self._failed[name] = self._vote(threshold, map(self._lost, gate.children))
+                if gate.grace and (child := self._failed[name]) is not None:
+                    self._failed[name] = self._place(Vote(1, (child,), gate.grace))
+
+    def _own(self, component: Component) -> Iterator[int]:
+        name, process = component.name, component.process
+        failures = [
+            t for t in process.transitions if t.target in process.failed and t.source not in process.failed
+        ]
+        timed = None
+        if len(failures) == 1 and failures[0].when and failures[0].restart:
+            timed = self.condition(renamed(failures[0].when, component.inputs))
+        if timed is None:
+            yield self._place(InStates(name, process.failed))
+        else:
+            yield self._place(Vote(1, (timed,), Duration(failures[0].rate, failures[0].law)))
+        for task in component.upkeep.planned if component.upkeep else ():
+            in_turn = not task.calendar or (task.crew and self._model.crews[task.crew].size == 1)
+            if task.takes:
+                yield self._place(Planned(task, name if in_turn else None))
 
     def condition(self, condition: Condition) -> int | None:
         components = self._model.components
@@ -102,7 +155,10 @@ class _Builder:
             controllers = [name for name in switch.inputs if not model.parents[name]]
         frozen = self._vote(1, (self._failed[name] for name in controllers))
         stranded = None if frozen is None else self._vote(2, [self._place(NotRequired(node)), frozen])
-        return self._vote(1, [self._failed[node], stranded])
+        awaited = None
+        if switch.delay and not switching.outputs(switch, switching.initial_state(switch))[node]:
+            awaited = self._place(Awaited(switch.delay))
+        return self._vote(1, [self._failed[node], stranded, awaited])
 
     def _vote(self, threshold: int, children: Iterable[int | None]) -> int | None:
         """A child that cannot be expressed is granted, unless it would make the vote certain."""
@@ -124,7 +180,7 @@ def _below(nodes: list[Node], top: int) -> list[Node]:
             kept.update(node.children)
     places = {old: new for new, old in enumerate(sorted(kept))}
     return [
-        Vote(node.threshold, tuple(places[child] for child in node.children))
+        replace(node, children=tuple(places[child] for child in node.children))
         if isinstance(node, Vote)
         else node
         for node in map(nodes.__getitem__, places)

@@ -49,6 +49,7 @@ def build_tree_guide(
             children += node.children
             start_rows.append(0)
         else:
+            assert node is None or isinstance(node, InStates | NotRequired)  # the others are a plant's
             (word, shift, mask), first_row, start_row = rows.add(node)
             nodes.append((mask, word, shift, first_row, 0, 0, 0))
             start_rows.append(start_row)
