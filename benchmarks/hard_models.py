@@ -20,13 +20,18 @@ Array = np.ndarray
 
 @dataclass(frozen=True)
 class Path:
-    """`law` gives the unavailability, the frequency of failing and the unreliability, at each time."""
+    """`law` gives the unavailability, the frequency of failing and the unreliability, at each time.
+
+    It may jump at the `dates`, where so many more failures are expected `at_dates`. Its last gate is its top.
+    """
 
     document: dict[str, Any]
     law: Callable[[Array], Array]
+    dates: tuple[float, ...] = ()
+    at_dates: float = 0.0
 
 
-def _law_of_chain(rates: dict[tuple[Any, Any], float], down: set[Any]) -> Callable[[Array], Array]:
+def law_of_chain(rates: dict[tuple[Any, Any], float], down: set[Any]) -> Callable[[Array], Array]:
     """It starts in the first state named. Only positive terms are added, so tiny chances stay accurate."""
     states = list(dict.fromkeys(state for pair in rates for state in pair))
     matrix = np.array([[rates.get((a, b), 0.0) for b in states] for a in states], np.longdouble)
@@ -48,7 +53,7 @@ def _law_of_chain(rates: dict[tuple[Any, Any], float], down: set[Any]) -> Callab
     return law
 
 
-def _voted(name: str, needed: int, units: list[dict[str, Any]], **more: Any) -> dict[str, Any]:
+def voted(name: str, needed: int, units: list[dict[str, Any]], **more: Any) -> dict[str, Any]:
     components = {f"{name}_{number}": unit for number, unit in enumerate(units)}
     return {"components": components, "gates": {name: {"at_least": needed, "of": list(components)}}, **more}
 
@@ -57,7 +62,7 @@ def vote(name: str, needed: int, count: int, failure: float, repair: float) -> P
     rates = {(lost, lost + 1): (count - lost) * failure for lost in range(count)}
     rates |= {(lost + 1, lost): (lost + 1) * repair for lost in range(count)}
     units = [{"failure_rate": failure, "repair_rate": repair}] * count
-    return Path(_voted(name, needed, units), _law_of_chain(rates, set(range(needed, count + 1))))
+    return Path(voted(name, needed, units), law_of_chain(rates, set(range(needed, count + 1))))
 
 
 def latent(name: str, flapping: float, repair: float, failure: float) -> Path:
@@ -65,7 +70,7 @@ def latent(name: str, flapping: float, repair: float, failure: float) -> Path:
     rates = {((0, b), (1, b)): flapping for b in (0, 1)} | {((1, b), (0, b)): repair for b in (0, 1)}
     rates |= {((m, 0), (m, 1)): failure for m in (0, 1)}
     units = [{"failure_rate": flapping, "repair_rate": repair}, {"failure_rate": failure}]
-    return Path(_voted(name, 2, units), _law_of_chain(rates, {(1, 1)}))
+    return Path(voted(name, 2, units), law_of_chain(rates, {(1, 1)}))
 
 
 def standby(name: str, failure: float, repair: float, demand: float) -> Path:
@@ -74,8 +79,8 @@ def standby(name: str, failure: float, repair: float, demand: float) -> Path:
     rates |= {((1, 0), (1, 1)): failure, ((0, 1), (1, 1)): failure}
     rates |= {((1, s), (0, s)): repair for s in (0, 1)} | {((m, 1), (m, 0)): repair for m in (0, 1)}
     unit = {"failure_rate": failure, "repair_rate": repair}
-    document = _voted(name, 2, [unit, unit | {"demand_failure": demand}], triggers=[f"{name}_0 -> {name}_1"])
-    return Path(document, _law_of_chain(rates, {(1, 1)}))
+    document = voted(name, 2, [unit, unit | {"demand_failure": demand}], triggers=[f"{name}_0 -> {name}_1"])
+    return Path(document, law_of_chain(rates, {(1, 1)}))
 
 
 def worn(name: str, count: int, shape: float, rate: float) -> Path:
@@ -88,18 +93,19 @@ def worn(name: str, count: int, shape: float, rate: float) -> Path:
         return np.array([lost**count, frequency, lost**count])
 
     units = [{"time_to_failure": {"law": "weibull", "shape": shape, "scale": 1 / rate}}] * count
-    return Path(_voted(name, count, units), law)
+    return Path(voted(name, count, units), law)
 
 
 def in_series(paths: list[Path]) -> tuple[dict[str, Any], dict[str, float]]:
     """The model, and the true value of each measure."""
     document: dict[str, Any] = {"horizon": HORIZON, "components": {}, "gates": {}, "triggers": []}
     for path in paths:
-        document["components"] |= path.document["components"]
-        document["gates"] |= path.document["gates"]
+        for section in sorted(path.document.keys() - {"triggers"}):
+            document[section] = document.get(section, {}) | path.document[section]
         document["triggers"] += path.document.get("triggers", [])
-    document["gates"]["top"] = {"or": list(document["gates"])}
-    edges = np.append(0, np.geomspace(1e-7 * HORIZON, HORIZON, 30))
+    document["gates"]["top"] = {"or": [list(path.document["gates"])[-1] for path in paths]}
+    dates = [0, *(date for path in paths for date in path.dates)]
+    edges = np.union1d(dates, np.geomspace(1e-7 * HORIZON, HORIZON, 30))
     points, weights = np.polynomial.legendre.leggauss(8)
     halves = np.diff(edges)[:, None] / 2
     times, weights = np.append(edges[:-1, None] + halves * (1 + points), HORIZON), (halves * weights).ravel()
@@ -107,7 +113,8 @@ def in_series(paths: list[Path]) -> tuple[dict[str, Any], dict[str, float]]:
     up = np.log1p(-down).sum(axis=0)
     return document, {
         "mean_unavailability": float(-np.expm1(up[:-1]) @ weights / HORIZON),
-        "failures": float((np.exp(up) * (failing / (1 - down)).sum(axis=0))[:-1] @ weights),
+        "failures": float((np.exp(up) * (failing / (1 - down)).sum(axis=0))[:-1] @ weights)
+        + sum(path.at_dates for path in paths),
         "unavailability": float(-np.expm1(up[-1])),
         "unreliability": float(-np.expm1(np.log1p(-np.minimum(failed[:, -1], 1 - 1e-16)).sum())),
     }
@@ -115,7 +122,7 @@ def in_series(paths: list[Path]) -> tuple[dict[str, Any], dict[str, float]]:
 
 def random_path(random: Random, name: str, chance: float) -> Path:
     """Of a random kind, with this chance of failing in the mission."""
-    return _tuned(_random_kind(random, name, 10 ** random.uniform(-4, 1.5)), chance)
+    return tuned(_random_kind(random, name, 10 ** random.uniform(-4, 1.5)), chance)
 
 
 def brief_trips(random: Random, name: str) -> Path:
@@ -140,7 +147,7 @@ def _random_kind(random: Random, name: str, repair: float) -> Callable[[float], 
     )
 
 
-def _tuned(kind: Callable[[float], Path], chance: float) -> Path:
+def tuned(kind: Callable[[float], Path], chance: float) -> Path:
     low, high = 1e-20, 0.02
     for _ in range(14):
         middle = math.sqrt(low * high)

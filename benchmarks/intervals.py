@@ -1,6 +1,8 @@
 """How often the 95% intervals of `simulate` and `--rare` hold the truth, on random hard models.
 
-python benchmarks/intervals.py [MODELS [FIRST_SEED]]
+python benchmarks/intervals.py [MODELS [FIRST_SEED [plants]]]
+
+Half as many plants as other models are run. With `plants`, only they are.
 """
 
 from __future__ import annotations
@@ -13,6 +15,7 @@ from random import Random
 from typing import Any
 
 from hard_models import brief_trips, in_series, random_path
+from hard_plants import random_plant_path
 from harness import begin, report
 
 import gbdmp
@@ -37,6 +40,13 @@ def rare_case(random: Random) -> Case:
     paths = [random_path(random, f"p{n}", 10 ** (level + random.uniform(-1, 1))) for n in range(count)]
     states = random.choice([None, None, random.choice([1, 5, 30])])
     return *in_series(paths), {"rare": True, "precision": 0.07, "max_states": states}
+
+
+def rare_plant_case(random: Random) -> Case:
+    """Paths within a factor of 100 of each other, each with its own kind of maintenance."""
+    level, count = random.uniform(-12, -6), random.randint(2, 3)
+    paths = [random_plant_path(random, f"p{n}", 10 ** (level + random.uniform(-1, 1))) for n in range(count)]
+    return *in_series(paths), {"rare": True, "precision": 0.07}
 
 
 def measure(name: str, make: Callable[[Random], Case], seeds: range) -> None:
@@ -65,6 +75,8 @@ def measure(name: str, make: Callable[[Random], Case], seeds: range) -> None:
 
 if __name__ == "__main__":
     begin()
-    models, first = (*map(int, sys.argv[1:]), *(200, 0)[len(sys.argv) - 1 :])
-    measure("simulate", plain_case, range(first, first + models))
-    measure("--rare", rare_case, range(first, first + models))
+    models, first = (*map(int, sys.argv[1:3]), *(200, 0)[len(sys.argv) - 1 :])
+    if "plants" not in sys.argv:
+        measure("simulate", plain_case, range(first, first + models))
+        measure("--rare", rare_case, range(first, first + models))
+    measure("--rare on plants", rare_plant_case, range(first, first + models // 2))

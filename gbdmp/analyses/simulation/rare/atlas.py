@@ -79,8 +79,8 @@ def note_move(atlas: Atlas, way_out: Any, place: Any, chance: float, flux: float
 
 
 @inner
-def weight_at(atlas: Atlas, place: Any, period: Any, weight: float) -> float:
-    """For a branch that arrives with this weight. One that is near enough is left as it is."""
+def weight_at(atlas: Atlas, place: Any, period: Any, weight: float, chance: float) -> float:
+    """For an outcome of this chance. A weight that is near enough is left as it is."""
     survey = atlas.survey[0]
     if place == NONE:
         return weight
@@ -92,7 +92,7 @@ def weight_at(atlas: Atlas, place: Any, period: Any, weight: float) -> float:
     else:
         wanted = 1 / np.float64(atlas.of_places[place, period])
         wanted = weight if weight / 2 < wanted < 2 * weight else wanted * math.sqrt(2)
-    return _power_of_two(max(min(wanted, 1.0), weight / _MOST_COPIES))
+    return _power_of_two(max(min(wanted, 1.0), chance * weight / _MOST_COPIES))
 
 
 @inline

@@ -139,7 +139,7 @@ def _branch_out(
         if stage != SETTLED and branch.place != source:
             note_move(atlas, way_out, branch.place, chance, chance * weight, race.word)
         if stage != EXPLORING or branch.place != source:
-            wanted = weight_at(atlas, branch.place, branch.period, weight)
+            wanted = weight_at(atlas, branch.place, branch.period, weight, chance)
             branch.mass = wanted if may_split else max(wanted, weight)
         carried += chance * weight / branch.mass
         copies = np.int64(carried)

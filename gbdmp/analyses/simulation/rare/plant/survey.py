@@ -127,7 +127,7 @@ class _Survey:
             if unplaced > tolerable:
                 break
         # One that never goes down is for the effective sample size to warn of.
-        return shortfall if least > _LEAST_WEIGHT else 0.0
+        return shortfall if least > _LEAST_WEIGHT or atlas.places["down"].any() else 0.0
 
     def _leak(self) -> float:
         """The flux into ways out that were never taken, and into places that were hardly followed."""
@@ -192,8 +192,8 @@ class _Survey:
         if shortfall > _TOO_SHORT:
             return [
                 f"WARNING: the figures may be too low, by more than their intervals. {cut}, and the ways of "
-                "failing that lie beyond those were not steered for. Try a smaller part of the model as the "
-                "--target, more --max-states, or a run without --rare."
+                "failing that lie beyond those were not steered for. Try `gbdmp solve`, a smaller model, "
+                "or a run without --rare."
             ]
         return [f"{cut}. A way of failing that lies beyond those may have been missed."] * (shortfall > 1)
 
