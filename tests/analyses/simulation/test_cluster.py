@@ -200,6 +200,13 @@ def test_without_dask_the_message_has_the_install_command(monkeypatch):
         gbdmp.simulate(scenario("standby_latest"), scheduler="unused")
 
 
+def test_maintenance_with_rare_events(client):
+    model, options = scenario("safety_function"), {"runs": 500, "rare": True, "horizon": "2 years"}
+    assert digits(gbdmp.simulate(model, scheduler=client, **options)) == digits(
+        gbdmp.simulate(model, **options)
+    )
+
+
 def test_maintenance_with_its_details(client):
     model, options = scenario("maintained_pumps"), {"runs": 3000, "details": True}
     assert digits(gbdmp.simulate(model, scheduler=client, **options)) == digits(

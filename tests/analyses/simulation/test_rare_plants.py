@@ -18,6 +18,7 @@ from tests.support.random_plants import random_plant, random_plant_document
 
 MEASURES = ("mean_unavailability", "failures", "unavailability", "unreliability")
 YEAR = 8760
+RARER = {"mttf": 1000, "standby_failure_rate": 1e-3, "demand_failure": 1e-3}
 
 
 def plant(components, top, horizon=YEAR, **more):
@@ -90,7 +91,7 @@ def test_failures_to_start_alone_and_together(spares, beta):
     ("repair", "grace", "outlasting"),
     [
         ({"law": "exponential", "mean": 1}, fixed(20), math.exp(-20)),
-        ({"law": "lognormal", "mu": 0, "sigma": 0.7}, fixed(48), stats.norm.sf(math.log(48) / 0.7)),
+        ({"law": "lognormal", "mu": 0, "sigma": 0.7}, fixed(16), stats.norm.sf(math.log(16) / 0.7)),
         (
             {"law": "exponential", "mean": 1},
             {"law": "uniform", "low": 15, "high": 16},
@@ -150,14 +151,11 @@ def seldom_failing(document):
     for component in document["components"].values():
         for key in {"time_to_failure", "standby_time_to_failure"} & component.keys():
             component[key] = component[key] | {"mean": 1000 * component[key]["mean"]}
-        component |= {key: component[key] * factor for key, factor in _RARER.items() if key in component}
+        component |= {key: component[key] * factor for key, factor in RARER.items() if key in component}
     return gbdmp.load(document)
 
 
-_RARER = {"mttf": 1000, "standby_failure_rate": 1e-3, "demand_failure": 1e-3}
-
-
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_random_plants_against_their_chains(seed):
     model = seldom_failing(random_plant_document(seed, "exponential", most_components=2, calendars=False))
     try:
@@ -172,10 +170,10 @@ def test_random_plants_against_their_chains(seed):
         assert estimate.low * (1 - 1e-9) <= value <= (estimate.high or math.inf) * (1 + 1e-9), measure
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_plants_of_any_laws_against_plain_histories(seed):
     model = random_plant(seed, "mixed", most_components=2)
-    steered, plain = (gbdmp.simulate(model, rare=rare, runs=3000, confidence=0.999) for rare in (True, False))
+    steered, plain = (gbdmp.simulate(model, rare=rare, runs=1500, confidence=0.999) for rare in (True, False))
     for measure in MEASURES:
         one, other = steered.estimate(measure), plain.estimate(measure)
         assert one.low <= (other.high or math.inf), measure

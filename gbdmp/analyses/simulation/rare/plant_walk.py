@@ -133,7 +133,7 @@ def _branch_out(
         status, cause = _step(tables, work, plant, branch, tally.progress[0].horizon, component, timer)
         if status != DONE or (rare.exist and registers.draws > len(work.draws)):
             return status if status != DONE else TOO_MANY_OUTCOMES
-        branches.counters[0].events += component >= 0 or scripted > 0
+        branches.counters[0].events += component != _STARTING or scripted > 0
         chance = chance_of_outcome(work, rare, scripted)
         locate(tables, work, plant, race, atlas, branch)
         if stage != SETTLED and branch.place != source:

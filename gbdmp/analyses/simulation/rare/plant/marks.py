@@ -26,7 +26,7 @@ _NARROW = 0.1
 
 def stays_of(core: Core, random_only: bool = False) -> list[float]:
     """The mean times for which something is failed or on its way, shortest first."""
-    timed = {"delivery"} if random_only else {"delivery", "delay", "grace"}
+    timed = "delivery", "delay", "grace"
     waits = {id(core.components[name].process) for name, each in core.helpers.items() if each.kind in timed}
     processes = {id(each.process): each.process for each in core.components.values()}
     stays = {

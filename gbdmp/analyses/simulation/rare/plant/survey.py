@@ -26,8 +26,10 @@ from gbdmp.model.model import Model
 _SEED = 2**63 + 1
 _DEFAULT_PLACES, _WAYS_OUT_PER_PLACE, _MOST_WAYS_OUT = 100_000, 40, 4_000_000
 # Shares of the default budget: for all the exploring, and for each pass of learning.
-_EXPLORING, _LEARNING, _PASSES = 1.0, 0.02, 2
-_RUNS_PER_ROUND, _STEP, _LEAST_WEIGHT = 16, 16, 2.0**-120
+_EXPLORING, _LEARNING, _PASSES = 2.0, 0.02, 2
+# A round has many histories while they are cheap. Each goes a step deeper than the last.
+_FEWEST_RUNS, _MOST_RUNS, _EVENTS_PER_ROUND = 12, 128, 4000
+_STEP, _LEAST_WEIGHT = 16, 2.0**-120
 # It has gone far enough when what it has not followed could add these shares: to the unreliability if all
 # of it failed, and to the downtime if it were then down for the longest outage. Far beyond them, it warns.
 _OF_FAILURES, _OF_DOWNTIME, _TOO_SHORT = 0.01, 0.2, 10
@@ -39,7 +41,7 @@ _MOST_IMPORTANCE = 1 / _LEAST_WEIGHT
 # Importances are scaled by the first of these with which a history costs no more than so many times the
 # events of a plain one, and so many more.
 _SCALES = ((64, 4, 100), (16, 4, 100), (4, 4, 100), *((16.0**-power, 30, 3000) for power in range(8)))
-_CALIBRATING_RUNS = 30
+_CALIBRATING_RUNS, _LEARNING_RUNS = 30, 1000
 
 
 def events_per_budget(tables: Tables) -> float:
@@ -81,12 +83,12 @@ class _Survey:
         self._flux_of_places, self._flux_of_ways_out = np.zeros(0), np.zeros(0)
 
     def guide(self) -> PlantGuide:
-        plain = self._run(self._steered_by(np.ones((0, 1)), np.ones((0, 1)), layout.SETTLED), 30, _LEARNING)
+        plain = self._run(self._steered_by(np.ones((0, 1)), np.ones((0, 1))), _CALIBRATING_RUNS, _LEARNING)
         events = plain.events / plain.runs if plain.runs else self._budget
         shortfall = self._explore()
         for _ in range(_PASSES):
             atlas = self._weighed(events)
-            self._run(atlas, 20_000, _LEARNING, layout.LEARNING, _most_branching(events))
+            self._run(atlas, _LEARNING_RUNS, _LEARNING, layout.LEARNING, _most_branching(events))
             self._keep_fluxes(only_new=True)
         cautions = tuple(self._cautions(shortfall))
         return PlantGuide(self._periods, self._weighed(events), _most_branching(events), cautions)
@@ -111,23 +113,28 @@ class _Survey:
     def _explore(self) -> float:
         """Ever rarer places, until the rest cannot matter. Gives what is left, over what may be."""
         atlas, effort, least, shortfall = self._atlas, _EXPLORING, 1.0, np.inf
+        runs, tolerable = _MOST_RUNS, 0.0
         while shortfall > 1 and least > _LEAST_WEIGHT:
             self._progress(f"Exploring: {atlas.keys.size[0]:,} states", None)
             least = atlas.survey["least_weight"] = least / _STEP
-            totals = self._run(atlas, _RUNS_PER_ROUND, effort, layout.EXPLORING)
+            totals = self._run(atlas, runs, effort, layout.EXPLORING)
             effort -= totals.events / self._budget
-            self._keep_fluxes(only_new=totals.runs < _RUNS_PER_ROUND)
-            if totals.runs < _RUNS_PER_ROUND:
+            self._keep_fluxes(only_new=totals.runs < runs)
+            if not totals.runs:
                 break
-            failed, share = (totals.estimate(m, 0.5).value for m in ("unreliability", "mean_unavailability"))
-            of_downtime = _OF_DOWNTIME * share * self._horizon / self._longest
-            tolerable = min(_OF_FAILURES * failed, of_downtime or np.inf)
-            leak, unplaced = self._leak(), float(atlas.survey["unplaced"][0]) / totals.runs
-            shortfall = (leak + unplaced + least) / tolerable if tolerable else np.inf
-            if unplaced > tolerable:
+            if totals.went_down:
+                tolerable = self._tolerable(totals)
+            unplaced = float(atlas.survey["unplaced"][0]) / totals.runs
+            shortfall = (self._leak() + unplaced + least / totals.runs) / tolerable if tolerable else np.inf
+            if totals.runs < runs or unplaced > tolerable:
                 break
+            runs = max(_FEWEST_RUNS, min(runs, runs * _EVENTS_PER_ROUND // (1 + totals.events)))
         # One that never goes down is for the effective sample size to warn of.
         return shortfall if least > _LEAST_WEIGHT or atlas.places["down"].any() else 0.0
+
+    def _tolerable(self, totals: WeightedTotals) -> float:
+        failed, share = (totals.estimate(m, 0.5).value for m in ("unreliability", "mean_unavailability"))
+        return min(_OF_FAILURES * failed, _OF_DOWNTIME * share * self._horizon / self._longest or np.inf)
 
     def _leak(self) -> float:
         """The flux into ways out that were never taken, and into places that were hardly followed."""
@@ -138,6 +145,7 @@ class _Survey:
         )
 
     def _keep_fluxes(self, only_new: bool) -> None:
+        """What a round happens not to reach keeps its flux, and so still counts if it was left unfollowed."""
         atlas = self._atlas
 
         def merged(old: Array, rows: Array) -> Array:
@@ -145,7 +153,7 @@ class _Survey:
                 np.pad(old, (0, len(rows) - len(old))),
                 rows["flux"] / max(1, atlas.survey["histories"][0]),
             )
-            return np.where(old > 0, old, new) if only_new else np.asarray(new)
+            return np.where(old > 0, old, new) if only_new else np.where(new > 0, new, old)
 
         self._flux_of_places = merged(self._flux_of_places, atlas.places[: atlas.keys.size[0]])
         self._flux_of_ways_out = merged(self._flux_of_ways_out, atlas.ways_out[: atlas.survey["ways_out"][0]])
@@ -166,22 +174,20 @@ class _Survey:
             # The places that plain histories are in stay as they are.
             scaled = importance * np.minimum(scale, np.maximum(1, importance / 2))
             of_ways_out = np.maximum(outcomes @ scaled, min(1, scale) * for_ways_out)
-            atlas = self._steered_by(
-                np.maximum(scaled, min(1, scale) * for_places), of_ways_out, layout.SETTLED
-            )
+            atlas = self._steered_by(np.maximum(scaled, min(1, scale) * for_places), of_ways_out)
             allowed = (times * plain_events + more) / self._budget
             runs = max(1, min(_CALIBRATING_RUNS, int(_LEARNING / allowed)))
             if self._run(atlas, runs, runs * allowed).runs == runs:
                 break
         return atlas
 
-    def _steered_by(self, of_places: Array, of_ways_out: Array, stage: int) -> Atlas:
+    def _steered_by(self, of_places: Array, of_ways_out: Array) -> Atlas:
         """A copy that has no room for more."""
         atlas, size = self._atlas, int(self._atlas.keys.size[0])
         keys = Store(atlas.keys.keys[:size].copy(), atlas.keys.buckets.copy(), atlas.keys.size.copy())
         weights = (np.clip(each, 1, _MOST_IMPORTANCE).astype(np.float32) for each in (of_places, of_ways_out))
         settled = np.zeros(1, layout.SURVEY)
-        settled["stage"] = stage
+        settled["stage"] = layout.SETTLED
         nothing = np.zeros(1, layout.WAY_OUT), new_store(1, 1), np.zeros(1)
         return Atlas(keys, atlas.places[:size].copy(), *nothing, settled, *weights)
 
