@@ -101,7 +101,7 @@ def test_failures_to_start_alone_and_together(spares, beta):
 )
 def test_a_repair_that_seldom_outlasts_a_grace(repair, grace, outlasting):
     model = plant({"A": {"failure_rate": 1e-6, "time_to_repair": repair}}, {"grace": grace, "of": "A"}, 1e5)
-    assert_finds(model, runs=4000, precision=0.3, unreliability=0.1 * outlasting)
+    assert_finds(model, runs=10_000, precision=0.3, unreliability=0.1 * outlasting)
 
 
 def test_a_failure_just_before_a_date():

@@ -34,6 +34,8 @@ _STEP, _LEAST_WEIGHT = 16, 2.0**-120
 # of it failed, and to the downtime if it were then down for the longest outage. Far beyond them, it warns.
 _OF_FAILURES, _OF_DOWNTIME, _TOO_SHORT = 0.01, 0.2, 10
 _FEW_VISITS = 4
+# With more, a pass would add little to each, and weighing them again would take seconds.
+_MOST_PLACES_TO_LEARN = 20_000
 # So many branches in a history, and so many more for each of its own events, go where the chain sees no
 # need of them. They meet what the pilot has missed.
 _SCOUTS, _SCOUTS_PER_EVENT = 8, 0.25
@@ -86,7 +88,7 @@ class _Survey:
         plain = self._run(self._steered_by(np.ones((0, 1)), np.ones((0, 1))), _CALIBRATING_RUNS, _LEARNING)
         events = plain.events / plain.runs if plain.runs else self._budget
         shortfall = self._explore()
-        for _ in range(_PASSES):
+        for _ in range(_PASSES if self._atlas.keys.size[0] < _MOST_PLACES_TO_LEARN else 0):
             atlas = self._weighed(events)
             self._run(atlas, _LEARNING_RUNS, _LEARNING, layout.LEARNING, _most_branching(events))
             self._keep_fluxes(only_new=True)
