@@ -62,7 +62,9 @@ def measure_pumps(folder: Path) -> None:
     for fitters in (1, 3):
         model = gbdmp.load(PUMPS).with_parameters(fitters=fitters)
         jobs = {"floor": floor_job(program, fitters), "ours": history_job(model, RUNS)}
-        floor, ours, peer = best_of(5, jobs | {"peer": peer_job(peer_pumps(fitters), 8760, RUNS // 4)}).values()
+        floor, ours, peer = best_of(
+            5, jobs | {"peer": peer_job(peer_pumps(fitters), 8760, RUNS // 4)}
+        ).values()
         what = f"pumps, {fitters} fitter" + "s" * (fitters > 1)
         report(f"{what}: pumps.c", f"{floor * 1e6:.2f} µs a history")
         report(f"{what}: gbdmp", f"{ours * 1e6:.2f} µs, {ours / floor:.2f} times", "<= 2", ours <= 2 * floor)
@@ -98,14 +100,19 @@ def plant(components: int) -> dict[str, Any]:
 
 
 def measure_size(folder: Path) -> None:
-    jobs = {"small": event_job(gbdmp.load(plant(100)), 1000), "large": event_job(gbdmp.load(plant(1000)), 100)}
+    jobs = {
+        "small": event_job(gbdmp.load(plant(100)), 1000),
+        "large": event_job(gbdmp.load(plant(1000)), 100),
+    }
     small, large = best_of(5, jobs).values()
     report("100 maintained components", f"{small * 1e9:.0f} ns/event")
     report("1,000", f"{large * 1e9:.0f} ns/event, {large / small:.2f} times", "<= 2", large <= 2 * small)
     path = folder / "plant.yaml"
     path.write_text(json.dumps(plant(1000)))
     seconds, megabytes, _ = weigh_command([*GBDMP, "simulate", path, "--runs", 1000, "--details"])
-    report("1,000 runs of it with --details", f"{seconds:.1f} s, {megabytes:.0f} MB", "< 500 MB", megabytes < 500)
+    report(
+        "1,000 runs of it with --details", f"{seconds:.1f} s, {megabytes:.0f} MB", "< 500 MB", megabytes < 500
+    )
 
 
 if __name__ == "__main__":

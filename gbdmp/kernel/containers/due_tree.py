@@ -32,10 +32,12 @@ def set_due(tree: Array, component: Any, due: float) -> None:
 
 
 @inline
-def first_due(tree: Array, limit: float) -> Any:
-    """The first declared of the components that are due by this time."""
-    leaves, node = np.uint64(len(tree) >> 1), _ONE
+def first_due(tree: Array, limit: float) -> tuple[Any, bool]:
+    """The first declared of the components that are due by this time, and whether it is the only one."""
+    leaves, node, is_alone = np.uint64(len(tree) >> 1), _ONE, True
     while node < leaves:
         node += node
-        node += np.uint64(tree[node] > limit)
-    return INDEX(node - leaves)
+        left_is_later = tree[node] > limit
+        is_alone &= left_is_later | (tree[node + _ONE] > limit)
+        node += np.uint64(left_is_later)
+    return INDEX(node - leaves), is_alone

@@ -137,7 +137,10 @@ class _Builder:
                 stage["kept"] = sum(
                     (key in process.kept[state]) << bit for bit, key in enumerate(shape.clocks)
                 )
-            self._stages.append(stage | {"end_timer": len(self._timers)})
+            claims = self._claims[stage["first_claim"] :]
+            if len(self._timers) == stage["first_timer"] and Claim.WAITS in claims:
+                stage["only_waits"] = claims.index(Claim.WAITS)
+            self._stages.append({"only_waits": NONE} | stage | {"end_timer": len(self._timers)})
 
     def _timer(self, process: Process, shape: _Shape, transition: Transition) -> Row:
         restoration, timer = Restoration(-1.0), _law_of(transition)

@@ -23,7 +23,7 @@ def reset_clocks(plant: Plant) -> None:
         clock = plant.clocks[number]
         clock.reading, clock.age, clock.age_after_work, clock.is_running = UNDRAWN, 0.0, 0.0, False
     for number in range(len(plant.owners)):
-        plant.owners[number].dates_past = 0
+        plant.owners[number].dates_past = plant.owners[number].drawn_clocks = 0
 
 
 @inline
@@ -31,6 +31,7 @@ def end_timer(plant: Plant, owner: Record, timer: Record, now: float) -> None:
     """Its transition fires. No life runs during work, so the ages that it restores are up to date."""
     if not owner.is_staged:  # repaired is as good as new
         owner.dates_past += timer.law == DATES
+        owner.drawn_clocks = 0
         for number in range(owner.first_clock, owner.end_clock):
             plant.clocks[number].reading, plant.clocks[number].is_running = UNDRAWN, False
         return
@@ -39,6 +40,7 @@ def end_timer(plant: Plant, owner: Record, timer: Record, now: float) -> None:
         clock = plant.clocks[own]
         clock.age += (now - owner.since) * (own < owner.end_aged)
         clock.reading, clock.is_running = UNDRAWN, False
+        owner.drawn_clocks -= 1
     if timer.restores >= 0:
         for number in range(owner.first_clock, owner.end_aged):
             clock = plant.clocks[number]
@@ -49,30 +51,32 @@ def end_timer(plant: Plant, owner: Record, timer: Record, now: float) -> None:
 
 
 @inline
-def _pause(plant: Plant, owner: Record, kept: Any, now: float) -> None:
+def pause(plant: Plant, owner: Record, kept: Any, now: float) -> None:
     """A clock that restarts is discarded one turn late, once it is known not to have gone on."""
-    for number in range(owner.first_clock, owner.end_clock):
-        clock = plant.clocks[number]
-        if clock.is_running:
-            clock.age += (now - owner.since) * (number < owner.end_aged)
-            clock.reading, clock.is_running = max(0.0, clock.reading - now), False
-        elif clock.restart:
-            clock.reading = UNDRAWN
-        if not kept & 1:
-            clock.reading = UNDRAWN
-        kept >>= 1
+    if owner.drawn_clocks:
+        owner.drawn_clocks = 0
+        for number in range(owner.first_clock, owner.end_clock):
+            clock = plant.clocks[number]
+            if clock.is_running:
+                clock.age += (now - owner.since) * (number < owner.end_aged)
+                clock.reading, clock.is_running = max(0.0, clock.reading - now), False
+            elif clock.restart:
+                clock.reading = UNDRAWN
+            if not kept & 1:
+                clock.reading = UNDRAWN
+            kept >>= 1
+            owner.drawn_clocks += clock.reading != UNDRAWN
     owner.since = now
 
 
 @inline
-def _run(work: Work, clock: Record, timer: Record, now: float) -> float:
-    if clock.reading == UNDRAWN:
-        clock.reading = (
-            math.inf if timer.law == NEVER else draw_time_left(work.registers[0], timer, clock.age)
-        )
-    clock.reading += now
-    clock.is_running, clock.restart = True, timer.restart
-    return float(clock.reading)
+def _run(work: Work, owner: Record, clock: Record, timer: Record, now: float) -> float:
+    left = clock.reading
+    if left == UNDRAWN:
+        left = math.inf if timer.law == NEVER else draw_time_left(work.registers[0], timer, clock.age)
+        owner.drawn_clocks += 1
+    clock.reading, clock.is_running, clock.restart = now + left, True, timer.restart
+    return float(now + left)
 
 
 @inner
@@ -93,7 +97,7 @@ def _scheduled(plant: Plant, owner: Record, timer: Record, now: float, horizon: 
 def retime(work: Work, plant: Plant, component: Any, stage: Record, now: float, horizon: float) -> None:
     """Exponential transitions have no memory, so their race is drawn afresh each time."""
     owner = plant.owners[component]
-    _pause(plant, owner, stage.kept, now)
+    pause(plant, owner, stage.kept, now)
     soonest, winner, rate = math.inf, NONE, 0.0
     for number in range(stage.first_timer, stage.first_automatic):
         timer = plant.timers[number]
@@ -103,7 +107,7 @@ def retime(work: Work, plant: Plant, component: Any, stage: Record, now: float, 
             rate += timer.first
             continue
         if timer.law < AT_AGE:
-            due = _run(work, plant.clocks[INDEX(owner.first_clock + timer.clock)], timer, now)
+            due = _run(work, owner, plant.clocks[INDEX(owner.first_clock + timer.clock)], timer, now)
         else:
             due = _scheduled(plant, owner, timer, now, horizon)
         if due * (1 + SAME_INSTANT) < soonest:

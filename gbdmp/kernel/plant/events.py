@@ -8,7 +8,7 @@ import numpy as np
 
 from gbdmp.kernel.compiling.jit import inline, inner
 from gbdmp.kernel.containers.queues import take_last, take_lowest
-from gbdmp.kernel.plant.layout import Plant
+from gbdmp.kernel.plant.layout import NOTHING, Plant
 from gbdmp.kernel.plant.queues import change_claim, deliver, is_due
 from gbdmp.kernel.plant.stages import is_open, signal, stage_of, wake
 from gbdmp.kernel.stepping.firing import settle_fully
@@ -88,6 +88,24 @@ def settle_plant(tables: Tables, work: Work, plant: Plant) -> int:
     for component in plant.restless:
         note_changed(work, component)
     return status
+
+
+@inline
+def sole_newcomer(tables: Tables, work: Work, plant: Plant, component: Any) -> Any:
+    """The job that the next event is sure to serve, or NONE. No other component may have a clock due.
+
+    If this component alone has changed, has no timers and changes no other claim, and nothing was woken, then
+    the only automatic event is the allotting of that job's queue. With something free, nobody else waits.
+    """
+    stage, owner = stage_of(tables, work, plant, component), plant.owners[component]
+    if stage.only_waits == NONE or work.changed[0] != 1 or work.changed[1] != component or plant.woken[0]:
+        return np.int64(NONE)
+    newcomer = np.int64(owner.first_job + stage.only_waits)
+    for job in range(owner.first_job, owner.end_job):
+        claim = plant.claims[INDEX(stage.first_claim + job - owner.first_job)]
+        if plant.jobs[job].claim != (NOTHING if job == newcomer else claim):
+            return np.int64(NONE)
+    return newcomer if plant.queues[plant.jobs[INDEX(newcomer)].queue].free else np.int64(NONE)
 
 
 @inline

@@ -40,10 +40,12 @@ STAGE = record(
     end_timer=INDEX,
     first_claim=INDEX,  # in `claims`, one for each of the component's jobs
     first_signal=INDEX,  # in `signals`: the state that each leads to
+    only_waits=np.int32,  # with this of the component's jobs, if it has no timers; or NONE
 )
 OWNER = record(
     since=np.float64,  # when its clocks were last followed
     dates_past=np.int64,
+    drawn_clocks=np.int32,  # at most
     next_timer=np.int32,  # the one that is due soonest
     first_clock=INDEX,
     end_aged=INDEX,  # the clocks with an age come first, and the first of them is the life

@@ -156,6 +156,27 @@ def _order(tables: Tables, work: Work, plant: Plant, queue: Record) -> None:
 
 
 @inline
+def _grant(tables: Tables, work: Work, plant: Plant, queue: Record, number: Any) -> None:
+    job = plant.jobs[number]
+    signal(tables, work, plant, job.component, job.grant)
+    job.claim = claim_of(tables, work, plant, number)
+    queue.free -= 1
+    queue.taken += 1
+
+
+@inline
+def serve_at_once(tables: Tables, work: Work, plant: Plant, number: Any) -> None:
+    """What joining and `allot` would come to, for a job that finds nobody waiting and something free."""
+    job = plant.jobs[number]
+    queue = plant.queues[job.queue]
+    if job.stays:
+        link_after(plant, number, plant.jobs[job.head].before)
+    _grant(tables, work, plant, queue, number)
+    if _must_order(queue):
+        _order(tables, work, plant, queue)
+
+
+@inline
 def allot(tables: Tables, work: Work, plant: Plant, queue: Record) -> None:
     head, frees_several = queue.first_head, min(queue.free, queue.waiting - queue.newcomers) > 1
     while queue.waiting:
@@ -171,10 +192,7 @@ def allot(tables: Tables, work: Work, plant: Plant, queue: Record) -> None:
         _leave(plant, queue, number)
         if not job.stays:
             _unlink(plant, job)
-        signal(tables, work, plant, job.component, job.grant)
-        job.claim = claim_of(tables, work, plant, number)
-        queue.free -= 1
-        queue.taken += 1
+        _grant(tables, work, plant, queue, number)
         if frees_several:
             _take_turns_at_once(tables, work, plant, job.component)
     queue.allotments += 1

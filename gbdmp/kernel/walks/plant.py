@@ -12,17 +12,19 @@ from gbdmp.kernel.containers.due_tree import first_due
 from gbdmp.kernel.ledger.keeping import close_history, note_state, pass_time
 from gbdmp.kernel.ledger.layout import Ledger
 from gbdmp.kernel.ledger.queues import close_queues, note_queues_of, open_queues
-from gbdmp.kernel.plant.clocks import end_timer, next_timer, reset_clocks, retime
+from gbdmp.kernel.plant.clocks import end_timer, next_timer, pause, reset_clocks, retime
 from gbdmp.kernel.plant.events import (
     forget_changes,
     note_all_changed,
     notice,
     settle_plant,
+    sole_newcomer,
     take_automatic,
     take_transition,
 )
 from gbdmp.kernel.plant.layout import Plant
-from gbdmp.kernel.plant.queues import allot, reset_queues
+from gbdmp.kernel.plant.queues import allot, reset_queues, serve_at_once
+from gbdmp.kernel.plant.stages import stage_of
 from gbdmp.kernel.sampling.streams import open_stream
 from gbdmp.kernel.stepping.firing import start
 from gbdmp.kernel.stepping.settling import forget_draws
@@ -68,6 +70,7 @@ def walk_plant(
     for run in range(first, end):
         open_stream(work.registers[0], seed, run)
         component, state, cause, time, events, at_once = NONE, NONE, NONE, 0.0, 0, 0
+        is_alone = False
         begin_path(path)
         status, down = _start(tables, work, plant), False
         if ledger is not None:
@@ -75,8 +78,19 @@ def walk_plant(
         while True:
             if len(journal.lines):
                 write_step(journal, tables, work, time, component, state)
+                forget_draws(work)
             if status != DONE or stop[0]:
                 return status if status != DONE else STOPPED
+            job = sole_newcomer(tables, work, plant, INDEX(component)) if is_alone else np.int64(NONE)
+            if job != NONE:
+                # No condition can tell waiting from the next stage, so this settling changes nothing.
+                kept = stage_of(tables, work, plant, INDEX(component)).kept
+                pause(plant, plant.owners[INDEX(component)], kept, time)
+                serve_at_once(tables, work, plant, INDEX(job))
+                if len(journal.lines):
+                    helper = np.int64(plant.queues[plant.jobs[INDEX(job)].queue].helper)
+                    write_step(journal, tables, work, time, helper, np.int64(0))
+                settle_plant(tables, work, plant)
             while work.changed[0]:
                 changed = take_changed(work)
                 retime(work, plant, changed, notice(tables, work, plant, changed), time, horizon)
@@ -89,7 +103,7 @@ def walk_plant(
             due, instant = plant.soonest[1], time * (1 + SAME_INSTANT)
             component, automatic = take_automatic(tables, work, plant) if due > instant else (NONE, NONE)
             if component != NONE:
-                timer = plant.timers[INDEX(automatic)]
+                timer, is_alone = plant.timers[INDEX(automatic)], False
             else:
                 observe(tally, path, time, down, cause, 1.0)
                 if ledger is not None:
@@ -97,11 +111,11 @@ def walk_plant(
                 if not is_followed_further(history, time, events) or due > horizon * (1 + SAME_INSTANT):
                     break
                 time, at_once = (time, at_once + 1) if due <= instant else (min(due, horizon), 0)
-                component = np.int64(first_due(plant.soonest, due * (1 + SAME_INSTANT)))
+                first_one, is_alone = first_due(plant.soonest, due * (1 + SAME_INSTANT))
+                component = np.int64(first_one)
                 timer = next_timer(tables, work, plant, INDEX(component))
                 events += 1
             owner, state = plant.owners[INDEX(component)], np.int64(timer.state)
-            forget_draws(work)
             if owner.allots != NONE:
                 allot(tables, work, plant, plant.queues[INDEX(owner.allots)])
             else:
