@@ -6,6 +6,7 @@ if Python never calls it. Doing that for the entry points alone makes the first 
 
 from __future__ import annotations
 
+import gc
 from typing import Any
 
 from llvmlite import binding as llvm
@@ -59,3 +60,13 @@ class Closed(compiler.Compiler):  # type: ignore[misc]
         self.state.library = _ClosedLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         self.state.library.enable_object_caching()
         return super().define_pipelines()
+
+    def compile_extra(self, function: Any) -> Any:
+        """Numba makes millions of small objects, which the collector would go through again and again."""
+        was_enabled = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(function)
+        finally:
+            if was_enabled:
+                gc.enable()

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gbdmp.kernel.compiling.jit import inline
+from gbdmp.kernel.compiling.references import by_reference
 from gbdmp.kernel.sampling.streams import mix
 from gbdmp.kernel.tables.layout import NONE, Array, private
 
 
+@by_reference
 class Store(NamedTuple):
     keys: Array  # a row for each state
     buckets: Array  # 1 + the number of a state, or 0; open addressing, at most half full

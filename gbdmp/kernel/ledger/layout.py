@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gbdmp.kernel.compiling.references import by_reference
 from gbdmp.kernel.containers.exact_sum import FEW_DIGITS
 from gbdmp.kernel.tables.layout import INDEX, NONE, Array, Tables, private, record
 from gbdmp.model.lowering.accounts import Accounts, outage_in
@@ -37,6 +38,7 @@ QUEUE = record(since=np.float64, free=np.int64)
 NODE = record(search=np.int64, link=INDEX, is_root=np.bool_, is_reached=np.bool_)
 
 
+@by_reference
 class Ledger(NamedTuple):
     """Each list keeps its length at index 0."""
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gbdmp.kernel.compiling.references import by_reference
 from gbdmp.kernel.sampling.durations import LAW_NAMES
 from gbdmp.kernel.tables.layout import INDEX, Array, record
 
@@ -107,6 +108,7 @@ QUEUE = record(
 )
 
 
+@by_reference
 class Plant(NamedTuple):
     timers: Array
     stages: Array

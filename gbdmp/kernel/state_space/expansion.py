@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gbdmp.kernel.compiling.jit import entry, inline, inner
+from gbdmp.kernel.compiling.references import by_reference
 from gbdmp.kernel.containers.store import Store, find_or_add
 from gbdmp.kernel.stepping.firing import fire, is_vetoed, start
 from gbdmp.kernel.stepping.moving import move_to
@@ -38,6 +39,7 @@ ALL_BUT_LOOPS, INTO_DOWN_STATES, EVERY_EDGE = range(3)
 HEADER = record(rows=np.int64, count=np.int64, kept=np.int64)
 
 
+@by_reference
 class Edges(NamedTuple):
     """A sparse matrix that grows by rows, one for each state expanded. A livelock leads to NONE."""
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gbdmp.kernel.compiling.jit import inline, inner
+from gbdmp.kernel.compiling.references import by_reference
 from gbdmp.kernel.containers.due_tree import first_due, new_due_tree, set_due
 from gbdmp.kernel.containers.rate_tree import new_rate_tree
 from gbdmp.kernel.sampling.durations import LAW_NAMES, draw_duration
@@ -28,6 +29,7 @@ OWNER = record(first=INDEX, end=INDEX, running=np.int32)
 UNDRAWN = -1.0
 
 
+@by_reference
 class Clocks(NamedTuple):
     spans: Array  # of `timers`, for each row of `Tables.states`
     timers: Array

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gbdmp.kernel.compiling.references import by_reference
+
 Array = NDArray[Any]
 Record = Any  # one row of a structured array, with its fields as attributes
 
@@ -94,6 +96,7 @@ NETWORK_ROW = record(first_vertex=INDEX, end_vertex=INDEX, sinks=INDEX)
 VERTEX = record(node=np.int32, first_arc=INDEX, end_arc=INDEX, is_sink=np.bool_)
 
 
+@by_reference
 class Tables(NamedTuple):
     elements: Array
     links: Array
@@ -153,6 +156,7 @@ WITNESS = record(size=INDEX, is_known=np.bool_, is_cut=np.bool_)
 SEARCHED = record(before=np.int32, queue=INDEX, witness=INDEX)
 
 
+@by_reference
 class Work(NamedTuple):
     """One thread's state. Each list keeps its length at index 0."""
 

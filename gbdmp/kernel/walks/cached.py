@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gbdmp.kernel.compiling.jit import entry, inline, inner
+from gbdmp.kernel.compiling.references import by_reference
 from gbdmp.kernel.containers.store import Store, clear, find_or_add, new_store
 from gbdmp.kernel.ledger.keeping import close_history, note_all, note_key, pass_time
 from gbdmp.kernel.ledger.layout import Ledger
@@ -37,6 +38,7 @@ UNKNOWN = 0
 START = 0  # the slot of the edge into the first state; its `subject` counts the slots in use
 
 
+@by_reference
 class Cache(NamedTuple):
     slots: Array
     nodes: Array  # the header slot of each state in the store
@@ -168,12 +170,12 @@ def walk_cached(
 ) -> int:
     """Add the histories `first` to `end` - 1 to the tally."""
     path, history = tally.path[0], tally.progress[0]
-    slots, stream, horizon = cache.slots, work.registers[0], history.horizon
+    slots, stream, horizon, until_down = cache.slots, work.registers[0], history.horizon, history.until_down
     if ledger is not None:
         note_all(ledger, tables, work)
     for run in range(first, end):
         open_stream(stream, seed, run)
-        node, slot, time, events = 0, INDEX(START), 0.0, 0
+        node, slot, time, events, down = 0, INDEX(START), 0.0, 0, False
         begin_path(path)
         while True:
             subject, reached = slots[slot].subject, slots[slot].next
@@ -188,19 +190,20 @@ def walk_cached(
                         return int(-reached)
             node = reached
             header = slots[INDEX(node)]
-            if header.next != path.down:  # looking the component up at every event would cost a cache line
+            if header.next != down:  # looking the component up at every event would cost a cache line
                 component = np.int64(cache.events[subject].component) if events else NONE
-                observe(tally, path, time, not path.down, component, 1.0)
+                down = not down
+                observe(tally, path, time, down, component, 1.0)
             if stop[0]:
                 return STOPPED
-            if not is_followed_further(history, time, events):
+            if until_down and not is_followed_further(history, time, events):
                 break
             time += exponential(stream) * header.bound
             if ledger is not None:
                 note_key(ledger, tables, cache.store.keys[INDEX(header.subject)])
-                if path.down:
+                if down:
                     move_to(tables, work, cache.store.keys[INDEX(header.subject)])
-                pass_time(ledger, tables, work, time, path.down)
+                pass_time(ledger, tables, work, time, down)
             if time > horizon:
                 break
             slot = _choose(slots, node + 1, uniform(stream))

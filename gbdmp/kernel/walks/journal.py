@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gbdmp.kernel.compiling.jit import inner
+from gbdmp.kernel.compiling.references import by_reference
 from gbdmp.kernel.tables.layout import NONE, Array, Tables, Work, private, record
 
 # A spontaneous event of a component or, with the component NONE, the outcome of a draw.
 LINE = record(time=np.float64, component=np.int32, state=np.int32)
 
 
+@by_reference
 class Journal(NamedTuple):
     lines: Array  # empty when nothing is to be recorded
     length: Array  # counts on past the end of `lines`, so that the caller can make room

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gbdmp.kernel.compiling.references import by_reference
 from gbdmp.kernel.containers.exact_sum import DIGITS
 from gbdmp.kernel.tables.layout import Array, private, record
 
@@ -58,6 +59,7 @@ OUTCOME = record(
 )
 
 
+@by_reference
 class Tally(NamedTuple):
     """The curves and causes are sums of weights. Each curve has a spare point after its last time."""
 
