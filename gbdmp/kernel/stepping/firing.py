@@ -68,7 +68,7 @@ def _force_failures(tables: Tables, work: Work) -> int:
 
 @inline
 def settle_fully(tables: Tables, work: Work) -> int:
-    status = settle(tables, work, np.int64(ALL_ROUNDS))
+    status = settle(tables, work, np.int64(ALL_ROUNDS)) if work.upwards[0] or work.downwards[0] else DONE
     if len(tables.forcings) and status == DONE:
         status = _force_failures(tables, work)
     if work.registers[0].has_tossed:

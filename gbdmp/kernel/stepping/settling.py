@@ -238,10 +238,10 @@ def settle(tables: Tables, work: Work, extent: Any) -> int:
             work.provoked[0] = 0
             return DONE
         _provoke(tables, work)
-        if _has_been_here(tables, work, rounds):
-            return LIVELOCK
         if not work.upwards[0] and not work.downwards[0]:
             return DONE
+        if _has_been_here(tables, work, rounds):
+            return LIVELOCK
     return ENDLESS
 
 
