@@ -102,7 +102,7 @@ def follow(clocks: Clocks, stream: Record, component: Any, row: Any, now: float)
 @inline
 def first_due_by(clocks: Clocks, limit: float) -> tuple[Any, Any]:
     """The first declared of the events that are due by this time: its component and next state."""
-    component = first_due(clocks.soonest, limit)
+    component, _ = first_due(clocks.soonest, limit)
     owner = clocks.owners[component]
     number = clocks.spans[owner.running].first
     while clocks.readings[owner.first + clocks.timers[number].clock] > limit:

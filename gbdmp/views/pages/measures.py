@@ -187,7 +187,10 @@ def _verdict(result: Validation) -> str:
         details = "on the details, " * (result.solution.components is not None)
         return f"AGREE{how}: {mttf}{details}on both means, and on both curves at {times}."
     if result.agrees is None and result.simulation.mttf:
-        return "CANNOT TELL: the mean time to failure needs more histories, or one side has at best a lower bound."
+        return (
+            "CANNOT TELL: the mean time to failure needs more histories, "
+            "or one side has at best a lower bound."
+        )
     if result.agrees is None:
         seen = counted(result.simulation.runs_down, "history", "histories")
         return (

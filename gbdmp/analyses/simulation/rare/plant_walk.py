@@ -187,7 +187,7 @@ def _next_event(
         branch.time = until
         if due > until * (1 + SAME_INSTANT):
             return (np.int64(_REVIEWING if until < horizon else NONE), np.int64(NONE), way_out), 1.0
-    component = np.int64(first_due(plant.soonest, due * (1 + SAME_INSTANT)))
+    component = np.int64(first_due(plant.soonest, due * (1 + SAME_INSTANT))[0])
     return (component, np.int64(plant.owners[component].next_timer), way_out), 1.0
 
 
