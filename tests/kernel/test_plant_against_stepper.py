@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from gbdmp.analyses.simulation.kernel_engine import KernelEngine
+from gbdmp.common.errors import ModelError
 from gbdmp.model.lowering.core import Claim
 from gbdmp.model.mission import define_mission
 from gbdmp.semantics.clocks import Clocks
@@ -38,7 +39,20 @@ def histories(seed, times):
             totals = runner(range(run, run + 1), np.zeros(1, bool))
         except Livelock:  # the stepper has confirmed it
             return
+        except ModelError as error:
+            assert "time stands still" in str(error)
+            check_that_time_stands_still(model, list(play(model, engine.history(run))))
+            return
         yield model, totals, list(play(model, engine.history(run)))
+
+
+def check_that_time_stands_still(model, steps):
+    """The clocks ask for the same events, and one state comes again at one instant."""
+    clocks = Clocks(Stepper(model), fixed_time, HORIZON)
+    for step in steps:
+        assert step.event is None or clocks.next_event() == (step.time, step.event)
+        clocks.follow(step.rounds[-1].after, step.time, step.event)
+    assert (steps[-1].time, steps[-1].rounds[-1].after) in [(s.time, s.rounds[-1].after) for s in steps[:-1]]
 
 
 def observed_steps(model, steps):

@@ -10,7 +10,7 @@ import yaml
 from scipy import stats
 
 import gbdmp
-from gbdmp.analyses.simulation.rare import hazards
+from gbdmp.kernel.sampling import hazards
 from gbdmp.kernel.sampling.durations import LAW_NAMES
 from gbdmp.kernel.stepping.clocks import TIMER
 from gbdmp.model.model import Origin
