@@ -109,7 +109,9 @@ def measure_size(folder: Path) -> None:
     report("1,000", f"{large * 1e9:.0f} ns/event, {large / small:.2f} times", "<= 2", large <= 2 * small)
     path = folder / "plant.yaml"
     path.write_text(json.dumps(plant(1000)))
-    seconds, megabytes, _ = weigh_command([*GBDMP, "simulate", path, "--runs", 1000, "--details"])
+    command = [*GBDMP, "simulate", path, "--details", "--runs"]
+    run_command([*command, 2])  # compiles
+    seconds, megabytes, _ = weigh_command([*command, 1000])
     report(
         "1,000 runs of it with --details", f"{seconds:.1f} s, {megabytes:.0f} MB", "< 500 MB", megabytes < 500
     )

@@ -19,7 +19,7 @@ from numba.core import caching, event
 
 from gbdmp.common.errors import ModelError
 from gbdmp.kernel.compiling.code_files import CodeFiles
-from gbdmp.kernel.compiling.linking import Closed, LinkOnly
+from gbdmp.kernel.compiling.linking import Branchy, Closed, LinkOnly
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -45,9 +45,18 @@ def inline(function: F) -> F:
 
 def entry(function: F) -> F:
     """Compile a function that Python calls, and keep its machine code on disk."""
+    return _entry(function, Closed)
+
+
+def stepping_entry(function: F) -> F:
+    """Like `entry`, for a function that steps a model, and has no long loop over an array."""
+    return _entry(function, Branchy)
+
+
+def _entry(function: F, pipeline: type[Closed]) -> F:
     if numba.config.DISABLE_JIT:
         return cast(F, _refuse_to_interpret)
-    dispatcher = numba.njit(pipeline_class=Closed, **_OPTIONS)(function)
+    dispatcher = numba.njit(pipeline_class=pipeline, **_OPTIONS)(function)
     dispatcher._cache = _Cache(function)
     return cast(F, dispatcher)
 

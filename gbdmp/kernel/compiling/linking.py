@@ -50,14 +50,30 @@ class _ClosedLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
         for function in self._final_module.functions:
             if function.name.startswith("_ZN5gbdmp") and function.linkage == llvm.Linkage.linkonce_odr:
                 function.linkage = "internal"
+        self._optimize()
+
+    def _optimize(self) -> None:
         super()._optimize_final_module()
+
+
+class _BranchyLibrary(_ClosedLibrary):
+    def _optimize(self) -> None:
+        """Most of its loops turn once or twice, so vectors and unrolling would only cost time."""
+        options = llvm.create_pipeline_tuning_options(3)
+        options.loop_vectorization = options.loop_interleaving = options.loop_unrolling = False
+        passes = llvm.create_pass_builder(self._codegen._tm, options)
+        passes.getModulePassManager().run(self._final_module, passes)
 
 
 class Closed(compiler.Compiler):  # type: ignore[misc]
     """For an entry point: the inner functions become its own."""
 
+    library_class = _ClosedLibrary
+
     def define_pipelines(self) -> Any:
-        self.state.library = _ClosedLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        self.state.library = self.library_class(
+            self.state.targetctx.codegen(), self.state.func_id.func_qualname
+        )
         self.state.library.enable_object_caching()
         return super().define_pipelines()
 
@@ -70,3 +86,7 @@ class Closed(compiler.Compiler):  # type: ignore[misc]
         finally:
             if was_enabled:
                 gc.enable()
+
+
+class Branchy(Closed):
+    library_class = _BranchyLibrary

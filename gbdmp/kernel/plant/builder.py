@@ -10,6 +10,7 @@ import numpy as np
 from gbdmp.kernel.containers.due_tree import new_due_tree
 from gbdmp.kernel.plant import layout
 from gbdmp.kernel.plant.layout import TIMER_LAWS, Plant
+from gbdmp.kernel.sampling.lives import DRAWN_AHEAD
 from gbdmp.kernel.tables.layout import FREE, INDEX, NONE, TEST, TURN, Array, Tables, private
 from gbdmp.kernel.tables.packing import Packing
 from gbdmp.kernel.tables.programs import Programs
@@ -78,6 +79,7 @@ class _Builder:
         self._packing = Packing(core)
         self._programs = Programs(self._numbers, self._packing.state_numbers)
         self._timers: list[Row] = []
+        self._drawn_ahead: dict[Law | None, int] = {}
         self._stages: list[Row] = []
         self._claims: list[int] = []
         self._signals: list[int] = []
@@ -114,6 +116,7 @@ class _Builder:
             np.array([self._numbers[name] for name in core.delays], INDEX),
             _table(owners, layout.OWNER),
             private(self._clocks, layout.CLOCK),
+            private(len(self._drawn_ahead), np.float64),
             new_due_tree(len(owners)),
             private(len(owners) + 1, INDEX),
             _table(self._jobs, layout.JOB),
@@ -146,6 +149,8 @@ class _Builder:
         restoration, timer = Restoration(-1.0), _law_of(transition)
         if isinstance(process, StagedProcess):
             restoration = process.restorations.get((transition.source, transition.target), restoration)
+        if timer["law"] in DRAWN_AHEAD:
+            timer["ahead"] = self._drawn_ahead.setdefault(transition.law, len(self._drawn_ahead))
         return timer | {
             "restores": restoration.share,
             "since_work": restoration.since_work,

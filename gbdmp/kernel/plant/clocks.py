@@ -11,7 +11,7 @@ from gbdmp.kernel.compiling.jit import inline, inner
 from gbdmp.kernel.containers.due_tree import set_due
 from gbdmp.kernel.plant.layout import AT_AGE, DATES, EXPONENTIAL, NEVER, RACE, UNDRAWN, Plant
 from gbdmp.kernel.plant.stages import is_open, stage_of
-from gbdmp.kernel.sampling.lives import draw_time_left
+from gbdmp.kernel.sampling.lives import draw_time_left, forget_times_ahead
 from gbdmp.kernel.sampling.streams import exponential, uniform
 from gbdmp.kernel.tables.layout import INDEX, NONE, Record, Tables, Work
 from gbdmp.model.instants import SAME_INSTANT
@@ -19,6 +19,7 @@ from gbdmp.model.instants import SAME_INSTANT
 
 @inline
 def reset_clocks(plant: Plant) -> None:
+    forget_times_ahead(plant.ahead)
     for number in range(len(plant.clocks)):
         clock = plant.clocks[number]
         clock.reading, clock.age, clock.age_after_work, clock.is_running = UNDRAWN, 0.0, 0.0, False
@@ -70,10 +71,11 @@ def pause(plant: Plant, owner: Record, kept: Any, now: float) -> None:
 
 
 @inline
-def _run(work: Work, owner: Record, clock: Record, timer: Record, now: float) -> float:
+def _run(work: Work, plant: Plant, owner: Record, clock: Record, timer: Record, now: float) -> float:
     left = clock.reading
     if left == UNDRAWN:
-        left = math.inf if timer.law == NEVER else draw_time_left(work.registers[0], timer, clock.age)
+        stream = work.registers[0]
+        left = math.inf if timer.law == NEVER else draw_time_left(stream, timer, plant.ahead, clock.age)
         owner.drawn_clocks += 1
     clock.reading, clock.is_running, clock.restart = now + left, True, timer.restart
     return float(now + left)
@@ -107,7 +109,7 @@ def retime(work: Work, plant: Plant, component: Any, stage: Record, now: float, 
             rate += timer.first
             continue
         if timer.law < AT_AGE:
-            due = _run(work, owner, plant.clocks[INDEX(owner.first_clock + timer.clock)], timer, now)
+            due = _run(work, plant, owner, plant.clocks[INDEX(owner.first_clock + timer.clock)], timer, now)
         else:
             due = _scheduled(plant, owner, timer, now, horizon)
         if due * (1 + SAME_INSTANT) < soonest:

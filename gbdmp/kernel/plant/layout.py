@@ -28,6 +28,7 @@ TIMER = record(
     restores=np.float64,  # negative unless it ends some work
     law=np.int32,
     clock=INDEX,
+    ahead=INDEX,  # its law's place in `ahead`, if it has one
     guard=np.int32,
     state=np.int32,
     since_work=np.bool_,
@@ -121,6 +122,7 @@ class Plant(NamedTuple):
     delayed: Array  # switches
     owners: Array  # for each component
     clocks: Array
+    ahead: Array  # times drawn ahead
     soonest: Array  # a due tree
     woken: Array  # a heap of the components that may have an automatic event
     jobs: Array

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gbdmp.kernel.compiling.jit import entry, inline
+from gbdmp.kernel.compiling.jit import inline, stepping_entry
 from gbdmp.kernel.containers.due_tree import first_due
 from gbdmp.kernel.ledger.keeping import close_history, note_state, pass_time
 from gbdmp.kernel.ledger.layout import Ledger
@@ -46,7 +46,7 @@ def _start(tables: Tables, work: Work, plant: Plant) -> int:
     return status
 
 
-@entry
+@stepping_entry
 def walk_plant(
     tables: Tables,
     work: Work,

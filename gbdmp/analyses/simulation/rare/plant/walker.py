@@ -29,12 +29,14 @@ from gbdmp.semantics.livelock import Livelock
 
 UNLIMITED = 2**62
 
-# The arrays of a `Work` and a `Plant` that a branch can do without: constants, and scratch space.
+# The arrays of a `Work` and a `Plant` that a branch can do without: constants, scratch space, and the times
+# drawn ahead, which no two branches should share.
 _NOT_COPIED = {
     "visits",
     "trail",
     "draws",
     "timers",
+    "ahead",
     "stages",
     "claims",
     "signals",
