@@ -76,6 +76,13 @@ class Task(AsWritten):
     unless: Condition | None = None
     is_staggered: bool = field(default=False, compare=False, kw_only=True)  # its calendar shows that already
 
+    @property
+    def interval(self) -> float:
+        """The mean time from one that falls due to the next, if nothing fails, rests or waits."""
+        if self.calendar:
+            return self.calendar.every
+        return (self.at_age or 0.0) * self.restores + (self.takes.mean if self.takes else 0.0)
+
 
 @dataclass(frozen=True)
 class Upkeep:

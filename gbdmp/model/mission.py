@@ -22,6 +22,7 @@ from gbdmp.model.rules.structure import check_condition
 
 DEFAULT_POINTS = 101
 MAX_POINTS = 100_001
+MOST_TIMES_DUE = 100_000_000
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ def define_mission(
     if horizon is None:
         raise ModelError("the model has no horizon: add one to it, or give --horizon", model.where)
     horizon = checked_horizon(horizon, model)
+    _refuse_endless_work(model, horizon)
     if points is None:
         steps = DEFAULT_POINTS - 1
         points = (*(horizon * step / steps for step in range(steps)), horizon)
@@ -75,6 +77,20 @@ def define_mission(
         raise ModelError(f"the time {points[-1]:g} lies beyond the horizon, {horizon:g}")
     note = f"The file gives no mission time, so it is {horizon:g}; --horizon sets another."
     return Mission(chosen, horizon, points, (note,) * assumed)
+
+
+def _refuse_endless_work(model: Model, horizon: float) -> None:
+    """One history would take minutes or years, and a wrong unit is the likely cause."""
+    for name, component in model.components.items() if model.plant_keys else ():
+        for task in component.upkeep.planned if component.upkeep else ():
+            first = task.calendar.first if task.calendar else task.at_age or 0.0
+            if horizon - first > MOST_TIMES_DUE * task.interval:
+                keys = "'every'" if task.calendar else "'at_age' and 'restores'"
+                raise ModelError(
+                    f"work on {quoted(name)} could fall due more than the limit of {MOST_TIMES_DUE:,} times "
+                    f"within the horizon; check its {keys}",
+                    task.where or component.where,
+                )
 
 
 def find_target(model: Model, text: str | None = None) -> Target:

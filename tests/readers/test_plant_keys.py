@@ -1,6 +1,7 @@
 """Guards, delays and maintenance: what is read, what is refused, and what is warned of."""
 
 from dataclasses import replace
+from functools import partial
 
 import pytest
 import yaml
@@ -97,6 +98,8 @@ def test_a_subsystem_has_its_own_names_dates_and_common_causes(write):
         (unit("mttf: 1, maintenance: {every: 1, unless: failed(C)}"), "unknown name 'C'"),
         (unit("mttf: 1, stops_when: state(A) == up"), "has no state 'up'"),
         (unit("mttf: 1, kijima: 3"), "'kijima'"),
+        (unit("mttf: 1, when: failed(A)"), "write 'stops_when'"),
+        ("gates: {g: {grace: 2}}", "a 'grace' needs 'of'"),
         (unit("time_to_failure: {law: fixed, value: 1, when: failed(A)}"), "has 'stops_when'"),
         (
             unit("time_to_failure: &c {law: fixed, value: 1, clock: c}, time_to_repair: *c, hidden: 1"),
@@ -136,6 +139,26 @@ def test_a_subsystem_has_its_own_names_dates_and_common_causes(write):
 def test_errors(changes, words):
     with pytest.raises(gbdmp.ModelError, match=words):
         model_with(changes)
+
+
+@pytest.mark.parametrize("analysis", [gbdmp.simulate, partial(gbdmp.replay, run=0), gbdmp.validate])
+@pytest.mark.parametrize(
+    "work",
+    ["test: {every: 1e-9}", "maintenance: {at_age: 1e-9}", "maintenance: {at_age: 1, restores: 1e-9}"],
+)
+def test_work_that_falls_due_without_end_is_refused(write, analysis, work):
+    path = write(f"horizon: 10\ncomponents:\n  A: {{{WEAR}, hidden: 1, {work}}}")
+    with pytest.raises(gbdmp.ModelError, match=r"model.yaml:3:\d+: work on 'A' .* limit of 100,000,000"):
+        analysis(path)
+
+
+def test_work_that_takes_time_or_begins_late_is_within_the_limit(write):
+    def unavailability(work):
+        path = write(f"horizon: 10\ncomponents:\n  A: {{time_to_failure: 99, maintenance: {work}}}")
+        return gbdmp.simulate(path, runs=2).mean_unavailability.value
+
+    assert unavailability("{at_age: 4, restores: 1e-9, takes: 1}") == pytest.approx(0.6)
+    assert unavailability("{every: 1e-9, first: 11, takes: 1}") == 0
 
 
 def test_an_error_is_located_at_its_value(write):

@@ -48,6 +48,11 @@ def read_component(
     """The process of one component, and its data as written."""
     if node.value == "":
         raise node.error(f"component {quoted(name)} has no data; write {{}} for one that never fails")
+    if guard := node.keywords().get("when"):
+        raise guard.error(
+            "'when' belongs to a transition of a process; for a component that rests while a condition "
+            "holds, write 'stops_when'"
+        )
     fields = node.fields(f"component {quoted(name)}", _KEYS, problems)
     if "process" in fields:
         for key in _STANDARD_KEYS:

@@ -43,6 +43,8 @@ def read_gate(key: Node, node: Node, names: Names, scope: Scope, problems: Probl
     if set(fields) not in _FORMS:
         if len(fields) < len(node.entries()):
             raise already_reported()
+        if "grace" in fields and "of" not in fields:
+            raise node.error("a 'grace' needs 'of': the node that must have been lost for that long")
         raise node.error(
             f"{about} is one of {{and: [...]}}, {{or: [...]}}, {{at_least: k, of: [...]}}, and the like"
         )

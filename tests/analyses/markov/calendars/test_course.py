@@ -133,7 +133,7 @@ def test_the_long_run_is_left_out_even_if_no_date_lies_within_the_horizon():
 
 def test_limits_are_refused():
     with pytest.raises(gbdmp.ModelError, match="limit of 1,000,000 dates"):
-        gbdmp.solve(alone(valve(1e-3, every=1e-9), 1e9))
+        gbdmp.solve(alone(valve(1e-3, every=1), 1e6 + 2))
     with pytest.raises(gbdmp.ModelError, match="--max-seconds"):
         gbdmp.solve(alone(valve(1e-3, every=1), 1e4), max_seconds=1e-3)
     many = {"horizon": 500, "components": {"V": valve(1e-3, count=40)}, "gates": {"all": {"and": ["V"]}}}
