@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pytest
-from numba import njit
 from scipy import stats
 
+from gbdmp.kernel.compiling.jit import entry
 from gbdmp.kernel.plant.layout import TIMER
 from gbdmp.kernel.sampling.durations import LAW_NAMES
 from gbdmp.kernel.sampling.lives import draw_time_left, forget_times_ahead
@@ -24,16 +24,15 @@ LAWS = {
 }
 
 
-@njit
+@entry
 def fill_with_normals(registers, out):
     open_stream(registers[0], np.uint64(0), 0)
     for number in range(len(out)):
         out[number] = standard_normal(registers[0])
 
 
-@njit
-def fill_with_lives(registers, timers, age, first_run, out):
-    ahead = np.zeros(1)
+@entry
+def fill_with_lives(registers, timers, ahead, age, first_run, out):
     for run in range(len(out)):
         open_stream(registers[0], np.uint64(0), first_run + run)
         forget_times_ahead(ahead)
@@ -45,7 +44,7 @@ def lives(law, age, runs, each, first_run=0):
     timers, out = np.zeros(1, TIMER), np.empty((runs, each))
     timers["law"] = LAW_NAMES.index(law[0])
     timers["first"], timers["second"], timers["third"] = law[1:]
-    fill_with_lives(np.zeros(1, REGISTERS), timers, float(age), first_run, out)
+    fill_with_lives(np.zeros(1, REGISTERS), timers, np.zeros(1), float(age), first_run, out)
     return out
 
 

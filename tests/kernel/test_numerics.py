@@ -1,22 +1,22 @@
 from fractions import Fraction
 
 import numpy as np
-from numba import njit
 from scipy import stats
 
+from gbdmp.kernel.compiling.jit import entry
 from gbdmp.kernel.containers.exact_sum import DIGITS, add_exactly, carried, exact_value
 from gbdmp.kernel.sampling.streams import exponential, open_stream, uniform
 from gbdmp.kernel.tables.layout import REGISTERS
 
 
-@njit
+@entry
 def first_draws(registers, seed, out):
     for run in range(out.shape[1]):
         open_stream(registers[0], seed, run)
         out[0, run], out[1, run] = exponential(registers[0]), uniform(registers[0])
 
 
-@njit
+@entry
 def add_all(sums, values):
     for value in values:
         add_exactly(sums, 0, value)

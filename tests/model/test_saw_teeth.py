@@ -36,7 +36,7 @@ def test_an_overhaul_of_a_random_length_shows_in_a_solution():
 
 def test_thinning_keeps_a_rare_overhaul_among_many_dates():
     overhaul = {"every": "1 year", "first": 1000.5, "takes": 72}
-    for often, count in (({"every": "1 s"}, 1), ({"every": "1 day", "stagger": True}, 600)):
+    for often, count in (({"every": "4 s"}, 1), ({"every": "1 day", "stagger": True}, 600)):
         times = define_mission(pumps([often, overhaul], count)).times
         assert len(times) <= 1001
         assert all(earlier < later for earlier, later in pairwise(times))
