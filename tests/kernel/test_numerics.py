@@ -5,6 +5,7 @@ from scipy import stats
 
 from gbdmp.kernel.compiling.jit import entry
 from gbdmp.kernel.containers.exact_sum import DIGITS, add_exactly, carried, exact_value
+from gbdmp.kernel.sampling.powers import exp, log
 from gbdmp.kernel.sampling.streams import exponential, open_stream, uniform
 from gbdmp.kernel.tables.layout import REGISTERS
 
@@ -20,6 +21,37 @@ def first_draws(registers, seed, out):
 def add_all(sums, values):
     for value in values:
         add_exactly(sums, 0, value)
+
+
+@entry
+def take_exp(values):
+    for number in range(len(values)):
+        values[number] = exp(values[number])
+
+
+@entry
+def take_log(values):
+    for number in range(len(values)):
+        values[number] = log(values[number])
+
+
+def with_neighbours(values):
+    return np.concatenate([values, np.nextafter(values, -np.inf), np.nextafter(values, np.inf)])
+
+
+def test_exp_in_line_keeps_its_stated_error():
+    between_steps = np.arange(-2000, 2000) * np.log(2) / 512
+    x = with_neighbours(np.concatenate([np.linspace(-705, 705, 100_001), between_steps, [-700, 700]]))
+    take_exp(found := x.copy())
+    assert (np.abs(found / np.exp(x) - 1) <= 1e-15 * (1 + np.abs(x))).all()
+    take_exp(ends := np.array([-np.inf, -1e4, 1e4, np.inf, np.nan]))
+    np.testing.assert_array_equal(ends, [0, 0, np.inf, np.inf, np.nan])
+
+
+def test_log_in_line_keeps_its_stated_error():
+    x = with_neighbours(np.concatenate([np.geomspace(1e-300, 1e308, 100_001), np.arange(1, 4096) / 1024]))
+    take_log(found := x.copy())
+    assert (np.abs(found - np.log(x)) <= 1e-15 * (1 + np.abs(np.log(x)))).all()
 
 
 def draws(seed, runs):

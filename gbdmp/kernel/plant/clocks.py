@@ -39,7 +39,8 @@ def end_timer(plant: Plant, owner: Record, timer: Record, now: float) -> None:
     if timer.law < AT_AGE:
         own = INDEX(owner.first_clock + timer.clock)
         clock = plant.clocks[own]
-        clock.age += (now - owner.since) * (own < owner.end_aged)
+        if own < owner.end_aged:
+            clock.age += now - owner.since
         clock.reading, clock.is_running = UNDRAWN, False
         owner.drawn_clocks -= 1
     if timer.restores >= 0:
@@ -100,7 +101,7 @@ def retime(work: Work, plant: Plant, component: Any, stage: Record, now: float, 
     """Exponential transitions have no memory, so their race is drawn afresh each time."""
     owner = plant.owners[component]
     pause(plant, owner, stage.kept, now)
-    soonest, winner, rate = math.inf, NONE, 0.0
+    soonest, winner, rate = math.inf, np.int64(NONE), 0.0
     for number in range(stage.first_timer, stage.first_automatic):
         timer = plant.timers[number]
         if not is_open(work, plant, owner, timer):
@@ -113,12 +114,12 @@ def retime(work: Work, plant: Plant, component: Any, stage: Record, now: float, 
         else:
             due = _scheduled(plant, owner, timer, now, horizon)
         if due * (1 + SAME_INSTANT) < soonest:
-            winner = number
+            winner = np.int64(number)
         soonest = min(soonest, due)
     if rate:
         due = now + exponential(work.registers[0]) / rate
         if due < soonest:
-            soonest, winner = due, RACE
+            soonest, winner = due, np.int64(RACE)
     owner.next_timer = winner
     set_due(plant.soonest, component, soonest)
 

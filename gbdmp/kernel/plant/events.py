@@ -103,7 +103,7 @@ def sole_newcomer(tables: Tables, work: Work, plant: Plant, component: Any) -> A
     newcomer = np.int64(owner.first_job + stage.only_waits)
     for job in range(owner.first_job, owner.end_job):
         claim = plant.claims[INDEX(stage.first_claim + job - owner.first_job)]
-        if plant.jobs[job].claim != (NOTHING if job == newcomer else claim):
+        if plant.jobs[job].claim != (NOTHING if np.int64(job) == newcomer else claim):
             return np.int64(NONE)
     return newcomer if plant.queues[plant.jobs[INDEX(newcomer)].queue].free else np.int64(NONE)
 

@@ -13,6 +13,7 @@ import math
 from gbdmp.kernel.compiling.jit import inline, inner
 from gbdmp.kernel.sampling.durations import FIXED, LOGNORMAL, WEIBULL, draw_duration
 from gbdmp.kernel.sampling.hazards import cumulative_hazard, time_to_gain
+from gbdmp.kernel.sampling.powers import exp, log
 from gbdmp.kernel.sampling.streams import exponential, standard_normal
 from gbdmp.kernel.tables.layout import Array, Record
 
@@ -33,8 +34,9 @@ def forget_times_ahead(ahead: Array) -> None:
 @inline
 def _draw_common(stream: Record, timer: Record) -> float:
     if timer.law == WEIBULL:
-        return float(timer.third + timer.second * math.exp(math.log(exponential(stream)) / timer.first))
-    return math.exp(timer.first + timer.second * standard_normal(stream))
+        power = 1 / timer.first  # worked out beside the draw, where a division would come after it
+        return float(timer.third + timer.second * exp(log(exponential(stream)) * power))
+    return exp(timer.first + timer.second * standard_normal(stream))
 
 
 @inner
