@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from gbdmp.analyses.replay.outcomes import drawer_name, outcome_name
 from gbdmp.analyses.replay.player import Moment
@@ -131,7 +131,7 @@ def _status_after(timeline: Timeline, round_number: int) -> Status:
         failed[name] = state in process.failed
         situation = situation_of(core, name, state)
         modes[name] = situation.mode if situation else process.mode_of[state]
-    return written_status(core, Status(states.components, seen.switches, failed, seen.required, modes))
+    return written_status(core, replace(seen, components=states.components, failed=failed, modes=modes))
 
 
 def _parts(timeline: Timeline) -> Iterator[Json]:

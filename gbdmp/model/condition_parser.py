@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
 from gbdmp.common.errors import suggestion
 from gbdmp.common.tokens import QUOTED_NAME, Tokens, unquoted
 from gbdmp.model.conditions import (
     COMPARISONS,
     And,
+    Capacity,
     Condition,
     Constant,
     Failed,
@@ -18,41 +20,46 @@ from gbdmp.model.conditions import (
     Or,
     Required,
 )
+from gbdmp.model.expressions.arguments import checked_flow
 
 _NAME = re.compile(rf"""{QUOTED_NAME}|[^\s()\[\],=!<>"'“‘]+""")
 _TOKEN = re.compile(rf"{_NAME.pattern}|[=!<>]=|\S")
-_OPENINGS = ("failed", "state", "required", "mode", "not", "true", "false")
+_OPENINGS = ("failed", "state", "required", "mode", "capacity", "not", "true", "false")
 _QUOTING_HINT = "; a name with spaces or punctuation goes in quotes"
 
 
-def parse_condition(text: str) -> Condition:
+# Gives the value of what a capacity is compared with.
+Amounts = Callable[[str], float]
+
+
+def parse_condition(text: str, amounts: Amounts = checked_flow) -> Condition:
     tokens = Tokens(text, _TOKEN, "condition")
-    condition = _disjunction(tokens)
+    condition = _disjunction(tokens, amounts)
     tokens.expect_end("'and' or 'or'")
     return condition
 
 
-def _disjunction(tokens: Tokens) -> Condition:
-    terms = [_conjunction(tokens)]
+def _disjunction(tokens: Tokens, amounts: Amounts) -> Condition:
+    terms = [_conjunction(tokens, amounts)]
     while tokens.accept("or"):
-        terms.append(_conjunction(tokens))
+        terms.append(_conjunction(tokens, amounts))
     return terms[0] if len(terms) == 1 else Or(tuple(terms))
 
 
-def _conjunction(tokens: Tokens) -> Condition:
-    terms = [_term(tokens)]
+def _conjunction(tokens: Tokens, amounts: Amounts) -> Condition:
+    terms = [_term(tokens, amounts)]
     while tokens.accept("and"):
-        terms.append(_term(tokens))
+        terms.append(_term(tokens, amounts))
     return terms[0] if len(terms) == 1 else And(tuple(terms))
 
 
-def _term(tokens: Tokens) -> Condition:
+def _term(tokens: Tokens, amounts: Amounts) -> Condition:
     if tokens.accept("not"):
         with tokens.nested():
-            return Not(_term(tokens))
+            return Not(_term(tokens, amounts))
     if tokens.accept("("):
         with tokens.nested():
-            inner = _disjunction(tokens)
+            inner = _disjunction(tokens, amounts)
         tokens.expect(")")
         return inner
     if tokens.accept("true"):
@@ -67,6 +74,8 @@ def _term(tokens: Tokens) -> Condition:
         return _state_test(_subject(tokens), tokens)
     if tokens.accept("mode"):
         return _mode_test(_subject(tokens), tokens)
+    if tokens.accept("capacity"):
+        return Capacity(_subject(tokens), _comparison(tokens), amounts(_expression(tokens)))
     raise tokens.unexpected("a test such as failed(name)", suggestion(tokens.peek(), _OPENINGS))
 
 
@@ -101,10 +110,25 @@ def _state_test(name: str, tokens: Tokens) -> Condition:
     return Not(test) if negated else test
 
 
-def _mode_test(name: str, tokens: Tokens) -> Condition:
+def _comparison(tokens: Tokens) -> str:
     if tokens.peek() not in COMPARISONS:
         raise tokens.unexpected("a comparison such as '==' or '>='")
-    comparison = tokens.take()
+    return tokens.take()
+
+
+def _expression(tokens: Tokens) -> str:
+    """Up to the end of the test."""
+    words, depth = list[str](), 0
+    while (word := tokens.peek()) and (depth or word.lower() not in (")", "and", "or")):
+        depth += (word == "(") - (word == ")")
+        words.append(tokens.take())
+    if not words:
+        raise tokens.unexpected("a number")
+    return " ".join(words).replace(" ,", ",")
+
+
+def _mode_test(name: str, tokens: Tokens) -> Condition:
+    comparison = _comparison(tokens)
     if not re.fullmatch(r"[0-9]{1,9}", tokens.peek()):
         raise tokens.unexpected("the number of a mode")
     return InMode(name, comparison, int(tokens.take()))

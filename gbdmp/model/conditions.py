@@ -73,6 +73,16 @@ class InMode:
 
 
 @dataclass(frozen=True, slots=True)
+class Capacity:
+    name: str
+    comparison: str
+    amount: float
+
+    def __str__(self) -> str:
+        return f"capacity({spelled(self.name)}) {self.comparison} {repr(self.amount).removesuffix('.0')}"
+
+
+@dataclass(frozen=True, slots=True)
 class Not:
     term: Condition
 
@@ -98,7 +108,7 @@ class Or:
         return " or ".join(map(_grouped, self.terms))
 
 
-Atom = Failed | Required | InState | InMode
+Atom = Failed | Required | InState | InMode | Capacity
 Condition = Atom | Constant | Not | And | Or
 
 

@@ -15,10 +15,12 @@ from gbdmp.model.model import Model
 from gbdmp.model.network import Network
 from gbdmp.model.parts import MachineSwitch, Switch
 from gbdmp.model.process import Process
+from gbdmp.model.production.capacities import rule_of
+from gbdmp.model.production.prices import year_of
 
 
 def digest_of(data: Any) -> str:
-    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
+    return hashlib.sha256(json.dumps(data, sort_keys=True, default=dict).encode()).hexdigest()
 
 
 def fingerprint(model: Model) -> str:
@@ -37,6 +39,7 @@ def fingerprint(model: Model) -> str:
             *(_network(gate.network) for gate in model.gates.values() if gate.network),
             *([model.top] if model.spare_modules else []),
             *([_plant(model)] if model.plant_keys else []),
+            *([_production(model)] if model.production_keys else []),
         ]
     )
 
@@ -53,6 +56,16 @@ def _plant(model: Model) -> Any:
         [_meaning(gate.grace) for gate in model.gates.values()],
         [_meaning(switch.delay) for switch in model.switches.values()],
         _meaning((*model.crews.values(), *model.stocks.values(), *model.common_causes.values())),
+    ]
+
+
+def _production(model: Model) -> Any:
+    return [
+        [(c.capacity, c.capital_cost, c.repair_cost) for c in model.components.values()],
+        [(gate.capacity, rule_of(gate)) for gate in model.gates.values()],
+        _meaning((model.demand, model.storage, model.prices, *model.stocks.values())),
+        model.top,
+        year_of(model),
     ]
 
 

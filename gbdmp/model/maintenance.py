@@ -49,6 +49,7 @@ class Crew(AsWritten):
     size: int = 1
     delay: Duration | None = None
     preemptive: bool = False
+    cost: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,9 @@ class Stock(AsWritten):
     reorder_at: int
     order_size: int = 1
     lead_time: Duration | None = None
+    cost: float = 0.0
+    holding_cost: float = 0.0
+    order_cost: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,7 @@ class Task(AsWritten):
     crew: str | None = None
     part: str | None = None
     unless: Condition | None = None
+    cost: float = 0.0
     is_staggered: bool = field(default=False, compare=False, kw_only=True)  # its calendar shows that already
 
     @property

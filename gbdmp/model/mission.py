@@ -10,14 +10,15 @@ from gbdmp.common.arguments import list_of
 from gbdmp.common.errors import ModelError, Problems, listed, quoted, suggestion
 from gbdmp.common.tokens import normalised
 from gbdmp.model.condition_parser import parse_condition
-from gbdmp.model.conditions import Condition, Failed, atoms, renamed
-from gbdmp.model.expressions.arguments import checked_horizon, checked_time
+from gbdmp.model.conditions import Capacity, Condition, Failed, atoms, renamed
+from gbdmp.model.expressions.arguments import checked_flow, checked_horizon, checked_time
 from gbdmp.model.expressions.parser import split_list
 from gbdmp.model.groups import not_one_node
 from gbdmp.model.lowering.accounts import Accounts
 from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.lowering.saw_teeth import with_saw_teeth
 from gbdmp.model.model import Model
+from gbdmp.model.rules.production import check_gates_below
 from gbdmp.model.rules.structure import check_condition
 
 DEFAULT_POINTS = 101
@@ -123,11 +124,14 @@ def _reads_as_condition(text: str) -> bool:
 
 def condition_on(model: Model, text: str) -> Condition:
     """Read a condition, and check it against the model."""
-    condition = parse_condition(normalised(text))
+    condition = parse_condition(normalised(text), lambda amount: checked_flow(amount, model))
     condition = renamed(condition, {a.name: model.aliases.get(a.name, a.name) for a in atoms(condition)})
     problems = Problems()
     check_condition(condition, model, problems, None)
     problems.raise_errors()
+    if measured := [atom.name for atom in atoms(condition) if isinstance(atom, Capacity)]:
+        check_gates_below(measured, model, problems)
+        problems.raise_errors()
     return condition
 
 

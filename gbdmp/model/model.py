@@ -21,6 +21,7 @@ from gbdmp.model.laws import Law
 from gbdmp.model.maintenance import CommonCause, Crew, Stock
 from gbdmp.model.parts import Component, Dependency, Gate, Located, Switch, Trigger
 from gbdmp.model.process import Transition
+from gbdmp.model.production.terms import NO_PRICES, Demand, Prices, Storage
 from gbdmp.model.spares import SpareModule, spare_modules
 from gbdmp.model.units import Dimension
 
@@ -77,6 +78,10 @@ class Model(Located):
     crews: FrozenDict[str, Crew] = field(default=FrozenDict(), kw_only=True)
     stocks: FrozenDict[str, Stock] = field(default=FrozenDict(), kw_only=True)
     common_causes: FrozenDict[str, CommonCause] = field(default=FrozenDict(), kw_only=True)
+    # A model that has any capacity has a demand.
+    demand: Demand | None = field(default=None, kw_only=True)
+    storage: Storage | None = field(default=None, kw_only=True)
+    prices: Prices = field(default=NO_PRICES, kw_only=True)
 
     @cached_property
     def plant_keys(self) -> tuple[PlantKey, ...]:
@@ -93,6 +98,24 @@ class Model(Located):
         keys += [PlantKey("delay", name, each.where) for name, each in self.switches.items() if each.delay]
         keys += [PlantKey("common_causes", name, each.where) for name, each in self.common_causes.items()]
         return tuple(keys)
+
+    @cached_property
+    def production_keys(self) -> tuple[PlantKey, ...]:
+        """Each use of a capacity, a demand or a price. Only a condition on a capacity changes a history."""
+        keys = []
+        for name, each in self.components.items():
+            if each.capacity is not None or each.capital_cost or each.repair_cost or each.upkeep:
+                words = ["capacity"] * (each.capacity is not None)
+                words += [word for word in ("capital_cost", "repair_cost") if getattr(each, word)]
+                words += ["cost"] * bool(each.upkeep and any(task.cost for task in each.upkeep.planned))
+                keys += [PlantKey(word, name, each.where) for word in words]
+        keys += [PlantKey("capacity", n, g.where) for n, g in self.gates.items() if g.capacity is not None]
+        owners = *self.crews.items(), *self.stocks.items(), (self.name, self.prices)
+        for name, owner in owners:
+            prices = (key for key, value in vars(owner).items() if key.endswith(("cost", "rate")) and value)
+            keys += [PlantKey(key, name, owner.where) for key in prices]
+        terms = ("demand", self.demand), ("storage", self.storage)
+        return *keys, *(PlantKey(key, self.name, each.where) for key, each in terms if each)
 
     @cached_property
     def acting_conditions(self) -> tuple[Condition, ...]:
@@ -276,8 +299,8 @@ class Model(Located):
         return replace(self, components=FrozenDict(components))
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without its core, so that what users store does not depend on the lowering."""
-        return {name: value for name, value in vars(self).items() if name != "_core"}
+        """Without what it was lowered to, so that what users store does not depend on that."""
+        return {name: value for name, value in vars(self).items() if name not in ("_core", "_capacities")}
 
     @property
     def root_gates(self) -> list[str]:

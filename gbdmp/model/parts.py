@@ -36,6 +36,9 @@ class Component(Located):
     data: DataSheet = field(default=FrozenDict(), compare=False, repr=False, kw_only=True)
     inputs: FrozenDict[str, str] = field(default=FrozenDict(), repr=False, kw_only=True)
     upkeep: Upkeep | None = field(default=None, repr=False, kw_only=True)
+    capacity: float | FrozenDict[str, float] | None = field(default=None, repr=False, kw_only=True)
+    capital_cost: float = field(default=0.0, repr=False, kw_only=True)
+    repair_cost: float = field(default=0.0, repr=False, kw_only=True)
 
     @property
     def conditions(self) -> list[Condition]:
@@ -70,6 +73,9 @@ class Gate(Located):
     at_most: int | None = None
     network: Network | None = None
     grace: Duration | None = None
+    capacity: float | None = field(default=None, repr=False, kw_only=True)
+    # Only this tells `need: 2` of two from `series`. It matters only to capacities.
+    adds: bool = field(default=False, compare=False, repr=False, kw_only=True)
     data: DataSheet = field(default=FrozenDict(), compare=False, repr=False, kw_only=True)
 
     @property

@@ -132,6 +132,14 @@ class Process:
         return frozenset(closure(self.failed, self._steps(True)))
 
     @cached_property
+    def under_repair(self) -> frozenset[str]:
+        """The failed states that are on their way back to a working one, without a change of mode."""
+        sources: dict[str, list[str]] = {}
+        for transition in self.transitions:
+            sources.setdefault(transition.target, []).append(transition.source)
+        return self.failed.intersection(closure(set(self.states) - self.failed, sources))
+
+    @cached_property
     def healing_transfers(self) -> tuple[str, ...]:
         """Those that lead from a failed state to a working one."""
         transfers = ((source, target) for (source, _), law in self.transfers.items() for target, _ in law)

@@ -1,4 +1,4 @@
-"""Joins a model, the files that it includes and its equipment tables into one document."""
+"""Joins a model, the files that it includes and its tables into one document."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from pathlib import Path
 from gbdmp.common.errors import ModelError, Problems, quoted
 from gbdmp.model.units import exact_hours_in
 from gbdmp.readers.decoding import file_named, read_text
-from gbdmp.readers.located_tree import MAX_DEPTH, Entry, Node
+from gbdmp.readers.located_tree import MAX_DEPTH, Entry, Node, plain_data
 from gbdmp.readers.native.document import MODEL_KEYS, check_format
 from gbdmp.readers.native.numbers import Scope
 from gbdmp.readers.native.sections import DEFINITIONS, NAMESPACE, PLANT
@@ -26,7 +26,8 @@ _ABOUT_ONE_FILE = ("format", "name", "description")
 
 def joined(root: Node, path: Path | None, problems: Problems) -> tuple[Node, tuple[Path, ...]]:
     """A document that needs no other file, and the files that went into it."""
-    if root.keywords().keys().isdisjoint(("include", "equipment")):
+    keys = root.keywords()
+    if keys.keys().isdisjoint(("include", "equipment")) and not _file_of_values(keys.get("demand")):
         return root, ()
     joiner = _Joiner(root, problems)
     joiner.add(root, [path] if path else [], is_model=True)
@@ -79,6 +80,8 @@ class _Joiner:
                     self._lists.setdefault(key, []).extend(items or _one_or_several(node))
                 elif key == "equipment":
                     self._equipment += [(node, folder)] * (node.value not in ("", "~", "null"))
+                elif key == "demand" and (file := _file_of_values(node)):
+                    self._settle(key, self._with_values(node, file, folder), is_model)
                 elif is_model or key not in _ABOUT_ONE_FILE:
                     self._settle(key, node, is_model)
 
@@ -132,6 +135,15 @@ class _Joiner:
             self._included.add(path.resolve())
             self.add(parse_yaml(read_text(path, self._problems), str(path), self._problems), [*chain, path])
 
+    def _with_values(self, demand: Node, file: Node, folder: Path) -> Node:
+        from gbdmp.readers.equipment.demands import read_demands
+
+        values = Node(read_demands(self._find(file, folder), self._problems), file.where)
+        entries = {
+            name: (key, values if old is file else old) for name, (key, old) in demand.entries().items()
+        }
+        return Node(entries, demand.where)
+
     def _define(self, section: str, entry: Entry) -> None:
         key = entry[0]
         first = self._mappings.setdefault(section, {}).setdefault(key.text(), entry)
@@ -152,7 +164,7 @@ class _Joiner:
         first = self._settings.setdefault(key, node)
         if key == "time_unit" and is_model:
             self._settings[key] = node
-        elif key != "time_unit" and first is not node and first.text() != node.text():
+        elif key != "time_unit" and first is not node and plain_data(first) != plain_data(node):
             raise node.error(f"{key!r} is given twice: here, and at {first.where}")
 
     def _mentions(self, name: str) -> bool:
@@ -166,6 +178,11 @@ class _Joiner:
     @cached_property
     def _words(self) -> set[str]:
         return set(re.findall(r"\w+", self._text))
+
+
+def _file_of_values(demand: Node | None) -> Node | None:
+    values = demand.keywords().get("values") if demand else None
+    return values if values and values.value and isinstance(values.value, str) else None
 
 
 def _one_or_several(node: Node | None) -> list[Node]:

@@ -10,6 +10,7 @@ from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.conditions import (
     COMPARISONS,
     And,
+    Capacity,
     Condition,
     Constant,
     Failed,
@@ -19,6 +20,7 @@ from gbdmp.model.conditions import (
     Or,
     Required,
 )
+from gbdmp.model.production.amounts import order_of
 
 # A machine is in a named state. A strategy's state is the units that it requires, and a dynamic
 # gate's the children that it remembers.
@@ -58,6 +60,7 @@ class Status:
     failed: Mapping[str, bool]
     required: Mapping[str, bool]
     modes: Mapping[str, int]
+    capacities: Mapping[str, float] = FrozenDict()  # only in a model that has a demand
 
     def holds(self, condition: Condition) -> bool:
         match condition:
@@ -75,6 +78,8 @@ class Status:
                 return self.required[name]
             case InMode(name, comparison, mode):
                 return COMPARISONS[comparison](self.modes[name], mode)
+            case Capacity(name, comparison, amount):
+                return COMPARISONS[comparison](order_of(self.capacities[name], amount), 0)
             case Constant(value):
                 return value
 

@@ -20,6 +20,7 @@ from gbdmp.model.lowering.core import AUTOMATIC, STRIKES, Core
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Gate, Move
 from gbdmp.model.process import Outcomes, Transition, likeliest
+from gbdmp.model.production.capacities import capacities_of
 from gbdmp.semantics import gates, queues, switching
 from gbdmp.semantics.livelock import Livelock
 from gbdmp.semantics.state import Event, State, Status, SwitchState
@@ -220,7 +221,8 @@ class Stepper:
         required = dict.fromkeys(self._downwards, True)
         switches = dict(state.switches)
         modes: dict[str, int] = {}
-        status = Status(state.components, switches, failed, required, modes)
+        capacities: dict[str, float] = {}
+        status = Status(state.components, switches, failed, required, modes, capacities)
         moves = {}
         for name in self._upwards:
             if gate := self.core.gates.get(name):
@@ -238,6 +240,11 @@ class Stepper:
                 failed[name] = switching.step(switch, status)[0] != switches[name]
             required |= switching.outputs(switch, switches[name])
         modes |= self._modes(failed, required, switches)
+        if self.core.demand:
+            capacities |= capacities_of(self.core.written).given(
+                lambda node: failed[node] or not required[node],
+                lambda name: self.core.as_written(name, state.components[name]),
+            )
         return status, moves
 
     def _remembered(self, gate: Gate, lost: list[str], memories: Mapping[str, SwitchState]) -> SwitchState:

@@ -83,7 +83,7 @@ def written_status(core: Core, status: Status, counting_latent: bool = True) -> 
             failed[name] = states[name] in model.components[name].process.failed
     required = {name: value for name, value in status.required.items() if name not in core.helpers}
     modes = {name: mode for name, mode in status.modes.items() if name not in core.helpers}
-    return Status(FrozenDict(states), status.switches, failed, required, modes)
+    return Status(FrozenDict(states), status.switches, failed, required, modes, status.capacities)
 
 
 def situation_words(model: Model, name: str, state: str) -> str:

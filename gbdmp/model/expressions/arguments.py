@@ -6,7 +6,7 @@ from gbdmp.common.arguments import real_number
 from gbdmp.common.errors import ModelError, quoted
 from gbdmp.model.expressions.parser import Parameters, evaluate
 from gbdmp.model.model import Model
-from gbdmp.model.units import PLAIN, TIME, Quantity, dimension_name
+from gbdmp.model.units import PLAIN, RATE, TIME, Quantity, dimension_name
 
 
 def parameters_of(model: Model) -> dict[str, Quantity]:
@@ -24,6 +24,14 @@ def checked_horizon(value: object, model: Model) -> float:
 
 def checked_share(what: str, value: object) -> float:
     return real_number(what, _read(what, value, PLAIN, {}, ""), above=0, below=1)
+
+
+def checked_flow(text: str, model: Model | None = None) -> float:
+    """A capacity: a number, a share, or an amount per time."""
+    value, found = evaluate(text, parameters_of(model) if model else {}, model.time_unit if model else "")
+    if found not in (None, PLAIN, RATE):
+        raise ModelError(f"a capacity cannot be {quoted(text)}, which is {dimension_name(found)}")
+    return real_number("a capacity", value, at_least=0)
 
 
 def checked_time_limit(value: object) -> float:

@@ -8,6 +8,7 @@ from gbdmp.model.conditions import InMode, atoms
 from gbdmp.model.model import Model
 from gbdmp.model.parts import MachineSwitch
 from gbdmp.model.rules.maintenance import warn_of_maintenance
+from gbdmp.model.rules.production import warn_of_production
 from gbdmp.model.rules.reachable_states import live_moves, machine_states, possible_modes
 
 
@@ -15,6 +16,7 @@ def warn_of_idle_parts(model: Model, problems: Problems) -> None:
     _warn_of_unread_nodes(model, problems)
     _warn_of_triggers(model, problems)
     warn_of_maintenance(model, problems)
+    warn_of_production(model, problems)
     switches = (switch for switch in model.switches.values() if isinstance(switch, MachineSwitch))
     for switch in {switch.machine.name: switch for switch in switches}.values():
         _warn_of_machine(switch, problems)

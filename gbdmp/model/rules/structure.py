@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from gbdmp.common.errors import Location, Problems, listed, quoted, suggestion
 from gbdmp.common.graph_searches import closure
-from gbdmp.model.conditions import Condition, InState, atoms
+from gbdmp.model.conditions import Capacity, Condition, InState, atoms
 from gbdmp.model.groups import not_one_node
 from gbdmp.model.model import Model
 from gbdmp.model.parts import MachineSwitch, StrategySwitch
@@ -60,6 +60,8 @@ def check_condition(
             _check_states(atom, model, problems, where)
         elif name in model.switches:
             problems.error(f"{atom} needs a component or a gate, but {quoted(name)} is a switch", where)
+        elif isinstance(atom, Capacity) and not model.demand:
+            problems.error(f"{atom} has no meaning, since nothing in the model has a 'capacity'", where)
 
 
 def _check_states(

@@ -13,6 +13,7 @@ from gbdmp.model.process import Outcomes, Process, Transition, complete_transfer
 from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native.laws import GUARD_KEYS, check_clocks, read_timed, written_timing
 from gbdmp.readers.native.numbers import Scope
+from gbdmp.readers.native.plant.production import OWN_KEYS
 from gbdmp.readers.native.plant.upkeep import NUMBER_KEYS, UPKEEP_KEYS
 from gbdmp.readers.native.processes import ProcessTemplate, find_template, started
 
@@ -38,6 +39,7 @@ COMPONENT_KEYS = (
     "description",
     "subsystem",
     "inputs",
+    *OWN_KEYS,
 )
 _KEYS = dict.fromkeys(COMPONENT_KEYS)
 

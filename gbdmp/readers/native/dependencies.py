@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 from gbdmp.common.errors import Problems, quoted
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.model.condition_parser import parse_condition
 from gbdmp.model.conditions import Condition, Failed, InState
 from gbdmp.model.parts import Component, Dependency, Trigger
 from gbdmp.model.process import Process, complete_transfers, first_states
 from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native.names import Names
 from gbdmp.readers.native.numbers import Scope
+from gbdmp.readers.native.plant.upkeep import condition_in
 
 _KEYS = ("fdep", "dependents", "probability")
 _COIN_MODES: FrozenDict[int, tuple[str, ...]] = FrozenDict({0: ("waiting",), 1: ("harmless", "harmful")})
@@ -45,7 +45,7 @@ def read_dependency(key: Node, node: Node, names: Names, scope: Scope, problems:
     if probability == 1:
         trigger: Condition
         if origin.name() not in names and "(" in origin.name():
-            trigger = names.condition(parse_condition(origin.name()), origin)
+            trigger = names.condition(condition_in(origin, scope), origin)
         else:
             trigger = Failed(names.one(origin))
         return Lowered(Dependency(name, trigger, dependents, where=key.where))

@@ -5,15 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from gbdmp.common.errors import Location, Problem, Problems, listed, quoted, suggestion
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.model.condition_parser import parse_condition
 from gbdmp.model.conditions import Condition, atoms
 from gbdmp.model.model import Model
+from gbdmp.model.parts import Component, Gate
+from gbdmp.model.production.terms import NO_PRICES, Demand
 from gbdmp.model.rules.acknowledgements import unacknowledged
 from gbdmp.model.rules.idle_parts import warn_of_idle_parts
+from gbdmp.model.rules.production import check_production
 from gbdmp.model.rules.structure import check_condition, check_structure
 from gbdmp.readers.acknowledgements import read_acknowledgements
 from gbdmp.readers.located_tree import Node
@@ -21,7 +23,15 @@ from gbdmp.readers.native.expansion import Expansion
 from gbdmp.readers.native.idle_data import warn_of_idle_data
 from gbdmp.readers.native.idle_definitions import warn_of_idle_definitions
 from gbdmp.readers.native.numbers import Scope
+from gbdmp.readers.native.plant.production import (
+    PRODUCTION_KEYS,
+    demand_in_force,
+    read_demand,
+    read_prices,
+    read_storage,
+)
 from gbdmp.readers.native.plant.resources import read_crew, read_stock
+from gbdmp.readers.native.plant.upkeep import condition_in
 from gbdmp.readers.native.sections import DEFINITIONS, NAMESPACE, PLANT, Sections
 from gbdmp.readers.native.subsystems import MAX_PARTS, Designs
 
@@ -29,7 +39,7 @@ FORMAT = 1
 
 MODEL_KEYS = (
     *("format", "name", "description", "time_unit", "horizon", "top", "triggers", "acknowledge"),
-    *(*NAMESPACE, *DEFINITIONS, *PLANT, "targets", "include", "equipment"),
+    *(*NAMESPACE, *DEFINITIONS, *PLANT, *PRODUCTION_KEYS, "targets", "include", "equipment"),
 )
 
 T = TypeVar("T")
@@ -51,6 +61,8 @@ def read_model(
     check_format(root, "a model")
     reader = _Reader(root, overrides, problems)
     model, quotes = reader.read(default_name), reader.acknowledgements()
+    problems.raise_errors()
+    check_production(model, problems)
     problems.raise_errors()
     warn_of_idle_parts(model, problems)
     if not translated:
@@ -95,6 +107,7 @@ class _Reader:
         targets = self._targets()
         crews = self._sections.each("crews", lambda key, node: read_crew(key, node, scope, problems))
         stocks = self._sections.each("stocks", lambda key, node: read_stock(key, node, scope, problems))
+        production = self._production()
         model = Model(
             name=optional("name", Node.text) or default_name,
             description=optional("description", Node.text) or "",
@@ -116,6 +129,7 @@ class _Reader:
             stocks=_sound(stocks),
             common_causes=FrozenDict(parts.common_causes),
             where=self._root.where,
+            **production,
         )
         if model.top is None:
             model = replace(model, top=self._lone_root(model))
@@ -146,6 +160,19 @@ class _Reader:
         }
         warn_of_idle_data(model, self._parts.written, processes, restarted, self._problems)
 
+    def _production(self) -> dict[str, Any]:
+        """The fields of the model that the keys of production give."""
+        problems, scope, sections, prices = self._problems, self._scope, self._sections, NO_PRICES
+        demand = sections.optional("demand", lambda node: read_demand(node, scope, problems))
+        if "demand" in sections.fields and not demand:
+            demand = Demand((1.0,))  # it has had its error, and nothing else should miss it
+        parts: list[Component | Gate] = [*self._parts.components.values(), *self._parts.gates.values()]
+        demand = demand_in_force(demand, parts, problems)
+        storage = sections.optional("storage", lambda node: read_storage(node, demand, scope, problems))
+        with problems.caught():
+            prices = read_prices(sections.fields, scope)
+        return {"demand": demand, "storage": storage, "prices": prices}
+
     def _parameters(self, overrides: Node) -> Scope:
         declared = self._sections["parameters"]
         given = {}
@@ -170,7 +197,7 @@ class _Reader:
         targets = {}
         for key, node in (self._sections.optional("targets", Node.entries) or {}).values():
             with self._problems.caught(node.where):
-                name, condition = key.name(), parse_condition(node.text("a condition"))
+                name, condition = key.name(), condition_in(node, self._scope)
                 targets[name] = self._parts.names.condition(condition, node), node.where
         return targets
 

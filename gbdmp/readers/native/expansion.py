@@ -165,6 +165,7 @@ class Expansion:
                     description=declaration.description,
                     data=declaration.data,
                     where=key.where,
+                    **declaration.production,
                 )
         return members
 
@@ -241,3 +242,11 @@ class Expansion:
                 # An instance is always a gate, also where the subsystem's top is a component.
                 if copy.name and top != copy.name:
                     self.gates[copy.name] = Gate(copy.name, 1, FrozenDict({top: 1}), where=sections.top.where)
+            if copy.declaration and copy.declaration.production and copy.name in self.gates:
+                self._cap(self.gates[copy.name], copy.declaration)
+
+    def _cap(self, gate: Gate, instance: Declaration) -> None:
+        capacity = instance.production["capacity"]
+        if gate.capacity is None or capacity < gate.capacity:
+            data = FrozenDict({**gate.data, **instance.data})
+            self.gates[gate.name] = replace(gate, capacity=capacity, data=data)

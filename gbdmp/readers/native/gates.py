@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from gbdmp.common.errors import Problems, already_reported, quoted
@@ -13,12 +14,14 @@ from gbdmp.readers.native import networks
 from gbdmp.readers.native.laws import read_duration, written_data
 from gbdmp.readers.native.names import Names
 from gbdmp.readers.native.numbers import Scope
+from gbdmp.readers.native.plant.production import flow
 
 MAX_REMEMBERED = 30
 # A block diagram counts what works, and a fault tree what has failed.
 _BLOCKS = {"series": "or", "parallel": "and"}
 _LISTS = ("and", "or", *_BLOCKS, "of", "nand", "nor", "xor", "not", "pand", "por", "spare", "seq", "mutex")
-_KEYS = (*_LISTS, "at_least", "at_most", "need", "constant", "exclusive", "fdep", "grace", *networks.KEYS)
+_OPTIONS = ("at_least", "at_most", "need", "constant", "exclusive", "fdep", "grace", "capacity")
+_KEYS = (*_LISTS, *_OPTIONS, *networks.KEYS)
 _FORMS = [{key} for key in _LISTS if key != "of"] + [
     {"at_least", "of"},
     {"at_most", "of"},
@@ -36,25 +39,39 @@ def keyed_by(node: Node, *keys: str) -> bool:
 
 
 def read_gate(key: Node, node: Node, names: Names, scope: Scope, problems: Problems) -> Gate:
-    about, name = f"gate {quoted(key.name())}", names.full(key.name())
-    fields = node.fields(about, _KEYS, problems)
-    if "network" in fields and fields.keys() <= {*networks.KEYS}:
-        return networks.read_network(key, fields, names, problems)
-    if set(fields) not in _FORMS:
-        if len(fields) < len(node.entries()):
+    fields = node.fields(f"gate {quoted(key.name())}", _KEYS, problems)
+    has_unknown_keys, capacity = len(fields) < len(node.entries()), fields.pop("capacity", None)
+    is_network = "network" in fields and fields.keys() <= {*networks.KEYS}
+    if not is_network and set(fields) not in _FORMS:
+        if has_unknown_keys:
             raise already_reported()
         if "grace" in fields and "of" not in fields:
             raise node.error("a 'grace' needs 'of': the node that must have been lost for that long")
         raise node.error(
-            f"{about} is one of {{and: [...]}}, {{or: [...]}}, {{at_least: k, of: [...]}}, and the like"
+            f"gate {quoted(key.name())} is one of {{and: [...]}}, {{or: [...]}}, {{at_least: k, of: [...]}}, "
+            "and the like"
         )
+    if is_network:
+        gate = networks.read_network(key, fields, names, problems)
+    else:
+        gate = _logic_gate(key, fields, names, scope, problems)
+    if capacity is None:
+        return gate
+    if gate.is_restriction:
+        raise capacity.error(f"a {gate.kind} gate only forbids events, so it has no capacity")
+    own = flow(capacity, "a capacity", scope)
+    return replace(gate, capacity=own, data=FrozenDict({**gate.data, "capacity": scope.datum(capacity)}))
+
+
+def _logic_gate(key: Node, fields: dict[str, Node], names: Names, scope: Scope, problems: Problems) -> Gate:
+    about, name = f"gate {quoted(key.name())}", names.full(key.name())
     if "constant" in fields:
         return Gate(name, int(not fields["constant"].is_true()), FrozenDict(), where=key.where)
     if "grace" in fields:
         return _grace_gate(key, fields, names, scope, problems)
     word: Any = next(word for word in _LISTS if word in fields)
     listing = (
-        Node([fields[word]], node.where)
+        Node([fields[word]], fields[word].where)
         if word == "not" and isinstance(fields[word].value, str)
         else fields[word]
     )
@@ -81,7 +98,7 @@ def read_gate(key: Node, node: Node, names: Names, scope: Scope, problems: Probl
         return Gate(name, spans[word][0], children, at_most=spans[word][1], where=key.where)
     if "need" in fields:
         need = scope.whole(fields["need"], f"'need' of {about}", 1, count)
-        return Gate(name, count - need + 1, children, where=key.where)
+        return Gate(name, count - need + 1, children, adds=True, where=key.where)
     if word == "of":
         lowest = int("at_most" not in fields)
         least = (
@@ -94,7 +111,7 @@ def read_gate(key: Node, node: Node, names: Names, scope: Scope, problems: Probl
             if "at_most" in fields
             else count
         )
-        return Gate(name, least, children, at_most=most if most < count else None, where=key.where)
+        return Gate(name, least, children, at_most=most if most < count else None, adds=True, where=key.where)
     exclusive = "exclusive" in fields and fields["exclusive"].is_true()
     gate = Gate(
         name,

@@ -151,7 +151,7 @@ class ProcessTemplate:
             node = Node({"law": law, **node.entries()}, node.where)
         transition = read_timed(source, target, node, scope, self._problems, ("clock", *GUARD_KEYS))
         if "when" in fields:
-            transition = replace(transition, when=(guard := condition_in(fields["when"])))
+            transition = replace(transition, when=(guard := condition_in(fields["when"], scope)))
             self.guards.setdefault(guard, fields["when"])
         return replace(transition, restart="restart" in fields and fields["restart"].is_true()), node
 

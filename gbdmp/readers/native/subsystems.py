@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import ChainMap
 from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from gbdmp.common.errors import ModelError, Problems, already_reported, quoted, suggestion
 from gbdmp.common.frozen_dict import FrozenDict
@@ -14,13 +15,14 @@ from gbdmp.model.units import Quantity
 from gbdmp.readers.located_tree import MAX_DEPTH, Entry, Node
 from gbdmp.readers.native.components import read_component
 from gbdmp.readers.native.numbers import Scope
+from gbdmp.readers.native.plant.production import OWN_KEYS, flow, read_own_keys
 from gbdmp.readers.native.plant.upkeep import WrittenUpkeep, read_upkeep
 from gbdmp.readers.native.processes import ProcessTemplate, find_template
 from gbdmp.readers.native.sections import Sections
 
 MAX_PARTS = 1_000_000
 _MAX_SPARE_PARTS = 10_000
-INSTANCE_KEYS = ("subsystem", "inputs", "parameters", "count", "group", "description")
+INSTANCE_KEYS = ("subsystem", "inputs", "parameters", "count", "group", "description", "capacity")
 
 
 @dataclass(slots=True)
@@ -39,6 +41,8 @@ class Declaration:
     has_known_parts: bool = False
     template: ProcessTemplate | None = None
     upkeep: WrittenUpkeep | None = None
+    # Its capacity and prices, as fields of a `Component`.
+    production: Mapping[str, Any] = field(default=FrozenDict())
 
 
 class Design:
@@ -94,8 +98,14 @@ class Design:
             declaration.design, declaration.has_known_parts = design, True
             about = f"subsystem {quoted(design.sections.name)}"
             declaration.wiring = _wiring(declaration.key, fields.get("inputs"), about, design.sections.inputs)
+            if capacity := fields.get("capacity"):
+                declaration.production = {"capacity": flow(capacity, "a capacity", self.scope)}
+                declaration.data = FrozenDict({"capacity": self.scope.datum(capacity)})
             return
         process, declaration.data = read_component(name, node, self._templates, self.scope, self._problems)
+        if not fields.keys().isdisjoint(OWN_KEYS):
+            declaration.production, data = read_own_keys(fields, process, self.scope)
+            declaration.data = FrozenDict({**declaration.data, **data})
         declaration.process = process
         if "process" not in fields:
             declaration.upkeep = read_upkeep(fields, self.scope, self._problems)

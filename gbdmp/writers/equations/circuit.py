@@ -7,7 +7,19 @@ size is linear in the model however much its subtrees are shared.
 
 from __future__ import annotations
 
-from gbdmp.model.conditions import And, Condition, Constant, Failed, InMode, InState, Not, Or, Required
+from gbdmp.common.errors import ModelError
+from gbdmp.model.conditions import (
+    And,
+    Capacity,
+    Condition,
+    Constant,
+    Failed,
+    InMode,
+    InState,
+    Not,
+    Or,
+    Required,
+)
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Gate, MachineSwitch, Switch
 from gbdmp.model.process import Process
@@ -64,6 +76,8 @@ class Circuit:
                 return among(Ref(name, "X" if name in self.model.components else "U"), states)
             case InMode(name, comparison, mode):
                 return apply(comparison, Ref(name, "M"), mode)
+            case Capacity():
+                raise ModelError(f"this format cannot take {condition}; export to YAML instead")
             case Not(term):
                 return negated(self.term(term))
             case And(terms):

@@ -8,10 +8,11 @@ from gbdmp.model.maintenance import Crew, Duration, Stock
 from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native.laws import read_duration, written_data
 from gbdmp.readers.native.numbers import Scope
+from gbdmp.readers.native.plant.production import price
 
 MAX_COUNT = 100_000
-_CREW_KEYS = ("size", "delay", "preemptive")
-_STOCK_KEYS = ("count", "reorder_at", "order_size", "lead_time")
+_CREW_KEYS = ("size", "delay", "preemptive", "cost")
+_STOCK_KEYS = ("count", "reorder_at", "order_size", "lead_time", "cost", "holding_cost", "order_cost")
 
 
 def read_crew(key: Node, node: Node, scope: Scope, problems: Problems) -> Crew:
@@ -22,8 +23,9 @@ def read_crew(key: Node, node: Node, scope: Scope, problems: Problems) -> Crew:
         scope.whole(fields["size"], f"the size of {about}", 1, MAX_COUNT) if "size" in fields else 1,
         read_duration(fields["delay"], scope, problems) if "delay" in fields else None,
         "preemptive" in fields and fields["preemptive"].is_true(),
+        price(fields, "cost", scope, per_time=True),
         where=key.where,
-        data=written_data(fields, ("size", "delay"), scope),
+        data=written_data(fields, ("size", "delay", "cost"), scope),
     )
 
 
@@ -47,6 +49,9 @@ def read_stock(key: Node, node: Node, scope: Scope, problems: Problems) -> Stock
         whole("reorder_at", -1, count - 1),
         whole("order_size", 1, 1),
         lead_time,
+        price(fields, "cost", scope),
+        price(fields, "holding_cost", scope, per_time=True),
+        price(fields, "order_cost", scope),
         where=key.where,
         data=written_data(fields, _STOCK_KEYS, scope),
     )

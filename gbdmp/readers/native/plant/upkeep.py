@@ -12,19 +12,23 @@ from gbdmp.model.maintenance import NO_UPKEEP, Calendar, Task, Upkeep
 from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native.laws import read_duration, written_data
 from gbdmp.readers.native.numbers import Scope
+from gbdmp.readers.native.plant.production import flow, price
 
 MAX_TASKS = 8
 NUMBER_KEYS = ("priority", "repair_restores", "kijima", "hidden", "standby_hidden")
 UPKEEP_KEYS = ("crew", "part", "stops_when", *NUMBER_KEYS, "maintenance", "test")
-TEST_KEYS = ("every", "first", "stagger", "takes", "coverage", "crew", "unless")
+TEST_KEYS = ("every", "first", "stagger", "takes", "coverage", "crew", "unless", "cost")
 TASK_KEYS = (*TEST_KEYS, "at_age", "restores", "part")
 
-_TASK_NUMBERS = ("every", "first", "at_age", "takes", "restores", "coverage")
+_TASK_NUMBERS = ("every", "first", "at_age", "takes", "restores", "coverage", "cost")
 
 
-def condition_in(node: Node) -> Condition:
+def condition_in(node: Node, scope: Scope) -> Condition:
+    def amount(text: str) -> float:
+        return flow(Node(text, node.where), "a capacity", scope)
+
     try:
-        return parse_condition(node.text("a condition"))
+        return parse_condition(node.text("a condition"), amount)
     except ModelError as error:
         raise ModelError(Problem(p.message, node.where) for p in error.problems) from None
 
@@ -145,6 +149,7 @@ class _Reader:
             self._resource("crews", fields.get("crew")),
             self._resource("stocks", fields.get("part")),
             self._condition(fields.get("unless")),
+            price(fields, "cost", scope),
             is_staggered=is_staggered,
             where=node.where,
             data=written_data(fields, _TASK_NUMBERS, scope),
@@ -163,6 +168,6 @@ class _Reader:
     def _condition(self, node: Node | None) -> Condition | None:
         if node is None:
             return None
-        condition = condition_in(node)
+        condition = condition_in(node, self._scope)
         self._written.conditions.setdefault(condition, node)
         return condition

@@ -1,0 +1,1 @@
+"""What a plant delivers, and what that costs."""

@@ -1,0 +1,159 @@
+"""The rules for capacities, demand and prices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from gbdmp.common.errors import Location, Problems, listed, quoted
+from gbdmp.common.graph_searches import closure
+from gbdmp.model.model import Model
+from gbdmp.model.parts import Component, Gate, StrategySwitch
+from gbdmp.model.production.amounts import ALIKE, is_below
+from gbdmp.model.production.capacities import UNLIMITED, capacities_of, rule_of, written_capacities
+from gbdmp.model.production.prices import CostKind, priced_kinds, year_of
+
+
+def check_production(model: Model, problems: Problems) -> None:
+    """Of a model that is otherwise sound."""
+    prices = model.prices
+    if prices.discount_rate and not year_of(model):
+        unit = quoted(model.time_unit)
+        problems.error(f"'discount_rate' is per year, but the time_unit {unit} has no years", prices.where)
+    if not model.demand:
+        if model.storage:
+            problems.error("'storage' needs a 'demand' to serve", model.storage.where)
+        if prices.shortfall_cost:
+            problems.error("'shortfall_cost' needs a 'demand' to fall short of", prices.where)
+        return
+    if not model.top:
+        problems.error("the demand is met by the model's 'top', but it has none", model.demand.where)
+    capacities = capacities_of(model)
+    check_gates_below(capacities.asked, model, problems)
+    for part in _parts(model):
+        for capacity in written_capacities(part):
+            if abs(capacities.rounded(capacity) - capacity) > capacity * ALIKE / 10:
+                problems.error(
+                    f"the capacity {capacity:g} of {quoted(part.name)} is too small to add to others of up "
+                    f"to {capacities.greatest:g}; leave out a capacity that is meant to be unlimited",
+                    part.where,
+                )
+
+
+def check_gates_below(nodes: Iterable[str], model: Model, problems: Problems) -> None:
+    """A capacity must have a way up to the nodes whose capacity is asked for."""
+    capacities = capacities_of(model)
+    for gate in filter(None, map(model.gates.get, capacities.below(nodes))):
+        if rule_of(gate) == "none" and (limited := [c for c in gate.children if c in capacities.limited]):
+            problems.error(
+                f"a capacity lies in {quoted(limited[0])}, below the gate {quoted(gate.name)}, which cannot "
+                "pass it on; only series (or), parallel (and), need, at_least, spare and networks can",
+                gate.where,
+            )
+
+
+def warn_of_production(model: Model, problems: Problems) -> None:
+    if model.production_keys:
+        _warn_of_idle_prices(model, problems)
+    if model.demand:
+        _warn_of_sums(model, problems)
+        _warn_of_idle_capacities(model, problems)
+        _warn_of_capacity_in_standby(model, problems)
+        _warn_of_the_new_plant(model, problems)
+
+
+def _parts(model: Model) -> list[Component | Gate]:
+    return [*model.components.values(), *model.gates.values()]
+
+
+def _warn_of_sums(model: Model, problems: Problems) -> None:
+    """Each part that has a capacity, and may be shared, is a bit in the `feeders` of the nodes above it."""
+    capacities = capacities_of(model)
+    read, full, feeders = capacities.below(capacities.asked), capacities.full, dict[str, int]()
+    shared = closure(
+        (n for n in read if n in capacities.limited and len(model.parents[n]) > 1), model.children
+    )
+    sources = [part.name for part in _parts(model) if part.capacity is not None and part.name in shared]
+    bits = {name: 1 << number for number, name in enumerate(sources)}
+    for name in (name for name in capacities.nodes if name in read):
+        gate, seen, twice = model.gates.get(name), 0, 0
+        for child in gate.children if gate else ():
+            seen, twice = seen | feeders[child], twice | seen & feeders[child]
+        feeders[name] = seen | bits.get(name, 0)
+        if not gate or rule_of(gate) not in ("sum", "flow"):
+            continue
+        unlimited = [child for child in gate.children if full[child] == UNLIMITED]
+        if rule_of(gate) == "sum" and 0 < len(unlimited) < len(gate.children):
+            problems.warn(
+                f"{quoted(name)} adds up capacities, but {listed(unlimited)} has none, and so is unlimited",
+                gate.where,
+            )
+        if twice:
+            names = listed(source for source in sources if bits[source] & twice)
+            problems.warn(
+                f"{quoted(name)} counts the capacity of {names} more than once; "
+                "put what is shared in series with it, or as one vertex of a network",
+                gate.where,
+            )
+
+
+def _warn_of_idle_capacities(model: Model, problems: Problems) -> None:
+    capacities = capacities_of(model)
+    read = capacities.below(capacities.asked)
+    idle = {p.name: p.where for p in _parts(model) if p.capacity is not None and p.name not in read}
+    problems.warn_of_all("neither the top nor a condition reads the capacity of ", idle)
+    for component in model.components.values():
+        process, by_state = component.process, component.capacity
+        for state, capacity in by_state.items() if isinstance(by_state, Mapping) else ():
+            if capacity and (state in process.failed or not process.mode_of[state]):
+                problems.warn(
+                    f"{quoted(component.name)} has no capacity in {quoted(state)}, since that state is "
+                    + ("failed" if state in process.failed else "in mode 0"),
+                    component.where,
+                )
+
+
+def _warn_of_capacity_in_standby(model: Model, problems: Problems) -> None:
+    """What a switch does not require is lost. What a trigger or a spare gate keeps in standby is not."""
+    capacities = capacities_of(model)
+    spares = (child for g in model.gates.values() if g.kind == "spare" for child in tuple(g.children)[1:])
+    heads = [node for node in (*model.trigger_origin, *spares) if node in capacities.limited]
+    own = (c.name for c in model.components.values() if c.capacity is not None and c.process.switched)
+    stopping = closure(own, {node: [gate for gate, _ in edges] for node, edges in model.parents.items()})
+    places: dict[str, Location | None] = {
+        node: model.gates[node].where for node in heads if node in model.gates and node not in stopping
+    }
+    after = " counts even in standby: only that of a component is 0 in mode 0"
+    problems.warn_of_all("the capacity of the gate ", places, after)
+
+
+def _warn_of_the_new_plant(model: Model, problems: Problems) -> None:
+    """A strategy and a spare gate start with their first units. What else may stand by counts as running."""
+    assert model.demand and model.top
+    capacities = capacities_of(model)
+    strategies = (switch for switch in model.switches.values() if isinstance(switch, StrategySwitch))
+    resting = {unit for switch in strategies for unit in switch.units[switch.need :]}
+    resting.update(c for g in model.gates.values() if g.kind == "spare" for c in tuple(g.children)[1:])
+    new = capacities.given(resting.__contains__, capacities.best_state)[model.top]
+    if is_below(new, model.demand.peak):
+        demand = "peak demand" if model.demand.every else "demand"
+        problems.warn(
+            f"even when new, {quoted(model.top)} has a capacity of {new:.6g}, "
+            f"which is less than the {demand} of {model.demand.peak:.6g}",
+            model.demand.where,
+        )
+    if model.storage and not is_below(min(model.demand.values), capacities.full[model.top]):
+        problems.warn("the storage never refills, since the plant has no surplus", model.storage.where)
+
+
+def _warn_of_idle_prices(model: Model, problems: Problems) -> None:
+    never_repaired = {
+        name: each.where
+        for name, each in model.components.items()
+        if each.repair_cost and not each.process.under_repair
+    }
+    problems.warn_of_all("the 'repair_cost' of ", never_repaired, " is never paid, since it is not repaired")
+    for name, stock in model.stocks.items():
+        if stock.order_cost and not stock.lead_time:
+            problems.warn(f"stock {quoted(name)} has no 'lead_time', so it pays no 'order_cost'", stock.where)
+    if model.prices.discount_rate and priced_kinds(model) <= {CostKind.CAPITAL}:
+        problems.warn("'discount_rate' has no effect, since nothing is paid after time 0", model.prices.where)
