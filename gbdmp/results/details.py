@@ -11,7 +11,8 @@ from gbdmp.results.estimates import Estimate
 class ComponentDetails:
     """It is down whenever a target that names it would be, so `failures` counts planned stops too.
 
-    `planned` and `waiting` are parts of its `downtime`. `downtime_share` is its share of the system's.
+    `planned` and `waiting` are parts of its `downtime`. `downtime_share` is its share of the system's,
+    and `shortfall_share` of the lost production. A group or a subsystem has the sums of its components.
     """
 
     failures: Estimate

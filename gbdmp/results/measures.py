@@ -12,6 +12,7 @@ from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.results.base import Tabular, plain_fields
 from gbdmp.results.details import ComponentDetails, CrewDetails, StockDetails
 from gbdmp.results.estimates import UNKNOWN, Curve, Estimate, complement
+from gbdmp.results.production import OutputLevel, Year
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +21,10 @@ CURVES = ("unavailability", "unreliability")
 MEASURES = ("mean_unavailability", "failures", *CURVES)
 # These need no mission. A simulation gives only the first.
 LONG_RUN = ("mttf", "steady_unavailability", "mut", "mdt")
-ALL_MEASURES = (*MEASURES, "mean_availability", *LONG_RUN)
+# These need a demand, and "cost" a price.
+PRODUCTION = ("production_availability", "lost_production", "shortfall_time")
+ECONOMY = (*PRODUCTION, "cost")
+ALL_MEASURES = (*MEASURES, "mean_availability", *LONG_RUN, *ECONOMY)
 # With no more times than this, the user chose them, and tables show each.
 MOST_TIMES_SHOWN = 12
 
@@ -33,7 +37,8 @@ def checked_measure(measure: str | None, valid: Sequence[str] = ALL_MEASURES) ->
 
 def judged_by(measure: str) -> str:
     """What a precision applies to. 1% of an availability of 99.99% would say nothing of it."""
-    return "mean_unavailability" if measure == "mean_availability" else measure
+    losses = {"mean_availability": "mean_unavailability", "production_availability": "lost_production"}
+    return losses.get(measure, measure)
 
 
 def estimate_in(measures: Any, measure: str) -> Estimate:
@@ -61,8 +66,9 @@ class Pfd:
 class Measures(Tabular):
     """The measures of one target over a mission. `notes` are cautions and advice for the reader.
 
-    `components`, `crews` and `stocks` are None unless `details` were asked for. `pfd` is None unless the
-    model has hidden failures.
+    `components`, `groups`, `crews` and `stocks` are None unless `details` were asked for. `pfd` is None
+    unless the model has hidden failures. The figures of production need a demand, and those of cost a price.
+    Only a simulation has `production_quantiles`.
     """
 
     target: str
@@ -79,7 +85,17 @@ class Measures(Tabular):
     components: FrozenDict[str, ComponentDetails] | None = None
     crews: FrozenDict[str, CrewDetails] | None = None
     stocks: FrozenDict[str, StockDetails] | None = None
+    groups: FrozenDict[str, ComponentDetails] | None = None
     pfd: Pfd | None = None
+    production_availability: Estimate | None = None
+    lost_production: Estimate | None = None
+    shortfall_time: Estimate | None = None
+    production_quantiles: FrozenDict[str, float] | None = None
+    peak_demand: float | None = None
+    output_levels: tuple[OutputLevel, ...] | None = None
+    cost: Estimate | None = None
+    costs: FrozenDict[str, Estimate] | None = None
+    years: tuple[Year, ...] | None = None
 
     @property
     def mean_availability(self) -> Estimate:
