@@ -9,6 +9,7 @@ from functools import lru_cache
 
 from gbdmp.common.errors import ModelError
 from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.explorer.output import widest_captions
 from gbdmp.model.model import Model
 from gbdmp.model.parts import MachineSwitch
 from gbdmp.semantics.state import switch_state_name
@@ -38,7 +39,7 @@ class Pictures:
     def tree(self, model: Model, target: str | None) -> tuple[str, str]:
         """Its SVG, and a note if that is not all of it."""
         graph = overview(model, target, MAX_EFFORT, everything(model))
-        return self._tree(graph, FrozenDict(_captions(model))), graph.note
+        return self._tree(graph, FrozenDict(dict(_captions(model)) | widest_captions(model))), graph.note
 
     def part(self, model: Model, name: str) -> str:
         """The process of a component, the machine of a switch, or a network."""

@@ -34,6 +34,7 @@ class Timeline:
         self.model = model
         self._player = Player(model, scenario_of(model, (), target), Problems(), keeps_time=True)
         self.target, self.dial, self.core = self._player.target, self._player.dial, self._player.stepper.core
+        self.keeps_time = self._player.has_a_clock
         self.script: list[ScenarioStep] = []
         self.moments: list[Moment] = []
         self.step = self.round = 0

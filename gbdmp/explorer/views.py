@@ -9,12 +9,15 @@ from gbdmp.analyses.replay.outcomes import drawer_name, outcome_name
 from gbdmp.analyses.replay.player import Moment
 from gbdmp.analyses.replay.sources import events_of_steps
 from gbdmp.explorer.offers import Json, events_view, time_view
+from gbdmp.explorer.output import capacity_caption, output_view, short_steps, with_capacities
 from gbdmp.explorer.session import Session
 from gbdmp.explorer.timeline import Timeline
 from gbdmp.model.conditions import atoms
 from gbdmp.model.lowering.core import Core
 from gbdmp.model.model import Model
 from gbdmp.model.process import Outcomes
+from gbdmp.model.production.amounts import is_below
+from gbdmp.model.production.capacities import capacities_of
 from gbdmp.model.units import hours_in
 from gbdmp.results.cut_sequences import Sequences
 from gbdmp.semantics.acts import situation_of
@@ -24,6 +27,7 @@ from gbdmp.views.as_written import short_number
 from gbdmp.views.diagrams.glyphs import shortened
 from gbdmp.views.diagrams.graphs.machines import current_vertices
 from gbdmp.views.diagrams.graphs.trees import switch_rule
+from gbdmp.views.gauge import Gauge
 from gbdmp.views.pages.numbers import with_unit
 from gbdmp.views.pages.replays import in_short, round_lines
 from gbdmp.views.pages.sequences import events_text
@@ -44,9 +48,10 @@ def model_view(session: Session) -> Json:
         "rateHeading": f"rate or time ({model.time_unit})" if model.time_unit else "rate or time",
         "tree": tree,
         "note": note,
-        "keepsTime": bool(session.timeline.dial.shortest),
+        "keepsTime": session.timeline.keeps_time,
         "usualWait": "1 day" if model.time_unit and hours_in(model.time_unit) else "1",
         "hasMaintenance": bool(model.plant_keys),
+        "hasDemand": bool(model.demand),
         "selectable": [
             *(n for n, gate in model.gates.items() if gate.network),
             *model.components,
@@ -91,7 +96,8 @@ def step_view(session: Session) -> Json:
         "event": step.event,
         "rounds": [list(round_lines(changes, model.gates)) for changes in step.rounds],
         "causes": list(map(asdict, step.causes)),
-        "summary": list(in_short(step)),
+        "summary": list(in_short(step.causes, step)),
+        "output": output_view(timeline),
         "expectations": list(map(asdict, step.expectations)),
         "timeline": list(_steps(timeline)),
     }
@@ -131,7 +137,8 @@ def _status_after(timeline: Timeline, round_number: int) -> Status:
         failed[name] = state in process.failed
         situation = situation_of(core, name, state)
         modes[name] = situation.mode if situation else process.mode_of[state]
-    return written_status(core, replace(seen, components=states.components, failed=failed, modes=modes))
+    status = replace(seen, components=states.components, failed=failed, modes=modes)
+    return written_status(core, with_capacities(core, status))
 
 
 def _parts(timeline: Timeline) -> Iterator[Json]:
@@ -183,7 +190,12 @@ def _part(model: Model, name: str, status: Status) -> Json:
         "words": ", ".join(words),
     }
     own = status.components.get(name)
-    return part if own is None else part | {"caption": shortened(own), "marked": [own]}
+    part |= {} if own is None else {"caption": shortened(own), "marked": [own]}
+    if model.demand and name in (capacities := capacities_of(model)).limited:
+        now, full = status.capacities[name], capacities.full[name]
+        part["words"] = f"{part['words']}, capacity {Gauge(model).flow_of(now, full)}"
+        part |= {"caption": capacity_caption(model, name, own, now), "reduced": is_below(now, full)}
+    return part
 
 
 def _outcomes(core: Core, component: str, law: Outcomes) -> Iterator[Json]:
@@ -198,6 +210,7 @@ def _outcomes(core: Core, component: str, law: Outcomes) -> Iterator[Json]:
 
 def _steps(timeline: Timeline) -> Iterator[Json]:
     first, end = max(0, timeline.step - _NEIGHBOURS), timeline.step + _NEIGHBOURS + 1
+    short = short_steps(timeline, end - 1) if timeline.model.demand else set()
     for written, moment in zip(timeline.script[first:end], timeline.moments[first:end], strict=True):
         words = ["start"] * (written.event is None) + events_of_steps([written])
         yield {
@@ -205,6 +218,7 @@ def _steps(timeline: Timeline) -> Iterator[Json]:
             "text": ", ".join(words),
             "time": _time(timeline, written.at, moment),
             "down": moment.step.down,
+            "short": moment.number in short,
             "unexpected": not all(check.holds for check in moment.step.expectations),
         }
 

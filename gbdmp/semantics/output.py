@@ -68,13 +68,19 @@ def nodes_that_limit(core: Core, status: Status) -> dict[str, None]:
     pending = [top] if (top := model.top) and is_below(now[top], full[top]) else []
     reached = dict.fromkeys(pending)
     for node in pending:  # it grows meanwhile
-        gate = model.gates.get(node)
-        for child in gate.children if gate else ():
-            has_more = gate and rule_of(gate) == "least" and is_below(now[node], now[child])
-            if is_below(now[child], full[child]) and not has_more and child not in reached:
+        for child in children_that_limit(model, status, node):
+            if child not in reached:
                 reached[child] = None
                 pending.append(child)
     return reached
+
+
+def children_that_limit(model: Model, status: Status, node: str) -> list[str]:
+    if not (gate := model.gates.get(node)):
+        return []
+    now, full = status.capacities, capacities_of(model).full
+    reduced = (child for child in gate.children if is_below(now[child], full[child]))
+    return [child for child in reduced if rule_of(gate) != "least" or not is_below(now[node], now[child])]
 
 
 def to_blame_for_shortfall(core: Core, status: Status) -> list[str]:

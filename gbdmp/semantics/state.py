@@ -51,7 +51,7 @@ class State:
         return State(FrozenDict({**self.components, **changes}), self.switches, self.queues)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Status:
     """A state with all that follows from it."""
 
@@ -61,6 +61,11 @@ class Status:
     required: Mapping[str, bool]
     modes: Mapping[str, int]
     capacities: Mapping[str, float] = FrozenDict()  # only in a model that has a demand
+
+    def __setstate__(self, state: list[Any] | dict[str, Any]) -> None:
+        """The first release pickled its fields as a list."""
+        names = "components", "switches", "failed", "required", "modes"
+        vars(self).update(zip(names, state, strict=True) if isinstance(state, list) else state)
 
     def holds(self, condition: Condition) -> bool:
         match condition:

@@ -1,4 +1,4 @@
-"""Why a condition holds: the chain of causes from the target down to components and switches."""
+"""Why a condition holds, or a capacity is low: the chain of causes down to components and switches."""
 
 from __future__ import annotations
 
@@ -8,14 +8,36 @@ from functools import partial
 
 from gbdmp.analyses.replay.chronicle import Chronicle
 from gbdmp.common.errors import listed
-from gbdmp.model.conditions import And, Atom, Condition, Constant, Failed, InState, Not, Or, Required
+from gbdmp.model.conditions import (
+    And,
+    Atom,
+    Capacity,
+    Condition,
+    Constant,
+    Failed,
+    InState,
+    Not,
+    Or,
+    Required,
+)
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Gate, MachineSwitch, Move, StrategySwitch
+from gbdmp.model.production.amounts import is_below
+from gbdmp.model.production.capacities import UNLIMITED, capacities_of, rule_of
 from gbdmp.results.replays import Cause
 from gbdmp.semantics.acts import situation_of
 from gbdmp.semantics.circumstances import Circumstances
+from gbdmp.semantics.output import children_that_limit
 from gbdmp.semantics.state import Status, switch_state_name
 from gbdmp.semantics.wording import written_status
+from gbdmp.views.gauge import Gauge
+
+_MOST_TERMS = 12
+_CAPACITY_RULES = {
+    "least": "the least of {}",
+    "sum": "the sum of {}",
+    "flow": "the most that can flow through it",
+}
 
 
 def deciding_atoms(condition: Condition, status: Status) -> list[Atom]:
@@ -35,12 +57,14 @@ def deciding_atoms(condition: Condition, status: Status) -> list[Atom]:
             return [condition]
 
 
-def facts_behind(condition: Condition, status: Status) -> list[str]:
-    return list(dict.fromkeys(_fact(atom, status) for atom in deciding_atoms(condition, status)))
+def facts_behind(model: Model, condition: Condition, status: Status) -> list[str]:
+    return list(dict.fromkeys(_fact(model, atom, status) for atom in deciding_atoms(condition, status)))
 
 
-def _fact(atom: Atom, status: Status) -> str:
+def _fact(model: Model, atom: Atom, status: Status) -> str:
     name = atom.name
+    if isinstance(atom, Capacity):
+        return _capacity_words(model, name, status)
     if isinstance(atom, Failed):
         return f"{name} is {'failed' if status.failed[name] else 'not failed'}"
     if isinstance(atom, Required):
@@ -48,6 +72,13 @@ def _fact(atom: Atom, status: Status) -> str:
     if isinstance(atom, InState):
         return f"{name} is in {status.components.get(name) or status.switches[name]}"
     return f"{name} is in mode {status.modes[name]}"
+
+
+def _capacity_words(model: Model, node: str, status: Status) -> str:
+    gauge, now, full = Gauge(model), status.capacities[node], capacities_of(model).full[node]
+    if is_below(now, full):
+        return f"{node} has a capacity of {gauge.flow_of(now, full)}"
+    return f"{node} has " + (f"its full capacity of {gauge.flow(now)}" if now < UNLIMITED else "no limit")
 
 
 @dataclass(frozen=True)
@@ -61,10 +92,18 @@ class _Line:
 
 
 def causes_of(condition: Condition, now: Circumstances, chronicle: Chronicle) -> tuple[Cause, ...]:
-    """The tree of causes, depth first. A cause that was already explained is only named."""
+    return _tree(_Explainer.of(now, chronicle).facts(condition, written_status(now.core, now.status)))
+
+
+def limits_of(node: str, now: Circumstances, chronicle: Chronicle) -> tuple[Cause, ...]:
+    """Why a node has no more capacity than it has."""
+    return _tree([_Explainer.of(now, chronicle).capacity(node)])
+
+
+def _tree(roots: list[_Line]) -> tuple[Cause, ...]:
+    """Depth first. A cause that was already explained is only named."""
     causes, explained = [], set()
-    explainer = _Explainer(now.core.written, written_status(now.core, now.status, False), chronicle, now)
-    pending = [(0, line) for line in explainer.facts(condition, written_status(now.core, now.status))[::-1]]
+    pending = [(0, line) for line in reversed(roots)]
     while pending:
         depth, line = pending.pop()
         again = line.text in explained and line.below is not None
@@ -95,13 +134,44 @@ class _Explainer:
     chronicle: Chronicle
     now: Circumstances
 
+    @classmethod
+    def of(cls, now: Circumstances, chronicle: Chronicle) -> _Explainer:
+        return cls(now.core.written, written_status(now.core, now.status, False), chronicle, now)
+
     def facts(self, condition: Condition, seen: Status | None = None) -> list[_Line]:
         status = seen or self.status
         lines = (self._line_of(atom, status) for atom in deciding_atoms(condition, status))
         return list({line.text: line for line in lines}.values())
 
+    def capacity(self, node: str) -> _Line:
+        """A node that is lost is explained as in an outage."""
+        model, status = self.model, self.status
+        if status.failed[node]:
+            return self._failed(node)
+        if not status.required[node]:
+            return self._not_required(node)
+        text = _capacity_words(model, node, status)
+        if not is_below(status.capacities[node], capacities_of(model).full[node]):
+            return _Line("fact", node, text)
+        if node in model.components:
+            return self._reduced_component(node, text)
+        gate, children = model.gates[node], children_that_limit(model, status, node)
+        count = len(gate.children)
+        terms = listed(gate.children) if count <= _MOST_TERMS else f"its {count:,} children"
+        text += ": " + _CAPACITY_RULES[rule_of(gate)].format(terms)
+        return _Line("reduced", node, text, lambda: list(map(self.capacity, children)))
+
+    def _reduced_component(self, name: str, text: str) -> _Line:
+        state, since = self.status.components[name], self.chronicle.state.get(name, "from the start")
+        situation = f": {self.now.parts[name]}" if name in self.now.parts else ""
+        if self.status.modes[name]:
+            return _Line("reduced", name, f"{text} in {state}, {since}{situation}")
+        return _Line("fact", name, f"{name} is inactive, and so has no capacity, {since}{situation}")
+
     def _line_of(self, atom: Atom, status: Status) -> _Line:
-        name, text = atom.name, _fact(atom, status)
+        if isinstance(atom, Capacity):
+            return self.capacity(atom.name)
+        name, text = atom.name, _fact(self.model, atom, status)
         if isinstance(atom, Failed) and status.failed[name]:
             return self._failed(name)
         if isinstance(atom, Failed | InState) and self.now.parts.get(name, "").startswith("hidden"):

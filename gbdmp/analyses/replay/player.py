@@ -10,10 +10,11 @@ from functools import cached_property
 from random import Random
 
 from gbdmp.analyses.replay import narration
-from gbdmp.analyses.replay.causes import causes_of, facts_behind
+from gbdmp.analyses.replay.causes import causes_of, facts_behind, limits_of
 from gbdmp.analyses.replay.chronicle import Chronicle
 from gbdmp.analyses.replay.narration import Leg
 from gbdmp.analyses.replay.outcomes import Granter, check_wishes
+from gbdmp.analyses.replay.production import depends_on_time, without_time
 from gbdmp.analyses.replay.rounds import changes_in
 from gbdmp.analyses.replay.timekeeping import OutOfTurn, Time, fixed_time, shortest_fixed_time, time_left
 from gbdmp.common.errors import Location, ModelError, Problem, Problems
@@ -24,12 +25,15 @@ from gbdmp.model.lowering.core import is_immediate
 from gbdmp.model.mission import Target, find_target
 from gbdmp.model.model import Model
 from gbdmp.model.process import Transition
+from gbdmp.model.production.amounts import is_below
+from gbdmp.model.production.capacities import capacities_of
 from gbdmp.model.scenario import Scenario, ScenarioStep, Written
 from gbdmp.results.replays import Expectation, Step
 from gbdmp.semantics.circumstances import Circumstances
 from gbdmp.semantics.clocks import Clocks, zero_delay_error
 from gbdmp.semantics.events import find_deed, named_events
 from gbdmp.semantics.livelock import MOST_SHOWN, Livelock
+from gbdmp.semantics.output import to_blame_for_shortfall
 from gbdmp.semantics.state import Event, State, Status, switch_state_name
 from gbdmp.semantics.stepper import Draw, Round, Stepper
 from gbdmp.semantics.verbs import Deed
@@ -78,6 +82,7 @@ class Player:
         self.stepper = Stepper(model)
         self._core = self.stepper.core
         self.dial = Dial(model, shortest_fixed_time(self._core) if keeps_time or model.plant_keys else None)
+        self.has_a_clock = bool(self.dial.shortest) or (keeps_time and depends_on_time(model))
         self.target: Target
         with problems.caught(scenario.target.where if scenario.target else None):
             self.target = find_target(model, scenario.target.text if scenario.target else None)
@@ -100,7 +105,7 @@ class Player:
         deed, time, objection = None, None, ""
         if previous is None or step.event is None:
             number, events, chronicle = 0, list[Event](), Chronicle(self._core)
-            if self.dial.shortest:
+            if self.has_a_clock:
                 clocks = Clocks(self.stepper, time_left, self._scenario.horizon or math.inf)
                 time = Time(0.0, clocks, self.dial)
         else:
@@ -229,6 +234,7 @@ class Player:
             causes=causes_of(self.target.condition, now, chronicle) if down else (),
             expectations=tuple(self._expectation(check, status) for check in step.expect),
         )
+        played = self._with_capacities(played, now, chronicle)
         if not core.plant_keys:
             return played
         return replace(
@@ -241,10 +247,27 @@ class Player:
             _worked_on=narration.worked_on(core, legs),
         )
 
+    def _with_capacities(self, step: Step, now: Circumstances, chronicle: Chronicle) -> Step:
+        model, capacities = self._model, now.status.capacities
+        if not model.demand or not model.top:
+            return step
+        step = replace(step, capacities=FrozenDict((node, capacities[node]) for node in self._limited))
+        if is_below(capacities[model.top], model.demand.peak):
+            to_blame = tuple(to_blame_for_shortfall(self._core, now.status))
+            step = replace(step, limits=limits_of(model.top, now, chronicle), to_blame=to_blame)
+        return without_time(model, step)
+
+    @cached_property
+    def _limited(self) -> list[str]:
+        limited = capacities_of(self._model).limited
+        return [node for node in self._model.parents if node in limited or node == self._model.top]
+
     def _expectation(self, check: Written, status: Status) -> Expectation:
         condition = self._conditions[check.text]
         holds = status.holds(condition)
-        found = None if holds else "; ".join(facts_behind(condition, status)) or "it is never true"
+        found = (
+            None if holds else "; ".join(facts_behind(self._model, condition, status)) or "it is never true"
+        )
         return Expectation(check.text, holds, found, str(check.where) if check.where else None)
 
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from os import PathLike
 
 from gbdmp.analyses.replay.player import Player, check_length
+from gbdmp.analyses.replay.production import MOST_CHANGES_OF_DEMAND, Course, is_too_long
 from gbdmp.analyses.replay.sources import scenario_of, steps_of_events, steps_of_history
 from gbdmp.common.arguments import whole_number
 from gbdmp.common.errors import ModelError, Problems
@@ -81,7 +82,15 @@ def _played(model: Model, scenario: Scenario, problems: Problems) -> Replay:
                 f"the time {step.at:g} lies beyond the horizon, {scenario.horizon:g}", step.event.where
             )
     player = Player(model, scenario, problems)
-    steps = tuple(player.play())
+    steps, production = tuple(player.play()), None
+    times = [step.time or 0.0 for step in steps]
+    end = scenario.horizon or times[-1]
+    uncounted = _why_uncounted(model, steps, end) if model.demand else ""
+    if model.demand and not uncounted:
+        course = Course(model, steps, times, end)
+        steps, production = tuple(course.steps()), course.production()
+    elif model.demand and is_too_long(model, end):
+        problems.warn(f"no amounts are counted, since {uncounted}", model.demand.where)
     return Replay(
         model=model.name,
         seconds=time.perf_counter() - began,
@@ -95,7 +104,19 @@ def _played(model: Model, scenario: Scenario, problems: Problems) -> Replay:
         _model=model,
         _scenario=pinned(scenario, steps, player.target),
         _shortest_fixed_time=player.dial.shortest,
+        production=production,
+        _uncounted=uncounted,
     )
+
+
+def _why_uncounted(model: Model, steps: Sequence[Step], end: float) -> str:
+    if untimed := [number for number, step in enumerate(steps) if step.time is None]:
+        return (
+            "the steps have no times" if len(untimed) == len(steps) - 1 else f"step {untimed[0]} has no time"
+        )
+    if is_too_long(model, end):
+        return f"the demand changes more than the limit of {MOST_CHANGES_OF_DEMAND:,} times"
+    return "" if end else "no time passes"
 
 
 def pinned(scenario: Scenario, steps: Sequence[Step], target: Target) -> Scenario:

@@ -3,6 +3,7 @@
 import { connectControls } from "./controls.js";
 import { byId, refill, say } from "./dom.js";
 import { connectFiles, forgetSequences } from "./files.js";
+import { showOutput } from "./output.js";
 import { eventButton, showDraws, showEvents, showExplanation, showTimeline } from "./panels.js";
 import { PartPanel } from "./part.js";
 import { connectClock, showClock, showPlant } from "./plant.js";
@@ -57,7 +58,8 @@ async function show(answer) {
   const parts = new Map(view.parts.map((part) => [part.name, part]));
   tree.colour(view, parts);
   partPanel.mark(view, parts);
-  for (const panel of [showEvents, showDraws, showExplanation, showTimeline, showClock, showPlant]) panel(view, act);
+  const panels = [showEvents, showDraws, showExplanation, showTimeline, showClock, showOutput, showPlant];
+  for (const panel of panels) panel(view, act);
   const verdict = !view.stable ? "settling" : view.down ? "down" : "up";
   Object.assign(byId("verdict"), { className: verdict, textContent: `System ${verdict} (target ${model.target})` });
   byId("settings").textContent = view.settings;
@@ -75,6 +77,7 @@ function showModel(answer) {
   byId("rate-heading").textContent = model.rateHeading;
   byId("note").textContent = model.note;
   byId("plant").hidden = !model.hasMaintenance;
+  byId("output").hidden = !model.hasDemand;
   byId("clock").hidden = !model.keepsTime; // before the tree is fitted to what is left
   byId("by").defaultValue = model.usualWait;
   tree.draw(model);

@@ -60,16 +60,24 @@ export function showExplanation(view, act) {
   else byId("explanation").querySelector("[aria-current=true]")?.scrollIntoView({ block: "nearest" });
 }
 
-function* outcome(view, act) {
-  for (const line of view.then) yield element("p", { className: "then" }, line);
-  const verdict = view.down ? `The system is DOWN${view.causes.length ? ", because:" : "."}` : "The system is up.";
-  yield element("p", { className: view.down ? "outcome down" : "outcome" }, verdict);
-  for (const { depth, kind, name, text } of view.causes) {
+function* chain({ causes, summary }, act) {
+  for (const { depth, kind, name, text } of causes) {
     const line = element("p", { className: `cause ${kind}` }, text);
     line.style.marginLeft = `${Math.min(depth, DEEPEST_INDENT) * 0.8}em`;
     yield pointing(line, name, act);
   }
-  for (const line of view.summary) yield element("p", { className: "summary" }, line);
+  for (const line of summary) yield element("p", { className: "summary" }, line);
+}
+
+function* outcome(view, act) {
+  for (const line of view.then) yield element("p", { className: "then" }, line);
+  const verdict = view.down ? `The system is DOWN${view.causes.length ? ", because:" : "."}` : "The system is up.";
+  yield element("p", { className: view.down ? "outcome down" : "outcome" }, verdict);
+  yield* chain(view, act);
+  if (view.output?.verdict) {
+    yield element("p", { className: `outcome ${view.output.short ? "down" : "warned"}` }, view.output.verdict);
+    yield* chain(view.output, act);
+  }
   for (const { condition, holds, found } of view.expectations) {
     const text = holds ? `✓ As expected: ${condition}` : `✕ Expected ${condition}, but ${found}`;
     yield element("p", { className: holds ? "expected" : "expected down" }, text);
@@ -77,13 +85,13 @@ function* outcome(view, act) {
 }
 
 export function showTimeline(view, act) {
-  const steps = view.timeline.map(({ step, text, time, down, unexpected }) => {
+  const steps = view.timeline.map(({ step, text, time, down, short, unexpected }) => {
     const made = button(
       `${down ? "down" : ""} ${step > view.step ? "undone" : ""}`,
       () => act.go(() => ({ step })),
       span("muted", time ? `${step} · ${time}` : step),
       span("text", text),
-      ...(down ? [span("flag", "DOWN")] : []),
+      ...(down ? [span("flag", "DOWN")] : short ? [span("flag", "SHORT")] : []),
       ...(unexpected ? [span("flag", "unexpected")] : []),
     );
     return element("li", {}, Object.assign(made, { ariaCurrent: step === view.step, title: text }));

@@ -34,6 +34,7 @@ export class Tree {
       if (part.caption) vertex.querySelector(".caption").textContent = part.caption;
       vertex.querySelector("title").textContent = `${name}: ${part.words}`;
       vertex.dataset.spell = part.spell ?? "";
+      vertex.classList.toggle("reduced", Boolean(part.reduced));
       vertex.classList.toggle("changed", part.changed);
       vertex.classList.toggle("fires", clickable.has(name));
     }

@@ -11,9 +11,10 @@ from gbdmp.views.dial import Dial
 from gbdmp.views.pages.layout import Page, Table
 from gbdmp.views.pages.numbers import counted
 from gbdmp.views.pages.quantities import given_time
+from gbdmp.views.pages.shortfalls import OutputReport, standing
 
 if TYPE_CHECKING:
-    from gbdmp.results.replays import Replay, RoundChanges, Step
+    from gbdmp.results.replays import Cause, Replay, RoundChanges, Step
 
 _DEEPEST_INDENT = 30
 _MOST_NAMES = 40
@@ -30,16 +31,18 @@ def replay_page(replay: Replay) -> Page:
         for number, (step, changed) in enumerate(zip(replay.steps, changes, strict=True))
     ]
     header = ["step", "time", "event", "then", "system"]
+    if replay._model.demand:  # `then` can be so wide that it would push the figures out of sight
+        columns = OutputReport(replay).columns()
+        figures = zip((header, *rows), (columns, *zip(*columns.values(), strict=True)), strict=True)
+        header, *rows = ([*row[:3], row[4], *cells, row[3]] for row, cells in figures)
     if all(step.time is None for step in replay.steps[1:]):
         header, *rows = ([row[0], *row[2:]] for row in (header, *rows))
     return _page(replay, [Table(rows, header)])
 
 
 def explanation_page(replay: Replay) -> Page:
-    previous = (None, *replay.steps)
-    return _page(
-        replay, ["\n".join(_explained(replay, n, step, previous[n])) for n, step in enumerate(replay.steps)]
-    )
+    report = OutputReport(replay) if replay._model.demand else None
+    return _page(replay, ["\n".join(_explained(replay, n, report)) for n in range(len(replay.steps))])
 
 
 def verdict(replay: Replay) -> str:
@@ -60,7 +63,8 @@ def failures(replay: Replay) -> Iterator[str]:
 
 def _page(replay: Replay, blocks: list[str | Table]) -> Page:
     subtitle = f"{replay.description}\nTarget {replay.target}.".strip()
-    return Page(replay.model, subtitle, [*blocks, "\n".join(failures(replay)), verdict(replay)])
+    output = OutputReport(replay).summary() if replay._model.demand else []
+    return Page(replay.model, subtitle, [*blocks, *output, "\n".join(failures(replay)), verdict(replay)])
 
 
 def _parts(step: Step) -> Mapping[str, str]:
@@ -70,7 +74,7 @@ def _parts(step: Step) -> Mapping[str, str]:
 def _time(step: Step, replay: Replay) -> str:
     if step.time is None:
         return ""
-    if replay._model.plant_keys:  # as in the words of its situations
+    if replay._model.plant_keys or replay._model.demand:  # as in its situations and shortfalls
         return Dial(replay._model, replay._shortest_fixed_time).instant(step.time)
     return given_time(step.time, replay.time_unit)
 
@@ -111,29 +115,46 @@ def _labelled(label: str, lines: Sequence[str]) -> Iterator[str]:
     )
 
 
-def _explained(replay: Replay, number: int, step: Step, previous: Step | None) -> Iterator[str]:
+def _explained(replay: Replay, number: int, report: OutputReport | None) -> Iterator[str]:
+    step, previous = replay.steps[number], replay.steps[number - 1] if number else None
     when = f" at {_time(step, replay)}" if previous and step.time is not None else ""
     yield f"Step {number}{when}: {step.event or 'start'}"
     for count, changes in enumerate(step.rounds, 1):
         for line, text in enumerate(round_lines(changes, replay._model.gates)):
             yield f"  {f'round {count}' if line == 0 else '':<9}{text}"
     yield from _circumstances(step, previous)
+    yield from _labelled("output", [report.reading(step)] if report else [])
     if not step.down:
         yield "  The system is up."
     elif previous and previous.down and previous.causes == step.causes:
         yield "  The system is still DOWN, for the same causes."
     else:
         yield "  The system is DOWN" + (", because:" if step.causes else ".")
-        yield from (f"    {'  ' * min(cause.depth, _DEEPEST_INDENT)}{cause.text}" for cause in step.causes)
-        yield from (f"  {line}" for line in in_short(step))
+        yield from _chain(step.causes, step)
+    if report and report.matters(number):
+        words = f"  {standing(replay._model, step)}"
+        is_told = previous and report.matters(number - 1) and previous.limits == step.limits
+        if is_told or step.limits == step.causes:
+            yield f"{words}, for the same causes."
+        else:
+            yield f"{words}, because:"
+            yield from _chain(step.limits, step)
+        yield from (f"  {line}" for line in report.during(number))
 
 
-def in_short(step: Step) -> Iterator[str]:
+def _chain(causes: Sequence[Cause], step: Step) -> Iterator[str]:
+    yield from (f"    {'  ' * min(cause.depth, _DEEPEST_INDENT)}{cause.text}" for cause in causes)
+    yield from (f"  {line}" for line in in_short(causes, step))
+
+
+def in_short(causes: Sequence[Cause], step: Step) -> Iterator[str]:
     def names(kind: str) -> dict[str, None]:
-        return dict.fromkeys(cause.name for cause in step.causes if cause.kind == kind)
+        return dict.fromkeys(cause.name for cause in causes if cause.kind == kind)
 
     if failed := [name for name in names("failed") if name in step.states]:
         yield f"Failed components: {listed(failed, _MOST_NAMES)}."
+    if degraded := [name for name in names("reduced") if name in step.states]:
+        yield f"Below their full capacity: {listed(degraded, _MOST_NAMES)}."
     if idle := [name for name in names("not_required") if name not in step.failed]:
         switches = listed(names("switch"), _MOST_NAMES)
         yield f"Sound but not required: {listed(idle, _MOST_NAMES)}, by {switches}."

@@ -10,8 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from gbdmp.model.production.amounts import is_below
+from gbdmp.model.production.capacities import capacities_of
 from gbdmp.results.replays import Replay, Step
 from gbdmp.views.plots.curves import label_axes, new_axes, time_label
+from gbdmp.views.plots.output import draw_panels, panel_heights
 
 T = TypeVar("T")
 
@@ -32,6 +35,7 @@ _STATES = {
     (True, False): _Style("failed, inactive", "#fdb863", ".."),
     (True, True): _Style("failed, active", "#f0776c", "//"),
 }
+_WORKING = _STATES[False, True]
 # By `Spell.kind`. A repair in hand keeps the style of its state.
 _SPELLS = {
     "hidden": _Style("failed, hidden", "#c2a5dc", "xx"),
@@ -41,14 +45,20 @@ _SPELLS = {
     "due": _Style("in service, with work due", "#cfe8a9", "o"),
     "timed": _Style("grace or delay running", "#ffe066", "+"),
 }
+_REDUCED = _Style("below full capacity", "#e6e27a", "..")
 _TICK = "#1f4e8c"
 _DOWN = "#8b0000"
 _MOST_LANES, _MOST_TIMERS = 40, 10
 _LETTERS_ACROSS = 150
+_MARGINS = 0.9  # inches, for the title and the axis
 
 
 def timeline_size(replay: Replay) -> tuple[float, float]:
-    return 10, max(1.9 + 0.28 * len(_lanes(replay)), 3.2 * bool(replay._model.plant_keys))
+    return 10, _height(replay) + sum(panel_heights(replay))
+
+
+def _height(replay: Replay) -> float:
+    return max(1.9 + 0.28 * len(_lanes(replay)), 3.2 * bool(replay._model.plant_keys))
 
 
 def draw_timeline(replay: Replay, ax: Axes | None) -> Axes:
@@ -65,7 +75,7 @@ def draw_timeline(replay: Replay, ax: Axes | None) -> Axes:
     for lane, name in enumerate(lanes, 1):
         looks = [_look(replay, step, name) for step in replay.steps]
         used |= {style for style, _ in filter(None, looks)}
-        _draw_lane(ax, lane, _spells(looks, edges))
+        _draw_lane(ax, lane, _spells(looks, edges), bool(replay._model.demand))
         if ticks := [
             edge for step, edge in zip(replay.steps, edges, strict=False) if name in step._worked_on
         ]:
@@ -83,7 +93,7 @@ def draw_timeline(replay: Replay, ax: Axes | None) -> Axes:
     ax.set_ylim(len(lanes) + 0.6, -0.6)
     if not timed:
         ax.locator_params(axis="x", integer=True)
-    styles = [*_STATES.values(), *(style for style in _SPELLS.values() if style in used)]
+    styles = [*_STATES.values(), *(style for style in (_REDUCED, *_SPELLS.values()) if style in used)]
     legend: list[Patch | Line2D] = [
         Patch(facecolor=colour, hatch=hatch, edgecolor="white", label=label)
         for label, colour, hatch in styles
@@ -91,6 +101,8 @@ def draw_timeline(replay: Replay, ax: Axes | None) -> Axes:
     if any(step._worked_on for step in replay.steps):
         legend.append(Line2D([], [], color=_TICK, marker="v", linestyle="", label="a test or a task ends"))
     ax.legend(handles=legend, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    if replay._model.demand:
+        draw_panels(replay, ax, _height(replay) - _MARGINS, edges)
     return ax
 
 
@@ -110,6 +122,9 @@ def _look(replay: Replay, step: Step, name: str) -> _Look | None:
         return spell and (_SPELLS[spell.kind], (step.situations[name], spell.label))
     state, process = step.states[name], replay._model.components[name].process
     style = _STATES[state in process.failed, process.mode_of[state] > 0]
+    if style == _WORKING and name in step.capacities:
+        is_reduced = is_below(step.capacities[name], capacities_of(replay._model).full[name])
+        style = _REDUCED if is_reduced else style
     if not spell:
         return style, (state,)
     return _SPELLS.get(spell.kind, style), (step.situations[name], spell.label, state)
@@ -125,7 +140,9 @@ def _spells(states: Sequence[T], edges: list[float]) -> list[tuple[float, float,
     return spells
 
 
-def _draw_lane(ax: Axes, lane: int, spells: list[tuple[float, float, _Look | None]]) -> None:
+def _draw_lane(
+    ax: Axes, lane: int, spells: list[tuple[float, float, _Look | None]], has_demand: bool
+) -> None:
     width = spells[-1][0] + spells[-1][1]
     for look in dict.fromkeys(filter(None, (look for _, _, look in spells))):
         style, labels = look
@@ -138,7 +155,7 @@ def _draw_lane(ax: Axes, lane: int, spells: list[tuple[float, float, _Look | Non
             edgecolor="white",
             linewidth=0.3,
         )
-        if len(labels) > 1:  # hours among years would not show
+        if len(labels) > 1 or (has_demand and style != _WORKING):  # hours among years would not show
             starts = [start for start, length in spans if 0 < length < width / _LETTERS_ACROSS]
             ax.vlines(starts, lane - 0.4, lane + 0.4, color=style.colour, linewidth=1.2, zorder=1.5)
         for start, length in spans:
