@@ -21,6 +21,8 @@ from gbdmp.views.gauge import Gauge
 from gbdmp.views.pages.replays import in_short
 from gbdmp.views.pages.shortfalls import is_short, standing
 
+_CAPTION_DIGITS = 4
+
 
 class _Reading(NamedTuple):
     """`share` fills a meter."""
@@ -113,20 +115,18 @@ def with_capacities(core: Core, status: Status) -> Status:
 
 def capacity_caption(model: Model, name: str, state: str | None, capacity: float) -> str:
     """Under a node's name, after its state or its subsystem. That gives way where there is no room."""
-    amount = Gauge(model).flow_of(capacity, capacities_of(model).full[name])
+    amount = Gauge(model, _CAPTION_DIGITS).flow_of(capacity, capacities_of(model).full[name])
     words = state or (model.instances[name].subsystem if name in model.instances else "")
-    for length in range(len(shortened(words)), 0, -1):
-        caption = f"{words if length == len(words) else words[: length - 1] + '…'} · {amount}"
-        if shortened(caption) == caption:
-            return caption
-    return amount
+    starts = words, *(words[:length] + "…" for length in range(len(shortened(words)) - 2, 1, -1))
+    captions = (f"{start} · {amount}" for start in starts if start)
+    return next((caption for caption in captions if shortened(caption) == caption), amount)
 
 
 def widest_captions(model: Model) -> dict[str, tuple[str, ...]]:
     """Those that each limited node needs room for. A sum has about the digits of its longest term."""
     if not model.demand:
         return {}
-    capacities, gauge = capacities_of(model), Gauge(model)
+    capacities, gauge = capacities_of(model), Gauge(model, _CAPTION_DIGITS)
     parts: list[Component | Gate] = [*model.components.values(), *model.gates.values()]
     written = dict.fromkeys(amount for part in parts for amount in written_capacities(part))
     longest = sorted(written, key=lambda amount: -len(gauge.flow(amount)))[:3]

@@ -9,12 +9,11 @@ from functools import cached_property
 from gbdmp.model.model import Model
 from gbdmp.model.units import PLAIN, RATE, Dimension, unit_symbol
 
-_DIGITS = 6
-
 
 @dataclass(frozen=True)
 class Gauge:
     model: Model
+    digits: int = 6
 
     @property
     def is_in_shares(self) -> bool:
@@ -33,7 +32,7 @@ class Gauge:
     def flow(self, value: float) -> str:
         if math.isinf(value):
             return "unlimited"
-        return _number(value * (100 if self.is_in_shares else 1)) + self.flow_unit
+        return self._number(value * (100 if self.is_in_shares else 1)) + self.flow_unit
 
     def flow_of(self, value: float, full: float) -> str:
         """As "50 of 150"."""
@@ -41,19 +40,18 @@ class Gauge:
 
     def amount(self, value: float) -> str:
         """What a flow comes to over a time."""
-        return f"{_number(value)} {self.amount_unit}".rstrip()
+        return f"{self._number(value)} {self.amount_unit}".rstrip()
 
     def amount_of(self, value: float, whole: float) -> str:
-        return f"{_number(value)} of {self.amount(whole)}"
+        return f"{self._number(value)} of {self.amount(whole)}"
 
     @cached_property
     def _dimension(self) -> Dimension:
         datum = self.model.demand.data.get("demand") if self.model.demand else None
         return datum.dimension if datum else None
 
-
-def _number(value: float) -> str:
-    if value and not 1e-4 <= value < 1e15:
-        return f"{value:.{_DIGITS}g}"
-    places = _DIGITS - 1 - math.floor(math.log10(value)) if value else 0
-    return f"{value:,.{places}f}".rstrip("0").rstrip(".") if places > 0 else f"{value:,.0f}"
+    def _number(self, value: float) -> str:
+        if value and not 1e-4 <= value < 1e15:
+            return f"{value:.{self.digits}g}"
+        places = self.digits - 1 - math.floor(math.log10(value)) if value else 0
+        return f"{value:,.{places}f}".rstrip("0").rstrip(".") if places > 0 else f"{value:,.0f}"
