@@ -21,6 +21,7 @@ def draw_validation() -> None:
 def draw_timeline() -> None:
     replay = gbdmp.replay(SCENARIOS / "replay/lost_by_a_repair.yaml", horizon=45)
     (HERE / "lost_by_a_repair.png").write_bytes(image_of(replay, "png"))
+    (HERE / "empty_tank.png").write_bytes(image_of(gbdmp.replay(SCENARIOS / "replay/empty_tank.yaml"), "png"))
 
 
 def draw_nuclear_bounds() -> None:

@@ -327,3 +327,19 @@ def test_time_crews_and_stocks(page, explore):
     page.click("#advance")
     at(page, "Step 2: team arrive for repair of P.2")
     expect(page.locator("#now")).to_have_text("242 h")
+
+
+def test_capacities_output_and_storage(page, explore):
+    explore("water_works.yaml")
+    click(page, "P.1", "Step 1: P.1: W -> F2")
+    click(page, "P.2", "Step 2: P.2: W -> F2")
+    expect(vertex(page, "supply").locator(".caption")).to_have_text("50 of 140")
+    expect(vertex(page, "supply").locator(".plate")).to_have_css("fill", "rgb(255, 223, 176)")
+    expect(page.locator("#output")).to_contain_text("600 of 600empty in 8.571 h")
+    page.fill("#by", "10 h")
+    page.press("#by", "Enter")
+    expect(page.locator("#output output")).to_have_text(["50 of 140", "120", "50", "0 of 600", "100"])
+    expect(page.locator("#explanation")).to_contain_text("The output is SHORT by 70, because:")
+    expect(page.locator("#explanation .cause").nth(3)).to_contain_text("P.2 is failed, since step 2")
+    explore("two_pumps.yaml")
+    expect(page.locator("#output")).to_be_hidden()
