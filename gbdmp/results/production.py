@@ -29,7 +29,7 @@ class Year:
 class OutputLevel:
     """The `share` of the time in which the top's capacity, cut off at the peak demand, is at this level.
 
-    `low` equals `high`, unless there are too many levels to list: then it is a band that stops short of `high`.
+    `low` equals `high`, unless the levels are too many to list: then it is a band that stops short of `high`.
     """
 
     low: float

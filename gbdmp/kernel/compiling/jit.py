@@ -80,9 +80,8 @@ def stopwatch() -> Iterator[Callable[[], float]]:
 
 def watched_files(source: Path) -> list[Path]:
     """All that the compiled functions of a file may depend on. Numba would watch only the file itself."""
-    return sorted(
-        {*source.parent.glob("*.py"), *_KERNEL.rglob("*.py"), _KERNEL.parent / "model" / "instants.py"}
-    )
+    of_the_model = (_KERNEL.parent / "model" / name for name in ("instants.py", "production/amounts.py"))
+    return sorted({*source.parent.glob("*.py"), *_KERNEL.rglob("*.py"), *of_the_model})
 
 
 @cache

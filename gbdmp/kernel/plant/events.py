@@ -83,7 +83,7 @@ def take_transition(tables: Tables, work: Work, plant: Plant, component: Any, st
 @inline
 def settle_plant(tables: Tables, work: Work, plant: Plant) -> int:
     status = DONE
-    if work.upwards[0] or work.downwards[0] or len(tables.forcings):
+    if work.upwards[0] or work.downwards[0] or work.stale[0] or len(tables.forcings):
         status = settle_fully(tables, work)
     for component in plant.restless:
         note_changed(work, component)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gbdmp.kernel.compiling.jit import inline, inner
+from gbdmp.kernel.stepping.capacities import update_capacities
 from gbdmp.kernel.stepping.moving import move_to
 from gbdmp.kernel.stepping.settling import ALL_ROUNDS, FIRST_STEP, draw, forget_draws, note_if_failure, settle
 from gbdmp.kernel.stepping.variables import (
@@ -63,12 +64,14 @@ def _force_failures(tables: Tables, work: Work) -> int:
                 status, number = settle(tables, work, np.int64(ALL_ROUNDS)), 0
                 if status != DONE:
                     return status
+                update_capacities(tables, work)
     return DONE
 
 
 @inline
 def settle_fully(tables: Tables, work: Work) -> int:
     status = settle(tables, work, np.int64(ALL_ROUNDS)) if work.upwards[0] or work.downwards[0] else DONE
+    update_capacities(tables, work)
     if len(tables.forcings) and status == DONE:
         status = _force_failures(tables, work)
     if work.registers[0].has_tossed:

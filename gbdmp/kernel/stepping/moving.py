@@ -6,6 +6,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gbdmp.kernel.compiling.jit import inner
+from gbdmp.kernel.stepping.capacities import update_capacities
 from gbdmp.kernel.stepping.settling import NO_STEP, settle
 from gbdmp.kernel.stepping.variables import (
     queue_upwards,
@@ -43,3 +44,4 @@ def move_to(tables: Tables, work: Work, key: Array) -> None:
             else:
                 set_machine_state(tables, work, field.element, value)
     settle(tables, work, np.int64(NO_STEP))
+    update_capacities(tables, work)

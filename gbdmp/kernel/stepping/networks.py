@@ -12,15 +12,10 @@ from typing import Any
 import numpy as np
 
 from gbdmp.kernel.compiling.jit import inline, inner
+from gbdmp.kernel.stepping.variables import is_lost
 from gbdmp.kernel.tables.layout import INDEX, NONE, Record, Tables, Work
 
 _UNSEEN = -2
-
-
-@inline
-def _is_lost(work: Work, node: Any) -> bool:
-    now = work.now[INDEX(node)]
-    return bool(now.failed or not now.required)
 
 
 @inline
@@ -45,7 +40,7 @@ def _search(tables: Tables, work: Work, network: Record, witness: Record) -> Non
             if searched[end].before != _UNSEEN:
                 continue
             searched[end].before = start
-            if vertices[end].node != NONE and _is_lost(work, vertices[end].node):
+            if vertices[end].node != NONE and is_lost(work, vertices[end].node):
                 _add_to_witness(work, network, witness, vertices[end].node)
             else:
                 missing -= vertices[end].is_sink
@@ -68,7 +63,7 @@ def is_cut(tables: Tables, work: Work, gate: Record) -> bool:
     network, witness = tables.networks[gate.network], work.witnesses[gate.network]
     holds = witness.is_known
     for place in range(network.first_vertex, INDEX(network.first_vertex + witness.size)):
-        holds &= _is_lost(work, work.searched[place].witness) == witness.is_cut
+        holds &= is_lost(work, work.searched[place].witness) == witness.is_cut
     if not holds:
         _search(tables, work, network, witness)
     return bool(witness.is_cut)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gbdmp.kernel.compiling.jit import inline
+from gbdmp.kernel.compiling.jit import inline, inner
 from gbdmp.kernel.containers.queues import append, push, take_last
 from gbdmp.kernel.tables.layout import (
     CHANGED,
@@ -15,6 +15,8 @@ from gbdmp.kernel.tables.layout import (
     FIXED_COMPONENT,
     GATE,
     INDEX,
+    MODE,
+    NONE,
     REQUIRED,
     SPARE,
     STATE,
@@ -24,6 +26,9 @@ from gbdmp.kernel.tables.layout import (
     Tables,
     Work,
 )
+from gbdmp.model.production import amounts
+
+is_below = inline(amounts.is_below)
 
 
 @inline
@@ -38,6 +43,30 @@ def queue_downwards(tables: Tables, work: Work, node: Any) -> None:
     if tables.elements[node].kind != FIXED_COMPONENT and not work.now[node].queued & DOWNWARDS:
         work.now[node].queued |= DOWNWARDS
         push(work.downwards, INDEX(~node))  # inverted, so that parents come out first
+
+
+@inline
+def queue_meter(work: Work, meter: Any) -> None:
+    if not work.is_stale[meter]:
+        work.is_stale[meter] = True
+        push(work.stale, meter)
+
+
+@inner
+def _queue_own_meter(work: Work, element: Record) -> None:
+    queue_meter(work, INDEX(element.meter))
+
+
+@inline
+def _note_capacity_may_change(work: Work, element: Record) -> None:
+    if element.meter != NONE:
+        _queue_own_meter(work, element)
+
+
+@inline
+def is_lost(work: Work, node: Any) -> bool:
+    now = work.now[INDEX(node)]
+    return bool(now.failed or not now.required)
 
 
 @inline
@@ -78,6 +107,7 @@ def count_fails(gate: Record, lost: Any) -> Any:
 
 @inline
 def _count_in_parents(tables: Tables, work: Work, element: Record, lost: bool) -> None:
+    _note_capacity_may_change(work, element)
     for link in range(element.first_parent, element.first_reader):
         gate = tables.links[link].element
         now = work.now[gate]
@@ -124,6 +154,7 @@ def set_component_state(tables: Tables, work: Work, component: Any, state: Any) 
     _write_key(tables, work, element.state_variable, now.state, state)
     now.state = state
     note_changed(work, component)
+    _note_capacity_may_change(work, element)
     for link in range(element.first_reader, element.end_state_reader):
         queue_upwards(work, tables.links[link].element)
     set_failed(tables, work, component, state_row(tables, work, component).failed)
@@ -173,8 +204,11 @@ def run_tests(tests: Array, work: Work, first: Any) -> Any:
             value = now.state
         elif test.looks_at == REQUIRED:
             value = np.int32(now.required)
-        else:
+        elif test.looks_at == MODE:
             value = now.mode
+        else:
+            capacity = work.gauges[test.element].capacity
+            value = np.int32(np.int32(is_below(test.amount, capacity)) - is_below(capacity, test.amount))
         step = test.then if test.low <= value <= test.high else test.otherwise
     return ~step
 

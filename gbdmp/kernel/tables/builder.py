@@ -12,10 +12,11 @@ import numpy as np
 from gbdmp.common.graph_searches import closure
 from gbdmp.kernel.tables import layout
 from gbdmp.kernel.tables.layout import NONE, REQUIRED, STATE, Tables
+from gbdmp.kernel.tables.meters import MeterRows
 from gbdmp.kernel.tables.networks import NetworkRows
 from gbdmp.kernel.tables.packing import Packing
 from gbdmp.kernel.tables.programs import Programs
-from gbdmp.model.conditions import Condition, Failed, InState, atoms
+from gbdmp.model.conditions import Capacity, Condition, Failed, InState, atoms
 from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.lowering.core import Core
 from gbdmp.model.model import Model
@@ -31,11 +32,18 @@ _GATE_KINDS = {
 }
 
 
-def build_tables(model: Model, target: Condition, traced: bool = False) -> Tables:
-    """With `traced`, the kernel notes which transitions of machines are taken. Laws are left to `Clocks`."""
+def build_tables(model: Model, target: Condition, traced: bool = False, with_output: bool = False) -> Tables:
+    """Laws are left to `Clocks`.
+
+    With `traced`, the kernel notes which transitions of machines are taken. It follows the capacities that
+    conditions test and, `with_output`, that of the top of a model that has a demand.
+    """
     model.require_processes()
     core = core_of(model)
-    return _Builder(core, traced).build(core.lowered_target(target))
+    conditions = target, *(core.written.acting_conditions if core.demand else ())
+    metered = [atom.name for each in conditions for atom in atoms(each) if isinstance(atom, Capacity)]
+    metered += [core.top] if with_output and core.demand and core.top else []
+    return _Builder(core, traced, metered).build(core.lowered_target(target))
 
 
 class _ProcessRows:
@@ -76,7 +84,7 @@ class _ProcessRows:
 
 
 class _Builder:
-    def __init__(self, model: Core, traced: bool) -> None:
+    def __init__(self, model: Core, traced: bool, metered: Iterable[str]) -> None:
         self._model = model
         self._traced = traced
         self._moves: list[int] = []
@@ -86,6 +94,7 @@ class _Builder:
         self._programs = Programs(self._numbers, self._states)
         self._processes = _ProcessRows()
         self._networks = NetworkRows(self._numbers)
+        self._meters = MeterRows(model, self._numbers, metered)
         self._links: list[tuple[int, int]] = []
         self._outputs: list[bool] = []
         self._dependents = {
@@ -138,6 +147,7 @@ class _Builder:
             np.array([self._numbers[name] for name in self._restrictions], layout.INDEX),
             np.array([self._numbers[name] for name in model.coins], layout.INDEX),
             *self._networks.tables(),
+            *self._meters.tables(),
             *self._packing.tables(self._numbers),
             len(self._model.components),
             program,
@@ -165,6 +175,7 @@ class _Builder:
             "end_child": len(self._links),
             "origin": self._number_or_none(model.trigger_origin.get(name)),
             "delay": self._number_or_none(model.delays.get(name)),
+            "meter": self._meters.numbers.get(name, NONE),
             "state_variable": self._packing.numbers.get((name, STATE), 0),
             "required_variable": self._packing.numbers.get((name, REQUIRED), 0),
         }

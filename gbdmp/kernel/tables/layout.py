@@ -29,7 +29,7 @@ FIXED_COMPONENT, SWITCHED_COMPONENT, GATE, PRIORITY_AND, PRIORITY_OR, SPARE, SEQ
 MACHINE, EARLIEST, LATEST = range(8, 11)
 
 # What a test looks at.
-STATE, FAILED, REQUIRED, MODE = range(4)
+STATE, FAILED, REQUIRED, MODE, CAPACITY = range(5)
 # A variable of the key holds STATE, REQUIRED, what a queue has free or, from TURN up, the turn of each job.
 FREE, TURN = 4, 5
 
@@ -62,6 +62,7 @@ ELEMENT = record(
     end_move=INDEX,
     delay=np.int32,  # the timer of a switch that has one
     network=INDEX,  # in `networks`
+    meter=np.int32,  # if its capacity is followed
     state_variable=INDEX,
     required_variable=INDEX,  # only for the units of a strategy, whose state these bits are
 )
@@ -84,8 +85,15 @@ LAW = record(first=INDEX, end=INDEX)
 # weights, and infinite for the last, so that rounding can never step past it.
 BRANCH = record(weight=np.float64, bound=np.float64, state=np.int32)
 # One step of a condition: go to `then` if low <= value <= high. A negative step ~n is the result n.
+# The value of a capacity is -1, 0 or 1, as it is below, like or above `amount`.
 TEST = record(
-    element=INDEX, looks_at=np.int32, low=np.int32, high=np.int32, then=np.int32, otherwise=np.int32
+    element=INDEX,
+    looks_at=np.int32,
+    low=np.int32,
+    high=np.int32,
+    then=np.int32,
+    otherwise=np.int32,
+    amount=np.float64,
 )
 # A field of the bit-packed key. Salts make a hash that follows the state, and tells most states apart.
 VARIABLE = record(mask=np.uint64, salt=np.uint64, word=INDEX, shift=INDEX, element=INDEX, holds=np.int32)
@@ -94,6 +102,25 @@ VARIABLE = record(mask=np.uint64, salt=np.uint64, word=INDEX, shift=INDEX, eleme
 NETWORK_ROW = record(first_vertex=INDEX, end_vertex=INDEX, sinks=INDEX)
 # Its element, or NONE for a junction; and its slice of `arcs`, each of which is the vertex that it leads to.
 VERTEX = record(node=np.int32, first_arc=INDEX, end_arc=INDEX, is_sink=np.bool_)
+
+# How a meter works out its capacity.
+BY_STATE, LEAST, SUM, FLOW = range(4)
+METER = record(
+    limit=np.float64,
+    rule=np.int32,
+    element=np.int32,  # whose loss makes it 0; NONE for a part of a wide gate
+    gauge=INDEX,  # where its capacity is kept: that of an element has the element's number
+    first_feed=INDEX,
+    end_feed=INDEX,
+    first_outlet=INDEX,  # the meters that it feeds
+    end_outlet=INDEX,
+    first_amount=INDEX,  # a component's, by its state, in `amounts`; a network's in `Work.known_flows`
+    end_amount=INDEX,
+    first_point=INDEX,
+    end_point=INDEX,
+)
+FEED = record(full=np.float64, gauge=INDEX, pipe=INDEX)  # only a network uses the first and the last
+PIPE = record(end=INDEX, back=INDEX, is_forwards=np.bool_)  # to a point; `back` is its opposite
 
 
 @by_reference
@@ -112,6 +139,12 @@ class Tables(NamedTuple):
     networks: Array
     vertices: Array
     arcs: Array
+    meters: Array
+    feeds: Array
+    outlets: Array
+    amounts: Array
+    pipes: Array
+    points: Array  # where the pipes from each begin, and where those of the last end
     variables: Array
     owners: Array  # the variable of each bit of each word of the key
     components: int
@@ -154,6 +187,9 @@ WRITE = record(variable=INDEX, flipped=np.uint32)
 # For each network, and for each vertex: see stepping/networks.py. `queue` and `witness` are lists.
 WITNESS = record(size=INDEX, is_known=np.bool_, is_cut=np.bool_)
 SEARCHED = record(before=np.int32, queue=INDEX, witness=INDEX)
+# A network's `flow` is the one in its pipes, or infinite if they hold none.
+GAUGE = record(capacity=np.float64, flow=np.float64)
+REACHED = record(back=np.int32, queue=INDEX)  # for each point: see stepping/flows.py
 
 
 @by_reference
@@ -178,6 +214,12 @@ class Work(NamedTuple):
     failures: Array  # a list of the provoked failures of this settling, as labels; empty unless wanted
     witnesses: Array
     searched: Array
+    gauges: Array
+    stale: Array  # a heap of the meters to read again
+    is_stale: Array
+    rooms: Array  # in each pipe
+    reached: Array
+    known_flows: Array  # negative where unknown
     registers: Array
 
 

@@ -4,8 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from gbdmp.kernel.tables.layout import FAILED, MODE, REQUIRED, STATE
-from gbdmp.model.conditions import And, Condition, Constant, Failed, InMode, InState, Not, Or, Required
+from gbdmp.kernel.tables.layout import CAPACITY, FAILED, MODE, REQUIRED, STATE
+from gbdmp.model.conditions import (
+    And,
+    Capacity,
+    Condition,
+    Constant,
+    Failed,
+    InMode,
+    InState,
+    Not,
+    Or,
+    Required,
+)
 from gbdmp.model.parts import MachineSwitch, Move
 
 _HIGHEST = 2**31 - 1
@@ -15,11 +26,17 @@ def _enabled(switch: MachineSwitch, move: Move) -> Condition:
     return move.guard if move.source is None else And((InState(switch.name, (move.source,)), move.guard))
 
 
+def _compared(comparison: str, value: int, then: int, otherwise: int) -> tuple[int, int, int, int]:
+    low = -1 if comparison in ("<=", ">") else value
+    high = _HIGHEST if comparison in (">=", "<") else value
+    return (low, high, otherwise, then) if comparison in ("!=", "<", ">") else (low, high, then, otherwise)
+
+
 class Programs:
     """Collects the rows of `Tables.tests`. Programs are built from their ends backwards."""
 
     def __init__(self, elements: Mapping[str, int], states: Mapping[str, Mapping[str, int]]) -> None:
-        self.rows: list[tuple[int, ...]] = []
+        self.rows: list[tuple[float, ...]] = []
         self._elements = elements
         self._states = states
 
@@ -62,12 +79,12 @@ class Programs:
                     otherwise = self._test(name, STATE, number, number, then, otherwise)
                 return otherwise
             case InMode(name, comparison, mode):
-                if comparison in ("!=", "<", ">"):
-                    then, otherwise = otherwise, then
-                low = 0 if comparison in ("<=", ">") else mode
-                high = _HIGHEST if comparison in (">=", "<") else mode
-                return self._test(name, MODE, low, high, then, otherwise)
+                return self._test(name, MODE, *_compared(comparison, mode, then, otherwise))
+            case Capacity(name, comparison, amount):
+                return self._test(name, CAPACITY, *_compared(comparison, 0, then, otherwise), amount)
 
-    def _test(self, name: str, looks_at: int, low: int, high: int, then: int, otherwise: int) -> int:
-        self.rows.append((self._elements[name], looks_at, low, high, then, otherwise))
+    def _test(
+        self, name: str, looks_at: int, low: int, high: int, then: int, otherwise: int, amount: float = 0.0
+    ) -> int:
+        self.rows.append((self._elements[name], looks_at, low, high, then, otherwise, amount))
         return len(self.rows) - 1

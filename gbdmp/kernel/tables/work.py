@@ -11,6 +11,7 @@ from gbdmp.kernel.tables.layout import INDEX, NONE, Array, Tables, Work, private
 def new_work(tables: Tables, sampling: bool, labelled: bool = False) -> Work:
     """Switches and gates in their initial states, and `R` and `M` as they are with no node failed."""
     count, words = len(tables.elements), len(tables.owners)
+    meters = tables.meters
     work = Work(
         now=private(count, layout.NOW),
         key=private(words, np.uint64),
@@ -30,9 +31,17 @@ def new_work(tables: Tables, sampling: bool, labelled: bool = False) -> Work:
         failures=private(labelled * (4 * tables.components + 1024), np.int64),
         witnesses=private(len(tables.networks), layout.WITNESS),
         searched=private(len(tables.vertices), layout.SEARCHED),
+        gauges=private(int(meters["gauge"].max()) + 1 if len(meters) else 0, layout.GAUGE),
+        stale=private(len(meters) + 1, INDEX),
+        is_stale=private(len(meters), np.bool_),
+        rooms=private(len(tables.pipes), np.float64),
+        reached=private(len(tables.points) - 1, layout.REACHED),
+        known_flows=private(int(meters["end_amount"].max(initial=0)), np.float64),
         registers=private(1, layout.REGISTERS),
     )
     work.registers["sampling"] = sampling
+    work.stale[0], work.stale[1:], work.is_stale[:] = len(meters), np.arange(len(meters)), True
+    work.gauges["flow"], work.known_flows[:] = np.inf, -1
     _start_switches(tables, work.now)
     _start_modes(tables, work.now)
     components = slice(tables.components)

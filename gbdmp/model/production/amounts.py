@@ -1,4 +1,4 @@
-"""When two capacities or demands are the same. The kernel compiles this constant in."""
+"""When two capacities or demands are the same. The kernel is compiled with this file."""
 
 from __future__ import annotations
 
