@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache, reduce
 from operator import or_
-from typing import Any, Protocol
+from typing import Any
 
+from gbdmp.analyses.balances import Balances
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.lowering.accounts import Accounts, OfComponent, OfQueue, OfSystem, Outage, outage_in
 from gbdmp.model.lowering.core import Helper
@@ -17,18 +18,7 @@ from gbdmp.results.estimates import Estimate
 _ZERO = Estimate.exactly(0)
 
 
-class Balances(Protocol):
-    """What a mission is expected to put in each account."""
-
-    def count(self, account: int) -> Estimate: ...
-
-    def time(self, account: int, horizon: float) -> Estimate:
-        """Of an account that holds a share of this time."""
-
-    def share(self, account: int, whole: int) -> Estimate: ...
-
-
-def details_of(accounts: Accounts, balances: Balances, horizon: float) -> dict[str, Any]:
+def details_of(accounts: Accounts, balances: Balances) -> dict[str, Any]:
     """The fields of `Measures`."""
     core = accounts.core
     queues = {core.helpers[name]: number for number, name in enumerate(core.queues)}
@@ -44,8 +34,10 @@ def details_of(accounts: Accounts, balances: Balances, horizon: float) -> dict[s
         figures = OfQueue.USED, OfQueue.STOCK_OUTS
         return StockDetails(*(balances.count(accounts.of_queue(number, figure)) for figure in figures))
 
+    parts = list(_components_and_groups(accounts, balances))
     return {
-        "components": FrozenDict(_components(accounts, balances, horizon)),
+        "components": FrozenDict(parts[: len(accounts.components)]),
+        "groups": FrozenDict(parts[len(accounts.components) :]) or None,
         "crews": FrozenDict((name, crew(name)) for name in core.crews) or None,
         "stocks": FrozenDict((name, stock(name)) for name in core.stocks) or None,
     }
@@ -57,24 +49,33 @@ def notes_on_details(balances: Balances) -> Iterator[str]:
             f"The shares of the downtime leave out {100 * unblamed:.3g}% of it, "
             "in which no failed component is reached from the target."
         )
+    if (unblamed := balances.share(OfSystem.UNBLAMED_LOSS, OfSystem.LOSS).value) > 0:
+        yield (
+            f"The shares of the lost production leave out {100 * unblamed:.3g}% of it, "
+            "which no component that is down or degraded accounts for."
+        )
 
 
-def _components(accounts: Accounts, balances: Balances, horizon: float) -> Iterator[tuple[str, Any]]:
+def _components_and_groups(accounts: Accounts, balances: Balances) -> Iterator[tuple[str, ComponentDetails]]:
     processes = {id(c.process): c.process for c in accounts.core.components.values()}
     outages_of = cache(lambda key: _possible_outages(processes[key]))
-    for number, name in enumerate(accounts.core.written.components):
+    outages = [outages_of(id(accounts.core.components[name].process)) for name in accounts.components]
+    alone = ((name, (number,)) for number, name in enumerate(accounts.components))
+    for number, (name, members) in enumerate((*alone, *accounts.groups.items())):
         first = accounts.of_component(number, OfComponent.FAILURES)
-        possible = outages_of(id(accounts.core.components[name].process))
-        downtime, planned, waiting = (
-            balances.time(first + figure, horizon) if outage in possible else _ZERO
+        possible = reduce(or_, (outages[member] for member in members))
+        times = (
+            balances.time(first + figure, accounts.horizon, len(members)) if outage in possible else _ZERO
             for figure, outage in (
                 (OfComponent.DOWNTIME, Outage.DOWN),
                 (OfComponent.PLANNED, Outage.PLANNED),
                 (OfComponent.WAITING, Outage.WAITING),
             )
         )
-        share = balances.share(first + OfComponent.BLAME, OfSystem.DOWNTIME)
-        yield name, ComponentDetails(balances.count(first), downtime, planned, waiting, share)
+        downtime, planned, waiting = times
+        blame = balances.share(first + OfComponent.BLAME, OfSystem.DOWNTIME)
+        loss = balances.share(first + OfComponent.LOSS, OfSystem.LOSS) if accounts.core.demand else None
+        yield name, ComponentDetails(balances.count(first), downtime, planned, waiting, blame, loss)
 
 
 def _possible_outages(process: Process) -> Outage:

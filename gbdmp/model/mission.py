@@ -18,6 +18,7 @@ from gbdmp.model.lowering.accounts import Accounts
 from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.lowering.saw_teeth import with_saw_teeth
 from gbdmp.model.model import Model
+from gbdmp.model.production.periods import refuse_endless_demand
 from gbdmp.model.rules.production import check_gates_below
 from gbdmp.model.rules.structure import check_condition
 
@@ -45,7 +46,10 @@ class Mission:
 
     def accounts(self, model: Model) -> Accounts | None:
         """None if nothing but the target's own downtime is asked for."""
-        return Accounts(core_of(model), self.target.condition) if self.details else None
+        if not self.details and not model.production_keys:
+            return None
+        accounts = Accounts(core_of(model), self.target.condition, self.horizon, self.details)
+        return accounts if self.details or accounts.periods else None
 
 
 def define_mission(
@@ -70,6 +74,7 @@ def define_mission(
         raise ModelError("the model has no horizon: add one to it, or give --horizon", model.where)
     horizon = checked_horizon(horizon, model)
     _refuse_endless_work(model, horizon)
+    refuse_endless_demand(model, horizon)
     if points is None:
         steps = DEFAULT_POINTS - 1
         points = (*(horizon * step / steps for step in range(steps)), horizon)

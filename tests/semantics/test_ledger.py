@@ -9,18 +9,21 @@ import pytest
 import gbdmp
 from gbdmp.analyses.simulation.kernel_engine import KernelEngine
 from gbdmp.kernel.ledger.layout import TOTAL
-from gbdmp.model.lowering.accounts import OfComponent, OfQueue, OfSystem
+from gbdmp.model.lowering.accounts import OfComponent, OfPeriod, OfQueue, OfSystem
 from gbdmp.model.mission import define_mission
+from gbdmp.model.production.prices import CostKind
 from gbdmp.semantics.history import play
 from gbdmp.semantics.ledger import Ledger
 from tests.support.random_models import random_document
 from tests.support.random_plants import random_plants
+from tests.support.random_producers import random_producers
 
 RUNS = 2
+LOSSES = set(map(repr, (OfSystem.LOSS, OfSystem.UNBLAMED_LOSS, OfComponent.LOSS)))
 
 
 def plain_amounts(engine, run):
-    ledger = Ledger(engine.mission.accounts(engine.model), engine.mission.horizon)
+    ledger = Ledger(engine.mission.accounts(engine.model))
     for played in play(engine.model, engine.history(run)):
         ledger.follow(played.time, played.event, played.rounds[-1])
     return ledger.closed()
@@ -29,6 +32,12 @@ def plain_amounts(engine, run):
 def figures_of(accounts):
     """Those that results read."""
     core = accounts.core
+    for number in range(len(accounts.periods)):
+        yield from ((accounts.of_period(number, figure), figure) for figure in OfPeriod)
+        yield from ((accounts.of_cost(number, kind), kind) for kind in CostKind if kind != CostKind.CAPITAL)
+    yield from ((account, "level") for account in range(accounts.first_of_levels, accounts.count))
+    if not accounts.details:
+        return
     yield from zip(OfSystem, OfSystem, strict=True)
     for number, name in enumerate(core.queues):
         is_crew = core.helpers[name].kind == "crew"
@@ -38,12 +47,15 @@ def figures_of(accounts):
         yield from ((accounts.of_component(number, figure), figure) for figure in OfComponent)
 
 
-def compared(models, way):
+def compared(models, way, details=True, cache_bytes=2**16):
     """Gives the figures in which some history had an amount."""
     seen = set()
     for number, model in enumerate(models):
-        mission = replace(define_mission(model, "other" if number % 3 == 0 else "top"), details=True)
-        engine, accounts = KernelEngine.build(model, mission, number, 2**16, way), mission.accounts(model)
+        mission = replace(define_mission(model, "other" if number % 3 == 0 else "top"), details=details)
+        engine, accounts = (
+            KernelEngine.build(model, mission, number, cache_bytes, way),
+            mission.accounts(model),
+        )
         try:
             totals = engine.new_runner()(range(RUNS), np.zeros(1, bool)).ledger
         except gbdmp.ModelError as error:
@@ -60,16 +72,32 @@ def compared(models, way):
 def test_the_details_of_models_without_maintenance(way):
     models = (gbdmp.load(random_document(random.Random(seed), 5, seed % 2)) for seed in range(15))
     figures = *OfSystem, OfComponent.FAILURES, OfComponent.DOWNTIME, OfComponent.BLAME
-    assert compared(models, way) == set(map(repr, figures))
+    assert compared(models, way) == set(map(repr, figures)) - LOSSES
 
 
 @pytest.mark.parametrize("times", ["fixed", "mixed"])
 def test_the_details_of_plants(times):
     figures = *OfSystem, *OfQueue, *OfComponent
-    assert compared(random_plants(10, times), "plant") == set(map(repr, figures))
+    assert compared(random_plants(10, times), "plant") == set(map(repr, figures)) - LOSSES
 
 
-COUNT = 150
+@pytest.mark.parametrize("details", [False, True])
+@pytest.mark.parametrize("way", ["cached", "incremental", "timed"])
+def test_the_production_and_cost_of_models_without_maintenance(way, details):
+    figures = *OfPeriod, CostKind.REPAIRS, CostKind.DOWNTIME, CostKind.SHORTFALL, "level"
+    seen = compared(random_producers(16, None), way, details)
+    assert seen >= set(map(repr, figures)) | (LOSSES if details else set())
+
+
+def test_a_cache_that_is_emptied_at_every_step_keeps_the_same_accounts():
+    assert repr(CostKind.REPAIRS) in compared(random_producers(8, None), "cached", cache_bytes=1)
+
+
+@pytest.mark.parametrize(("times", "details"), [("fixed", False), ("mixed", True)])
+def test_the_production_and_cost_of_plants(times, details):
+    figures = *OfPeriod, *(kind for kind in CostKind if kind != CostKind.CAPITAL), "level"
+    seen = compared(random_producers(12, times), "plant", details)
+    assert seen >= set(map(repr, figures)) | (LOSSES if details else set())
 
 
 def test_the_simpy_engine_gives_the_details_of_a_timeline():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from gbdmp.analyses.markov.calendars.course import Course
 from gbdmp.analyses.markov.folded import FoldedChain
 from gbdmp.common.progress import Progress
-from gbdmp.kernel.ledger.layout import LedgerPlan
+from gbdmp.kernel.ledger.plan import LedgerPlan
 from gbdmp.kernel.plant.builder import new_plant
 from gbdmp.kernel.state_space.earnings import add_earnings
 from gbdmp.kernel.tables.layout import NONE, Array
@@ -27,12 +27,16 @@ class ExactBalances:
 
     totals: Array
     horizon: float
+    unseen = 0.0
+
+    def is_seldom_seen(self, account: int) -> bool:
+        return False
 
     def count(self, account: int) -> Estimate:
         return Estimate.exactly(self.totals[account])
 
-    def time(self, account: int, horizon: float) -> Estimate:
-        return Estimate.exactly(min(1.0, self.totals[account] / self.horizon) * horizon)
+    def time(self, account: int, whole: float, members: int = 1) -> Estimate:
+        return Estimate.exactly(min(members, self.totals[account] / self.horizon) * whole)
 
     def share(self, account: int, whole: int) -> Estimate:
         if not self.totals[whole]:
@@ -54,7 +58,13 @@ def exact_balances(
 ) -> ExactBalances:
     explorer, tables = folded.explorer, folded.explorer.tables
     work, plant = new_work(tables, sampling=False), new_plant(explorer.model, tables)
-    kernel = tables, work, plant, LedgerPlan(accounts, tables, 1.0).new_ledger(), explorer.space.keys
+    kernel = (
+        tables,
+        work,
+        plant,
+        LedgerPlan(replace(accounts, horizon=1.0), tables).new_ledger(),
+        explorer.space.keys,
+    )
     totals = np.zeros((accounts.count, 1))
     for states, weights, calendars, at_start in _batches(folded, course):
         held, due = np.flatnonzero(weights), np.array(calendars, np.int64)

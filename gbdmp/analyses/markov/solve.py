@@ -160,11 +160,11 @@ class _Job:
         else:
             stage = Stage(chain, exact_measures(chain, transient))
             solution = self.with_long_run(self.with_peak(self.solution(stage), chain, transient), stage)
-        if accounts := self.mission.accounts(self.model):
+        if self.mission.details and (accounts := self.mission.accounts(self.model)):
             course = course or course_of(folded, transient)
             balances = exact_balances(folded, course, accounts, horizon, self.progress)
             notes = *solution.notes, *notes_on_details(balances)
-            solution = replace(solution, notes=notes, **details_of(accounts, balances, horizon))
+            solution = replace(solution, notes=notes, **details_of(accounts, balances))
         return solution
 
     def with_peak(self, solution: Solution, chain: Chain, transient: Transient) -> Solution:

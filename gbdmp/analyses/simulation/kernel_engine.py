@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, NoReturn
@@ -12,7 +12,8 @@ import numpy as np
 
 from gbdmp.analyses.simulation.totals import Totals
 from gbdmp.common.errors import ModelError
-from gbdmp.kernel.ledger.layout import Ledger, LedgerPlan
+from gbdmp.kernel.ledger.layout import Ledger
+from gbdmp.kernel.ledger.plan import LedgerPlan
 from gbdmp.kernel.stepping.settling import ENDLESS_MESSAGE
 from gbdmp.kernel.tables.builder import build_tables
 from gbdmp.kernel.tables.layout import DONE, LIVELOCK, NONE, STOPPED, ZERO_DELAYS, Array
@@ -31,6 +32,7 @@ _EVENTS_OF_A_LOOP = 100
 
 # Events that take one core a few seconds.
 _BUDGETS = {"cached": 2e8, "incremental": 2e7, "timed": 2e7, "plant": 2e7}
+_NANOSECONDS_IN_A_BUDGET = 2e9
 
 
 class _Line(NamedTuple):
@@ -39,6 +41,13 @@ class _Line(NamedTuple):
     time: float
     component: int
     state: int
+
+
+class Books(NamedTuple):
+    """Of one batch. The tally of the mission comes first, and then any of first failures."""
+
+    tallies: list[Tally]
+    ledger: Ledger | None
 
 
 @dataclass(frozen=True)
@@ -56,38 +65,44 @@ class KernelEngine:
     def build(
         cls, model: Model, mission: Mission, seed: int, cache_bytes: int = CACHE_BYTES, way: Way | None = None
     ) -> KernelEngine:
-        tables = build_tables(model, mission.target.condition)
+        tables = build_tables(model, mission.target.condition, with_output=True)
         ledgers = None
         if accounts := mission.accounts(model):
-            ledgers = LedgerPlan(accounts, tables, mission.horizon)
+            ledgers = LedgerPlan(accounts, tables)
             tables = tables._replace(non_repairable_top=NONE)  # components go on once the top is decided
         stepping = Stepping(model, tables, way or choose_way(model), cache_bytes)
         return cls(model, mission, seed, stepping, ledgers=ledgers)
 
     def new_runner(self) -> Callable[[range, Array], Totals | None]:
-        walker = Walker(self.stepping)
+        walkers = self.new_walkers()
 
         def run(runs: range, stop: Array) -> Totals | None:
-            ledger = self.ledgers.new_ledger() if self.ledgers else None
-            tallies = self.fill_tallies(walker, runs, stop, ledger=ledger)
-            return Totals.of(*tallies, ledger=ledger) if tallies else None
+            books = self.fill_books(walkers, runs, stop)
+            return Totals.of(*books.tallies, ledger=books.ledger) if books else None
 
         return run
 
-    def fill_tallies(
-        self, walker: Walker, runs: range, stop: Array, paired: bool = False, ledger: Ledger | None = None
-    ) -> list[Tally]:
-        """That of the mission, and then any of first failures. None at all if it was stopped."""
-        tallies = []
-        for until_down in (False, True) if self.follows_to_failure else (False,):
+    def new_walkers(self) -> list[Walker]:
+        """One for the mission, and then any for first failures."""
+        first = Walker(self.stepping, with_ledger=bool(self.ledgers))
+        if not self.follows_to_failure:
+            return [first]
+        return [first, Walker(self.stepping) if self.ledgers else first]
+
+    def fill_books(
+        self, walkers: Sequence[Walker], runs: range, stop: Array, paired: bool = False
+    ) -> Books | None:
+        """None if it was stopped."""
+        books = Books([], self.ledgers.new_ledger(paired * len(runs)) if self.ledgers else None)
+        for until_down, walker in zip((False, True), walkers, strict=False):
             tally = self._new_tally(until_down, paired * len(runs))
-            status = walker.walk(tally, self.seed, runs, stop, ledger=None if until_down else ledger)
+            status = walker.walk(tally, self.seed, runs, stop, ledger=None if until_down else books.ledger)
             if status == STOPPED:
-                return []
+                return None
             if status != DONE:
                 self._raise_fault(status, runs.start + int(tally.progress["runs"][0]), until_down)
-            tallies.append(tally)
-        return tallies
+            books.tallies.append(tally)
+        return books
 
     def _raise_fault(self, status: int, run: int, until_down: bool) -> NoReturn:
         if status == LIVELOCK:
@@ -138,7 +153,16 @@ class KernelEngine:
         processes = {id(c.process): c.process for c in self.model.components.values()}.values()
         may_be_random = any(len(law) > 1 for process in processes for law in process.initial.values())
         has_clocks = self.stepping.way in ("timed", "plant")
-        return 1 + len(self.stepping.tables.elements) / (10 if may_be_random or has_clocks else 2000)
+        elements = len(self.stepping.tables.elements) / (10 if may_be_random or has_clocks else 2000)
+        return 1 + elements + self._calendar_cost
+
+    @property
+    def _calendar_cost(self) -> float:
+        """In events: of closing each year, and of the steps of a demand that storage follows."""
+        every = self.model.demand.every if self.model.demand and self.model.storage else None
+        periods = len(self.ledgers.accounts.periods) if self.ledgers else 0
+        nanoseconds = 100 * periods + (3 * self.mission.horizon / every if every else 0)
+        return nanoseconds * _BUDGETS[self.stepping.way] / _NANOSECONDS_IN_A_BUDGET
 
     def _new_tally(self, until_down: bool, paired_runs: int = 0) -> Tally:
         causes = len(core_of(self.model).causes)

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from gbdmp.analyses.economy import Economy
 from gbdmp.analyses.simulation.batches import Outcome, run_batches
 from gbdmp.analyses.simulation.executors import BatchRunner
 from gbdmp.analyses.simulation.intervals import mean_of_mostly_zeros, proportions
-from gbdmp.analyses.simulation.kernel_engine import KernelEngine
+from gbdmp.analyses.simulation.kernel_engine import Books, KernelEngine
 from gbdmp.analyses.simulation.sampler import Sampler
 from gbdmp.analyses.simulation.stopping import Limits, StoppingRule
 from gbdmp.analyses.simulation.totals import Totals
@@ -19,12 +20,11 @@ from gbdmp.common.progress import Progress
 from gbdmp.kernel.compiling.jit import stopwatch
 from gbdmp.kernel.containers.exact_sum import DIGITS, add_all, carried, exact_value
 from gbdmp.kernel.tables.layout import Array
-from gbdmp.kernel.walks.walker import Walker
 from gbdmp.results.estimates import Estimate
-from gbdmp.results.measures import MEASURES
+from gbdmp.results.measures import ECONOMY, MEASURES
 
 _PRIOR_SPREAD = 1.0
-_PAIRED = (*MEASURES, "mttf")
+_PAIRED = (*MEASURES, "mttf", *ECONOMY)
 
 
 @dataclass(frozen=True)
@@ -55,14 +55,12 @@ class PairedTotals:
         both = self.designs[0].first_failures, self.designs[design].first_failures
         return measure != "mttf" or all(each and each.all_failed for each in both)
 
-    def estimate(self, measure: str, risk: float) -> Estimate:
-        """That of the design which is least precisely known."""
-        return max((totals.estimate(measure, risk) for totals in self.designs), key=lambda e: e.precision)
-
-    def difference(self, design: int, measure: str, risk: float) -> Estimate:
+    def difference(self, design: int, measure: str, risk: float, size: float = 1.0) -> Estimate:
         """The excess less the shortfall, each with an interval that holds when it is seldom seen.
 
-        No history counts in both, so the two are correlated negatively, by a known amount.
+        No history counts in both, so the two are correlated negatively, by a known amount. A side that
+        was never seen is judged by one more history, which differs by this `size`. Costs that are the same in
+        every history of a design are left out.
         """
         sides = [self._side(design, measure, side, risk) for side in (0, 1)]
         (more, more_moment), (less, less_moment) = sides
@@ -77,8 +75,7 @@ class PairedTotals:
 
         value, below, above = more.value - less.value, reach(less, more), reach(more, less)
         if below is None or above is None:
-            # A count that was never seen to differ has no limit of its own, so judge it by one more.
-            unseen = float(proportions(np.zeros(1), self.runs, risk).high[0])
+            unseen = size * float(proportions(np.zeros(1), self.runs, risk).high[0])
             below = math.hypot(unseen, more.value - (more.low or 0.0)) if below is None else below
             above = math.hypot(unseen, less.value - (less.low or 0.0)) if above is None else above
         return Estimate(value, value - below, value + above)
@@ -98,18 +95,18 @@ class _PairedEngine:
     engines: tuple[KernelEngine, ...]
 
     def new_runner(self) -> BatchRunner:
-        walkers = [Walker(engine.stepping) for engine in self.engines]
+        walkers = [engine.new_walkers() for engine in self.engines]
+        economies = [Economy(engine.ledgers.accounts) if engine.ledgers else None for engine in self.engines]
 
         def run(runs: range, stop: Array) -> PairedTotals | None:
             sums = np.zeros((len(walkers), len(_PAIRED), 2, 2, DIGITS), np.int64)
             counts = np.zeros(sums.shape[:3], np.int64)
             designs: list[Totals] = []
-            for design, (engine, walker) in enumerate(zip(self.engines, walkers, strict=True)):
-                if not (tallies := engine.fill_tallies(walker, runs, stop, paired=True)):
+            for design, engine in enumerate(self.engines):
+                if not (books := engine.fill_books(walkers[design], runs, stop, paired=True)):
                     return None
-                designs.append(Totals.of(*tallies))
-                outcomes = tallies[0].outcomes
-                outcomes["mttf"] = tallies[-1].outcomes["mttf"]
+                designs.append(Totals.of(*books.tallies, ledger=books.ledger))
+                outcomes = _outcomes(books, economies[design])
                 if design == 0:
                     first = outcomes
                 else:
@@ -122,8 +119,21 @@ class _PairedEngine:
         return max(engine.effort(own) for engine, own in zip(self.engines, totals.designs, strict=True))
 
 
-def _add_differences(outcomes: Array, of_first: Array, sums: Array, counts: Array) -> None:
+def _outcomes(books: Books, economy: Economy | None) -> dict[str, Array]:
+    """Of each history, for each measure that the design has."""
+    outcomes = {name: books.tallies[0].outcomes[name] for name in MEASURES}
+    outcomes["mttf"] = books.tallies[-1].outcomes["mttf"]
+    if economy and books.ledger:
+        outcomes |= economy.outcomes(*(books.ledger.outcomes[name] for name in ("lost", "short", "cost")))
+    return outcomes
+
+
+def _add_differences(
+    outcomes: Mapping[str, Array], of_first: Mapping[str, Array], sums: Array, counts: Array
+) -> None:
     for measure, name in enumerate(_PAIRED):
+        if name not in outcomes or name not in of_first:
+            continue
         differences = outcomes[name] - of_first[name]
         values = differences[differences != 0]
         for side, sign in enumerate((1, -1)):
@@ -140,9 +150,15 @@ def run_paired(samplers: Sequence[Sampler], limits: Limits, progress: Progress) 
         to_failure = limits.measure == "mttf"
         engine = _PairedEngine(tuple(each.kernel_engine(len(samplers), to_failure) for each in samplers))
 
+        def judged(totals: PairedTotals) -> Estimate:
+            designs = zip(samplers, totals.designs, strict=True)
+            return max(
+                (each.least_precise(own, limits)[1] for each, own in designs), key=lambda e: e.precision
+            )
+
         def in_doubt(totals: PairedTotals) -> bool:
             designs = zip(samplers, totals.designs, strict=True)
-            return any(sampler.is_in_doubt(own, limits.measure) for sampler, own in designs)
+            return any(sampler.is_in_doubt(own, limits) for sampler, own in designs)
 
-        rule = StoppingRule(limits, sampling.risk, engine.effort, lambda: False, in_doubt)
+        rule = StoppingRule(limits, judged, engine.effort, lambda: False, in_doubt)
         return run_batches(new_executor(engine), rule, progress, clock)

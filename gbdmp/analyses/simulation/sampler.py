@@ -9,23 +9,29 @@ from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
+from gbdmp.analyses.economy import Economy, economy_measures, require_measure
 from gbdmp.analyses.simulation.approximation.outages import Kind, kinds_of_outage
 from gbdmp.analyses.simulation.batches import Outcome, run_batches
 from gbdmp.analyses.simulation.checkpoints import Checkpoint
 from gbdmp.analyses.simulation.executors import Engine, Executor, Threads, available_cores
 from gbdmp.analyses.simulation.kernel_engine import CACHE_BYTES, KernelEngine
-from gbdmp.analyses.simulation.seldom_seen import Doubt, doubts
+from gbdmp.analyses.simulation.ledger_totals import SampledBalances
+from gbdmp.analyses.simulation.seldom_seen import Doubt, doubts, doubts_on_production
 from gbdmp.analyses.simulation.stopping import MTTF_LIMIT, Limits, StoppingRule
 from gbdmp.analyses.simulation.totals import Totals
 from gbdmp.common.arguments import whole_number
 from gbdmp.common.errors import ModelError
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
+from gbdmp.model.conditions import Failed
 from gbdmp.model.expressions.arguments import checked_share
 from gbdmp.model.fingerprint import digest_of, fingerprint
+from gbdmp.model.lowering.accounts import Accounts
 from gbdmp.model.mission import Mission
 from gbdmp.model.model import Model
 from gbdmp.model.possibility import never_holds
+from gbdmp.results.estimates import Estimate
+from gbdmp.results.measures import ECONOMY
 
 MAX_WORKERS = 1024
 PLAIN, RARE, SIMPY = "monte-carlo", "importance-sampling", "simpy"
@@ -73,6 +79,10 @@ class Sampling:
                 f"{option} follows a history only to the horizon, so it cannot give --measure mttf; "
                 "simulate without it, or use `gbdmp solve`"
             )
+        if measure in ECONOMY and self.method == RARE:
+            raise ModelError(
+                "--rare steers histories for the target alone, so it gives no production or cost"
+            )
 
     @property
     def risk(self) -> float:
@@ -103,6 +113,7 @@ class Sampler:
         self, limits: Limits, progress: Progress = silent, checkpoint_path: Path | None = None
     ) -> Outcome:
         self.sampling.check_measure(limits.measure)
+        require_measure(self.model, limits.measure)
         to_failure = limits.measure == "mttf"
         make_engine, kind = self._engine_and_totals(to_failure)
         checkpoint = Checkpoint(checkpoint_path, self._identity(to_failure)) if checkpoint_path else None
@@ -113,9 +124,13 @@ class Sampler:
             )
         with self.sampling.executors() as new_executor, stopwatch() as clock:
             engine = make_engine(progress)
-            impossible = cache(lambda: self.is_impossible(limits.measure))
-            in_doubt = partial(self.is_in_doubt, measure=limits.measure)
-            rule = StoppingRule(limits, self.sampling.risk, engine.effort, impossible, in_doubt)
+            rule = StoppingRule(
+                limits,
+                lambda totals: self.least_precise(totals, limits)[1],
+                engine.effort,
+                cache(lambda: self.is_impossible(limits)),
+                partial(self.is_in_doubt, limits=limits),
+            )
 
             def keep(totals: Any) -> None:
                 if checkpoint:
@@ -146,21 +161,56 @@ class Sampler:
         engine = KernelEngine.build(self.model, self.mission, self.sampling.seed, cache_bytes)
         return replace(engine, follows_to_failure=to_failure)
 
-    def is_impossible(self, measure: str) -> bool:
+    @cached_property
+    def accounts(self) -> Accounts | None:
+        return None if self.sampling.method == RARE else self.mission.accounts(self.model)
+
+    @cached_property
+    def economy(self) -> Economy | None:
+        return Economy(self.accounts) if self.accounts and self.accounts.periods else None
+
+    def balances(self, totals: Totals) -> SampledBalances:
+        assert totals.ledger
+        return SampledBalances(totals.ledger, totals.runs, self.sampling.risk)
+
+    def estimate(self, totals: Any, measure: str) -> Estimate:
+        if self.economy and measure in ECONOMY:
+            return self.economy.estimate(self.balances(totals), measure)
+        estimate: Estimate = totals.estimate(measure, self.sampling.risk)
+        return estimate
+
+    def least_precise(self, totals: Any, limits: Limits) -> tuple[str, Estimate]:
+        """Of the measures that are judged. A plant that has a demand may well never be down."""
+        estimates = {measure: self.estimate(totals, measure) for measure in self._judged(limits)}
+        if len(estimates) > 1 and "lost_production" in estimates and not totals.went_down:
+            del estimates[limits.measure]
+        return max(estimates.items(), key=lambda each: each[1].precision)
+
+    def _judged(self, limits: Limits) -> tuple[str, ...]:
+        others = economy_measures(self.model) if self.economy and not limits.is_chosen else ()
+        return limits.measure, *(measure for measure in ("lost_production", "cost") if measure in others)
+
+    def is_impossible(self, limits: Limits) -> bool:
+        if any(measure in ECONOMY for measure in self._judged(limits)):
+            return False
         if never_holds(self.model, self.mission.target.condition):
             return True
         from gbdmp.analyses.markov.chain import proves_zero  # only here is SciPy's sparse algebra needed
 
-        return proves_zero(self.model, self.mission.target.condition, measure)
+        return proves_zero(self.model, self.mission.target.condition, limits.measure)
 
     def doubts(self, totals: Any) -> list[Doubt]:
-        """Steered histories are held against their guide instead."""
-        if self.sampling.method == RARE or not totals.went_down:
+        """Steered histories are held against their guide instead. Storage may ride out an outage."""
+        if self.sampling.method == RARE:
             return []
-        return list(doubts(self._kinds_of_outage, totals, self.sampling.risk))
+        found = list(doubts(self._kinds_of_outage, totals, self.sampling.risk)) if totals.went_down else []
+        is_top = self.mission.target.condition == Failed(self.model.top or "")
+        if self.accounts and self.model.demand and is_top and not self.model.storage:
+            found += doubts_on_production(self._kinds_of_outage, self.accounts, self.balances(totals))
+        return found
 
-    def is_in_doubt(self, totals: Any, measure: str) -> bool:
-        return any(doubt.measure == measure for doubt in self.doubts(totals))
+    def is_in_doubt(self, totals: Any, limits: Limits) -> bool:
+        return any(doubt.measure in self._judged(limits) for doubt in self.doubts(totals))
 
     @cached_property
     def _kinds_of_outage(self) -> list[Kind]:
@@ -197,4 +247,6 @@ class Sampler:
             "--max-states": self.sampling.max_states,
             "--measure": "mttf" if to_failure else None,
             "choice of --details": self.mission.details or None,
+            "set of figures": self.accounts
+            and digest_of([self.accounts.count, *self.accounts.groups.items()]),
         }

@@ -8,11 +8,15 @@ need no such check: their intervals are exact whatever was seen.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gbdmp.analyses.simulation.approximation.outages import Kind
+from gbdmp.analyses.simulation.ledger_totals import SampledBalances
 from gbdmp.analyses.simulation.totals import Totals
+from gbdmp.kernel.ledger.layout import SQUARES
 from gbdmp.kernel.walks import tally as rows
+from gbdmp.model.lowering.accounts import Accounts, OfPeriod
+from gbdmp.results.estimates import Estimate
 
 # Outages that are due in more histories than this show in the spread.
 _SELDOM = 20
@@ -35,13 +39,28 @@ class Doubt:
 
 def doubts(kinds: Sequence[Kind], totals: Totals, risk: float) -> Iterator[Doubt]:
     for measure, (field, row) in _MEANS.items():
-        estimate = totals.estimate(measure, risk)
-        if estimate.value and estimate.high is not None:
-            doubt = max(
-                _candidates(measure, field, kinds, totals.runs, totals.sum(row)), key=_missing, default=None
-            )
-            if doubt and doubt.missing > estimate.high - estimate.value:
-                yield doubt
+        candidates = _candidates(measure, field, kinds, totals.runs, totals.sum(row))
+        yield from _worst(candidates, totals.estimate(measure, risk))
+
+
+def doubts_on_production(
+    kinds: Sequence[Kind], accounts: Accounts, balances: SampledBalances
+) -> Iterator[Doubt]:
+    """The outages are those of the top, each of which loses the whole demand: here, its peak."""
+    assert accounts.core.demand
+    account, whole = accounts.of_period(0, OfPeriod.LOST), accounts.core.demand.peak * accounts.horizon
+    candidates = _candidates(
+        "lost_production", "share", kinds, balances.runs, balances.totals.sum(account, SQUARES)
+    )
+    for doubt in _worst(candidates, balances.time(account, 1.0)):
+        yield replace(doubt, missing=doubt.missing * whole)
+
+
+def _worst(candidates: Iterator[Doubt], estimate: Estimate) -> Iterator[Doubt]:
+    if estimate.value and estimate.high is not None:
+        doubt = max(candidates, key=_missing, default=None)
+        if doubt and doubt.missing > estimate.high - estimate.value:
+            yield doubt
 
 
 def _candidates(

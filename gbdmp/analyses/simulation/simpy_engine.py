@@ -13,7 +13,7 @@ from gbdmp.analyses.simulation.executors import BatchRunner
 from gbdmp.analyses.simulation.simpy_system import SimPySystem
 from gbdmp.analyses.simulation.totals import Totals
 from gbdmp.kernel.ledger.accounts import add_amounts
-from gbdmp.kernel.ledger.layout import LedgerPlan
+from gbdmp.kernel.ledger.plan import LedgerPlan
 from gbdmp.kernel.tables.builder import build_tables
 from gbdmp.kernel.tables.layout import NONE, Array
 from gbdmp.kernel.walks.observer import add_history
@@ -71,7 +71,7 @@ class SimPyEngine:
 
         add_history(new_tally([0.0], 1.0, 1), 0, 0, np.zeros(0), np.zeros(0, np.int64))  # compiles
         accounts, horizon = self.mission.accounts(self.model), self.mission.horizon
-        plan = accounts and LedgerPlan(accounts, build_tables(self.model, accounts.target), horizon)
+        plan = accounts and LedgerPlan(accounts, build_tables(self.model, accounts.target, with_output=True))
         if plan:
             add_amounts(plan.new_ledger(), np.zeros(0))  # compiles
 
@@ -79,7 +79,7 @@ class SimPyEngine:
             tally = new_tally(self.mission.times, horizon, len(causes))
             sums = plan.new_ledger() if plan else None
             for number in runs:
-                ledger = Ledger(accounts, horizon) if accounts else None
+                ledger = Ledger(accounts) if accounts else None
                 watch = self._watch(number, stop, ledger)
                 if stop[0]:
                     return None

@@ -12,6 +12,7 @@ from gbdmp.analyses.simulation.totals import Summable
 from gbdmp.common.arguments import whole_number
 from gbdmp.common.errors import ModelError
 from gbdmp.model.expressions.arguments import checked_share, checked_time_limit
+from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import LONG_RUN, checked_measure, judged_by
 
 DEFAULT_PRECISION = 0.01
@@ -30,13 +31,14 @@ _PATIENCE = 5
 class Limits:
     """The first limit reached wins. With none, the default precision and a budget of work apply.
 
-    `measure` is the one that the precision is judged by.
+    `measure` is the one that the precision is judged by. Unless it `is_chosen`, so are production and cost.
     """
 
     runs: int | None = None
     precision: float | None = None
     max_seconds: float | None = None
     measure: str = "mean_unavailability"
+    is_chosen: bool = False
 
     @classmethod
     def checked(
@@ -55,6 +57,7 @@ class Limits:
             None if precision is None else checked_share("the precision", precision),
             None if max_seconds is None else checked_time_limit(max_seconds),
             judged_by(checked_measure(measure)),
+            measure is not None,
         )
 
     @property
@@ -66,12 +69,13 @@ class Limits:
 class StoppingRule:
     """Decides at fixed counts of histories, so that the clock and the workers have no say.
 
-    `effort` gives the work done, as a share of the default budget. `impossible` says whether the
-    measure is proven to be zero, and `in_doubt` whether the totals may lack a rare and large outage.
+    `judged` gives the estimate that the precision applies to, and `effort` the work done, as a share of the
+    default budget. `impossible` says whether the measure is proven to be zero, and `in_doubt` whether the
+    totals may lack a rare and large outage.
     """
 
     limits: Limits
-    risk: float
+    judged: Callable[[Any], Estimate]
     effort: Callable[[Any], float]
     impossible: Callable[[], bool]
     in_doubt: Callable[[Any], bool]
@@ -94,7 +98,7 @@ class StoppingRule:
         limits = self.limits
         if limits.measure == "mttf" and totals.mttf_is_given_up:
             return "runs" if totals.runs == limits.runs else MTTF_LIMIT
-        current = totals.estimate(limits.measure, self.risk)
+        current = self.judged(totals)
         if self._precision is not None and totals.runs >= _FEWEST_RUNS:
             if current.precision > self._precision:
                 self._share_of_precision = (self._precision / current.precision) ** 2

@@ -23,15 +23,12 @@ QUANTILES = (50, 90, 99)
 
 
 class Summable(Protocol):
-    """What batches and stopping rules need of any engine's totals. `risk` is 1 - confidence."""
+    """What batches and stopping rules need of any engine's totals."""
 
     @property
     def runs(self) -> int: ...
 
     def __add__(self, later: Self) -> Self: ...
-
-    def estimate(self, measure: str, risk: float) -> Estimate:
-        """For a curve, its last point."""
 
 
 @dataclass(frozen=True)
@@ -106,6 +103,7 @@ class Totals:
         return float(exact_value(self.sums[row]))
 
     def estimate(self, measure: str, risk: float) -> Estimate:
+        """For a curve, its last point. `risk` is 1 - confidence."""
         if measure == "mttf":  # what a precision is judged by, even where it is only a lower bound
             assert self.first_failures
             return self.first_failures.mean_time_followed(risk)

@@ -10,6 +10,7 @@ from typing import Any
 
 from gbdmp.analyses.simulation.paired import PairedTotals, run_paired
 from gbdmp.analyses.simulation.result import simulation_of
+from gbdmp.analyses.simulation.sampler import Sampler
 from gbdmp.analyses.simulation.stopping import MTTF_LIMIT
 from gbdmp.analyses.studies.designs import Study
 from gbdmp.common.arguments import list_of
@@ -22,7 +23,7 @@ from gbdmp.model.units import hours_in
 from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.results.base import Interrupted
 from gbdmp.results.estimates import Estimate
-from gbdmp.results.measures import MEASURES, Measures, Solution
+from gbdmp.results.measures import ECONOMY, MEASURES, Measures, Solution
 from gbdmp.results.studies import Comparison, Difference
 
 # Exact solutions that are closer than this may differ by rounding alone.
@@ -96,14 +97,38 @@ def evaluate_together(
             return _negated(difference(number, "mean_unavailability"))
         place = simulated.index(number) if {0, number} <= set(simulated) else None
         if paired and place is not None and paired.is_paired(place, measure):
+            if measure in ECONOMY:
+                return _paired_in_economy(paired, samplers, place, measure)
             return _judged(paired.difference(place, measure, study.sampling.risk), 0.0)
         return _unpaired(results[number], results[0], measure)
 
-    measures = dict.fromkeys((*MEASURES, "mean_availability", study.measure))
+    shared = (measure for measure in ECONOMY if all(getattr(result, measure) for result in results))
+    measures = dict.fromkeys((*MEASURES, "mean_availability", *shared, study.measure))
     return results, [
         None,
         *(FrozenDict((m, difference(n, m)) for m in measures) for n in range(1, len(results))),
     ]
+
+
+def _paired_in_economy(
+    paired: PairedTotals, samplers: Sequence[Sampler], place: int, measure: str
+) -> Difference:
+    """A history that was not seen could differ by a whole mission's loss, or by all that a mission costs."""
+    sizes, fixed = [], []
+    for number in (0, place):
+        sampler, economy = samplers[number], samplers[number].economy
+        assert economy
+        fixed.append(sum(economy.fixed_costs().values()) if measure == "cost" else 0.0)
+        if measure == "cost":
+            sizes.append((sampler.estimate(paired.designs[number], measure).high or 0.0) - fixed[-1])
+        else:
+            sizes.append(abs(economy.outcomes(1.0, 1.0, 0.0)[measure]))
+    found, offset = (
+        paired.difference(place, measure, samplers[0].sampling.risk, max(sizes)),
+        fixed[1] - fixed[0],
+    )
+    low, high = (None if limit is None else limit + offset for limit in (found.low, found.high))
+    return _judged(Estimate(found.value + offset, low, high), 0.0)
 
 
 def _negated(difference: Difference) -> Difference:

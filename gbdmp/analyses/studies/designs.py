@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from gbdmp.analyses.economy import economy_measures, require_measure
 from gbdmp.analyses.markov.solve import EXACT_STATES, solve
 from gbdmp.analyses.simulation.result import simulation_of
 from gbdmp.analyses.simulation.sampler import PLAIN, RARE, Sampler, Sampling
@@ -66,8 +67,9 @@ class Study:
             raise ModelError("--max-states has no use with --method simulate")
         states = None if max_states is None else checked_max_states(max_states)
         # In a study the measure is also the one shown, so it needs no precision.
+        limits = replace(Limits.checked(runs, precision, max_seconds, None), is_chosen=measure is not None)
         measure = checked_measure(measure)
-        limits = replace(Limits.checked(runs, precision, max_seconds, None), measure=judged_by(measure))
+        limits = replace(limits, measure=judged_by(measure))
         if measure in LONG_RUN and measure != "mttf":
             if method in ("simulate", "rare") or runs is not None:
                 raise ModelError(f"a simulation does not give {measure}; use --method solve, without --runs")
@@ -79,6 +81,7 @@ class Study:
         return cls(target, horizon, points, method, limits, sampling, states, measure)
 
     def mission(self, model: Model) -> Mission:
+        require_measure(model, self.measure)
         needed = self.measure not in LONG_RUN
         return define_mission(model, self.target, self.horizon, self.times, needs_horizon=needed)
 
@@ -114,5 +117,6 @@ class Study:
             raise
         except ModelError:  # its size or its stiffness
             return None
-        is_given = solution.estimate(self.measure) is not UNKNOWN
+        wanted = self.measure, *(() if self.limits.is_chosen else economy_measures(model))
+        is_given = all(solution.estimate(measure) is not UNKNOWN for measure in wanted)
         return solution if solution.precision_met and is_given else None

@@ -62,7 +62,7 @@ def disagreements_on_details(totals: Totals, solution: Solution, accounts: Accou
     if not solved or not totals.ledger:
         return ()
     risk, horizon = _RISK_OF_DETAILS / len(solved), solution.horizon
-    simulated = details_of(accounts, SampledBalances(totals.ledger, totals.runs, risk), horizon)
+    simulated = details_of(accounts, SampledBalances(totals.ledger, totals.runs, risk))
     # As for the means, rare histories may all have been missed. One of them holds this much at most.
     unseen, events = -math.log(risk) / totals.runs, _most_events(accounts.core, horizon)
     jobs = max((len(queue.jobs) for queue in accounts.core.queues.values()), default=0)

@@ -9,17 +9,35 @@ import numpy as np
 from gbdmp.kernel.compiling.jit import entry, inline
 from gbdmp.kernel.containers.exact_sum import add_in_few_digits
 from gbdmp.kernel.containers.queues import append, take_last
-from gbdmp.kernel.ledger.layout import PER_COMPONENT, PRODUCTS, SQUARES, SUMS_PER_ACCOUNT, TOTAL, Ledger
-from gbdmp.kernel.tables.layout import INDEX, NONE, Array
+from gbdmp.kernel.ledger.layout import (
+    BITS_OF_ONE,
+    BITS_OF_TWO,
+    COST,
+    LOST,
+    OCTAVES,
+    PER_COMPONENT,
+    PRODUCTS,
+    SHORT,
+    SQUARES,
+    SUMS_PER_ACCOUNT,
+    TOTAL,
+    Ledger,
+)
+from gbdmp.kernel.tables.layout import INDEX, NONE, Array, Record
 
 
 @inline
 def credit(ledger: Ledger, account: Any, amount: float) -> None:
-    """The amount must not be negative."""
     row = ledger.accounts[INDEX(account)]
-    if not row.amount and amount:
+    if not row.is_touched and amount:
+        row.is_touched = True
         append(ledger.touched, INDEX(account))
     row.amount += amount
+
+
+@inline
+def empty(row: Record) -> None:
+    row.amount, row.is_touched = 0.0, False
 
 
 @inline
@@ -28,18 +46,38 @@ def first_account_of(ledger: Ledger, component: Any) -> Any:
 
 
 @inline
+def _count_in_its_bin(ledger: Ledger, row: Record) -> None:
+    bits = np.float64(min(row.amount, 1.0)).view(np.int64)
+    place = max(0, (bits - BITS_OF_ONE + (OCTAVES << 52)) >> (52 - row.bin_bits))
+    own = ledger.bins[INDEX(row.first_bin + place)]
+    own.count += 1
+    own.least, own.most = max(own.least, BITS_OF_TWO - bits), max(own.most, bits)
+
+
+@inline
 def sum_up(ledger: Ledger) -> None:
     """Adds the amounts of a history to the sums, and empties the accounts."""
+    heading = ledger.heading[0]
+    if len(ledger.outcomes) and heading.has_periods:
+        outcome, first = ledger.outcomes[heading.histories], heading.first_of_periods
+        outcome.lost, outcome.short = (
+            ledger.accounts[first + LOST].amount,
+            ledger.accounts[first + SHORT].amount,
+        )
+        outcome.cost = ledger.accounts[first + COST].amount
+    heading.histories += 1
     for place in range(ledger.touched[0]):
         account = ledger.touched[INDEX(place + 1)]
         row, first = ledger.accounts[account], SUMS_PER_ACCOUNT * np.int64(account)
-        row.histories += 1
+        row.histories += row.amount != 0
         add_in_few_digits(ledger.sums, first + TOTAL, row.amount)
         add_in_few_digits(ledger.sums, first + SQUARES, row.amount * row.amount)
         if row.whole != NONE:
             add_in_few_digits(ledger.sums, first + PRODUCTS, row.amount * ledger.accounts[row.whole].amount)
+        if row.first_bin != NONE:
+            _count_in_its_bin(ledger, row)
     while ledger.touched[0]:
-        ledger.accounts[take_last(ledger.touched)].amount = 0.0
+        empty(ledger.accounts[take_last(ledger.touched)])
 
 
 @entry

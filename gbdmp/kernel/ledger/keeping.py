@@ -1,7 +1,7 @@
 """How a walk keeps a ledger.
 
-It tells of each component that has changed, calls `pass_time` once it knows when the next event is due
-and before that fires, and calls `close_history` at the end.
+It calls `open_history`, tells of each event and then of each component that has changed, calls `pass_time`
+once it knows when the next event is due and before that fires, and calls `close_history` at the end.
 """
 
 from __future__ import annotations
@@ -12,35 +12,28 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gbdmp.kernel.compiling.jit import inline, inner
-from gbdmp.kernel.containers.queues import append, take_last
-from gbdmp.kernel.ledger.accounts import credit, first_account_of, sum_up
-from gbdmp.kernel.ledger.blame import share_downtime
-from gbdmp.kernel.ledger.layout import (
-    DOWNTIME,
-    FAILURES,
-    PLANNED,
-    PLANNED_TIME,
-    WAITING,
-    WAITING_TIME,
-    Ledger,
-)
+from gbdmp.kernel.ledger.accounts import sum_up
+from gbdmp.kernel.ledger.blame import blame
+from gbdmp.kernel.ledger.layout import Ledger
+from gbdmp.kernel.ledger.outages import end_outages, end_step, note_outage, sum_groups
+from gbdmp.kernel.ledger.periods import close_period, open_first_period, pass_periods
+from gbdmp.kernel.ledger.works import note_works, row_of
 from gbdmp.kernel.tables.layout import INDEX, STATE, Array, Tables, Work
 
 
 @inline
-def _set_pending(ledger: Ledger, component: Any) -> None:
-    if not ledger.components[component].is_pending:
-        ledger.components[component].is_pending = True
-        append(ledger.pending, component)
+def open_history(ledger: Ledger) -> None:
+    ledger.heading[0].now = 0.0
+    if ledger.heading[0].has_periods:
+        open_first_period(ledger)
 
 
 @inline
 def note_state(ledger: Ledger, tables: Tables, component: Any, state: Any) -> None:
+    if component < len(ledger.payers):
+        note_works(ledger, component, row_of(ledger, tables, component, state))
     if component < len(ledger.components):
-        own = ledger.components[component]
-        own.latest = ledger.outages[INDEX(tables.elements[component].first_state + state)]
-        if own.latest != own.outage:
-            _set_pending(ledger, component)
+        note_outage(ledger, component, row_of(ledger, tables, component, state).outage)
 
 
 @inline
@@ -52,7 +45,7 @@ def note_changes(ledger: Ledger, tables: Tables, work: Work) -> None:
 
 @inner
 def note_all(ledger: Ledger, tables: Tables, work: Work) -> None:
-    for component in range(len(ledger.components)):
+    for component in range(max(len(ledger.components), len(ledger.payers))):
         note_state(ledger, tables, INDEX(component), work.now[component].state)
     for word in range(len(work.key)):
         ledger.key[word] = work.key[word]
@@ -60,67 +53,45 @@ def note_all(ledger: Ledger, tables: Tables, work: Work) -> None:
 
 @inline
 def note_key(ledger: Ledger, tables: Tables, key: Array) -> None:
-    """For a walk that knows a state only by its key."""
+    """The outages alone, for a walk that knows a state only by its key."""
     for word in range(len(key)):
         differences, ledger.key[word] = key[word] ^ ledger.key[word], key[word]
         while differences:
             field = tables.variables[tables.owners[word, trailing_zeros(differences)]]
             differences &= ~(field.mask << np.uint64(field.shift))
-            if field.holds == STATE:
+            if field.holds == STATE and field.element < len(ledger.components):
                 state = np.int32(key[word] >> np.uint64(field.shift) & field.mask)
-                note_state(ledger, tables, field.element, state)
+                note_outage(ledger, field.element, row_of(ledger, tables, field.element, state).outage)
 
 
 @inline
-def _change_outage(ledger: Ledger, component: Any, outage: Any) -> None:
-    heading, own, first = ledger.heading[0], ledger.components[component], first_account_of(ledger, component)
-    if own.outage:
-        share = (heading.now - own.since) / heading.horizon
-        credit(ledger, first + DOWNTIME, share)
-        if own.outage & (PLANNED | WAITING):
-            credit(ledger, first + (PLANNED_TIME if own.outage & PLANNED else WAITING_TIME), share)
-        if not outage:
-            last = take_last(ledger.down)
-            ledger.down[own.place], ledger.components[last].place = last, own.place
-    else:
-        credit(ledger, first + FAILURES, 1.0 if heading.now else 0.0)
-        append(ledger.down, component)
-        own.place = ledger.down[0]
-    own.outage, own.since = outage, heading.now
+def capacity_of_top(ledger: Ledger, work: Work) -> Any:
+    return work.gauges[ledger.heading[0].top].capacity if len(ledger.floors) else 0.0
 
 
 @inline
-def end_step(ledger: Ledger) -> None:
-    while ledger.pending[0]:
-        component = take_last(ledger.pending)
-        own = ledger.components[component]
-        own.is_pending = False
-        if own.latest != own.outage:
-            _change_outage(ledger, component, own.latest)
+def advance(ledger: Ledger, until: float, down: Any, capacity: float) -> tuple[float, float]:
+    """All of `pass_time` but the blame. Gives the downtime and the loss for which that is due."""
+    heading = ledger.heading[0]
+    until, since, lost = min(until, heading.horizon), heading.now, 0.0
+    end_step(ledger)
+    if heading.has_periods:
+        lost = pass_periods(ledger, until, down, capacity)
+    heading.now = until
+    return (until - since if down else 0.0, lost) if heading.has_details else (0.0, 0.0)
 
 
 @inline
 def pass_time(ledger: Ledger, tables: Tables, work: Work, until: float, down: Any) -> None:
-    """`work` need be in the present state only while the system is down."""
-    end_step(ledger)
-    heading = ledger.heading[0]
-    until = min(until, heading.horizon)
-    if down and until > heading.now:
-        share_downtime(ledger, tables, work, (until - heading.now) / heading.horizon)
-    heading.now = until
-
-
-@inline
-def end_outages(ledger: Ledger) -> None:
-    """Those that go on will begin again, at no cost in failures if the time is set back to 0."""
-    while ledger.down[0]:
-        component = ledger.down[ledger.down[0]]
-        _change_outage(ledger, component, np.int8(0))
-        _set_pending(ledger, component)
+    downtime, lost = advance(ledger, until, down, capacity_of_top(ledger, work))
+    blame(ledger, tables, work, downtime, lost)
 
 
 @inner
 def close_history(ledger: Ledger) -> None:
     end_outages(ledger)
+    if len(ledger.memberships):
+        sum_groups(ledger)
+    if ledger.heading[0].has_periods:
+        close_period(ledger)
     sum_up(ledger)
-    ledger.heading[0].now = 0.0

@@ -11,8 +11,10 @@ import numpy as np
 
 from gbdmp.kernel.compiling.jit import entry, inline, inner
 from gbdmp.kernel.containers.queues import take_last
-from gbdmp.kernel.ledger.keeping import end_outages, end_step, note_all, pass_time
+from gbdmp.kernel.ledger.accounts import empty
+from gbdmp.kernel.ledger.keeping import note_all, pass_time
 from gbdmp.kernel.ledger.layout import Ledger
+from gbdmp.kernel.ledger.outages import end_outages, end_step, sum_groups
 from gbdmp.kernel.ledger.queues import close_queues, open_queues
 from gbdmp.kernel.plant.keys import load_state
 from gbdmp.kernel.plant.layout import Plant
@@ -25,11 +27,13 @@ from gbdmp.kernel.tables.layout import NONE, Array, Tables, Work
 
 @inner
 def _empty_into(ledger: Ledger, totals: Array, weights: Array, factor: float) -> None:
+    if len(ledger.memberships):
+        sum_groups(ledger)
     while ledger.touched[0]:
         account = take_last(ledger.touched)
         for column in range(len(weights)):
             totals[account, column] += ledger.accounts[account].amount * factor * weights[column]
-        ledger.accounts[account].amount = 0.0
+        empty(ledger.accounts[account])
 
 
 @inner
@@ -38,8 +42,6 @@ def _take_in(ledger: Ledger, tables: Tables, work: Work, plant: Plant) -> None:
     note_all(ledger, tables, work)
     end_step(ledger)
     open_queues(ledger, plant)
-    for number in range(len(ledger.queues)):
-        ledger.queues[number].since = ledger.heading[0].now
     close_queues(ledger, plant)
 
 

@@ -17,8 +17,17 @@ import numpy as np
 from gbdmp.kernel.compiling.jit import entry, inline, inner
 from gbdmp.kernel.compiling.references import by_reference
 from gbdmp.kernel.containers.store import Store, clear, find_or_add, new_store
-from gbdmp.kernel.ledger.keeping import close_history, note_all, note_key, pass_time
-from gbdmp.kernel.ledger.layout import Ledger
+from gbdmp.kernel.ledger.blame import blame
+from gbdmp.kernel.ledger.keeping import (
+    advance,
+    capacity_of_top,
+    close_history,
+    note_all,
+    note_key,
+    open_history,
+)
+from gbdmp.kernel.ledger.layout import REPAIRS, Ledger
+from gbdmp.kernel.ledger.works import forget_works, note_event, price_of_new_repairs
 from gbdmp.kernel.sampling.streams import exponential, open_stream, uniform
 from gbdmp.kernel.stepping.fail_safe import outcome_is_certain
 from gbdmp.kernel.stepping.firing import fire, is_vetoed, start
@@ -41,12 +50,15 @@ START = 0  # the slot of the edge into the first state; its `subject` counts the
 @by_reference
 class Cache(NamedTuple):
     slots: Array
+    # Only with a ledger. For a header: the top's capacity. For an edge to one: the price of the repairs that
+    # begin on the way. The last is that of the latest miss.
+    marks: Array
     nodes: Array  # the header slot of each state in the store
     events: Array  # of the whole model, fastest first, so that a search of a node's slots ends early
     store: Store
 
 
-def new_cache(tables: Tables, budget: int) -> Cache:
+def new_cache(tables: Tables, budget: int, with_ledger: bool = False) -> Cache:
     """A cache of about `budget` bytes, but with room for one state at least."""
     events = []
     firsts = sorted({*tables.elements["first_state"][: tables.components].tolist(), len(tables.states)})
@@ -57,10 +69,11 @@ def new_cache(tables: Tables, budget: int) -> Cache:
             events += [(rate, component, source, target) for rate, _, target in exits]
     events.sort(key=lambda event: -event[0])
     words = len(tables.owners)
-    states = max(1, budget // (SLOT.itemsize * (tables.components + 2) + 8 * words + 20))
+    states = max(1, budget // ((SLOT.itemsize + 8 * with_ledger) * (tables.components + 2) + 8 * words + 20))
     slots = np.zeros(states * (tables.components + 2) + len(events) + 2, SLOT)
     slots["subject"][START] = 1
-    return Cache(slots, np.zeros(states, np.int32), np.array(events, EVENT), new_store(states, words))
+    marks = np.zeros((len(slots) + 1) * with_ledger)
+    return Cache(slots, marks, np.zeros(states, np.int32), np.array(events, EVENT), new_store(states, words))
 
 
 @inline
@@ -114,26 +127,43 @@ def _link(tables: Tables, work: Work, cache: Cache, slot: int, node: int) -> Non
                 slots[START].subject += 1
         slot = np.int64(draw.branch - draw.first) - slots[slot].next
     slots[slot].next = node
+    if len(cache.marks):
+        cache.marks[slot] = cache.marks[len(slots)]
 
 
 @inner
 def _miss(
-    tables: Tables, work: Work, cache: Cache, journal: Journal, node: int, slot: Any, time: float
+    tables: Tables,
+    work: Work,
+    cache: Cache,
+    journal: Journal,
+    ledger: Ledger | None,
+    node: int,
+    slot: Any,
+    time: float,
 ) -> int:
     """Cross an edge by settling. Returns the next node, or minus the status that prevented it."""
     component = state = NONE
     if slot == START:
+        if ledger is not None:
+            forget_works(ledger)
         status = start(tables, work)
     else:
         event = cache.events[cache.slots[slot].subject]
         component, state = event.component, event.target
         move_to(tables, work, cache.store.keys[cache.slots[node].subject])
+        if ledger is not None:
+            price_of_new_repairs(ledger, tables, work)
+            note_event(ledger, tables, event.component, event.target)
         status = fire(tables, work, event.component, event.target)
     if len(journal.lines):
         write_step(journal, tables, work, time, component, state)
     if status != DONE:
         return -status
-    draws = work.registers[0].draws
+    draws, capacity = work.registers[0].draws, 0.0
+    if ledger is not None:
+        cache.marks[len(cache.slots)] = price_of_new_repairs(ledger, tables, work)
+        capacity = capacity_of_top(ledger, work)
     room = len(cache.slots) - cache.slots[START].subject - len(cache.events) - 1
     for number in range(min(draws, len(work.draws))):
         room -= np.int64(work.draws[number].end - work.draws[number].first)
@@ -141,6 +171,8 @@ def _miss(
     if full:
         _empty(cache)
     reached = _stable_node(tables, work, cache)
+    if ledger is not None:
+        cache.marks[reached] = capacity
     # A recording has to settle every event, so it leaves the edges unknown.
     if not full and not len(journal.lines) and draws <= len(work.draws):
         _link(tables, work, cache, slot, reached)
@@ -153,6 +185,19 @@ def _choose(slots: Array, first: Any, u: float) -> Any:
     while u >= slots[slot].bound:
         slot = INDEX(slot + 1)
     return slot
+
+
+@inline
+def _pass_time(
+    ledger: Ledger, tables: Tables, work: Work, cache: Cache, node: Any, until: float, down: Any
+) -> None:
+    state = INDEX(cache.slots[node].subject)
+    if ledger.heading[0].has_details:
+        note_key(ledger, tables, cache.store.keys[state])
+    downtime, lost = advance(ledger, until, down, cache.marks[node])
+    if downtime or lost:
+        move_to(tables, work, cache.store.keys[state])
+        blame(ledger, tables, work, downtime, lost)
 
 
 @entry
@@ -177,15 +222,19 @@ def walk_cached(
         open_stream(stream, seed, run)
         node, slot, time, events, down = 0, INDEX(START), 0.0, 0, False
         begin_path(path)
+        if ledger is not None:
+            open_history(ledger)
         while True:
-            subject, reached = slots[slot].subject, slots[slot].next
+            subject, reached, last = slots[slot].subject, slots[slot].next, slot
             if reached <= UNKNOWN:
                 before = stream.s0, stream.s1
                 while reached < UNKNOWN:
-                    reached = slots[_choose(slots, -reached, uniform(stream))].next
+                    last = _choose(slots, -reached, uniform(stream))
+                    reached = slots[last].next
                 if reached == UNKNOWN:
                     stream.s0, stream.s1 = before
-                    reached = _miss(tables, work, cache, journal, node, np.int64(slot), time)
+                    reached = _miss(tables, work, cache, journal, ledger, node, np.int64(slot), time)
+                    last = INDEX(len(slots))
                     if reached < 0:
                         return int(-reached)
             node = reached
@@ -200,10 +249,8 @@ def walk_cached(
                 break
             time += exponential(stream) * header.bound
             if ledger is not None:
-                note_key(ledger, tables, cache.store.keys[INDEX(header.subject)])
-                if down:
-                    move_to(tables, work, cache.store.keys[INDEX(header.subject)])
-                pass_time(ledger, tables, work, time, down)
+                ledger.spent[REPAIRS] += cache.marks[last] * ledger.heading[0].worth
+                _pass_time(ledger, tables, work, cache, INDEX(node), time, down)
             if time > horizon:
                 break
             slot = _choose(slots, node + 1, uniform(stream))

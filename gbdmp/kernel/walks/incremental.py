@@ -9,8 +9,9 @@ import numpy as np
 
 from gbdmp.kernel.compiling.jit import entry, inline
 from gbdmp.kernel.containers.rate_tree import pick, set_rate
-from gbdmp.kernel.ledger.keeping import close_history, note_all, note_changes, pass_time
+from gbdmp.kernel.ledger.keeping import close_history, note_all, note_changes, open_history, pass_time
 from gbdmp.kernel.ledger.layout import Ledger
+from gbdmp.kernel.ledger.works import note_event, pay_for_the_start
 from gbdmp.kernel.sampling.streams import exponential, open_stream, uniform
 from gbdmp.kernel.stepping.fail_safe import outcome_is_certain
 from gbdmp.kernel.stepping.firing import fire, is_vetoed, start
@@ -77,6 +78,10 @@ def walk_incrementally(
         component, state, time, events = NONE, NONE, 0.0, 0
         begin_path(path)
         status = start(tables, work)
+        if ledger is not None:
+            open_history(ledger)
+            note_changes(ledger, tables, work)
+            pay_for_the_start(ledger, tables, work)
         while True:
             if len(journal.lines):
                 write_step(journal, tables, work, time, component, np.int64(state))
@@ -95,6 +100,8 @@ def walk_incrementally(
                 pass_time(ledger, tables, work, time, path.down)
             if time > horizon or outcome_is_certain(tables, work, False):
                 break
+            if ledger is not None:
+                note_event(ledger, tables, INDEX(component), state)
             status = fire(tables, work, INDEX(component), np.int32(state))
             events += 1
         end_path(tally, path, math.inf)

@@ -9,9 +9,10 @@ import numpy as np
 
 from gbdmp.kernel.compiling.jit import inline, stepping_entry
 from gbdmp.kernel.containers.due_tree import first_due
-from gbdmp.kernel.ledger.keeping import close_history, note_state, pass_time
+from gbdmp.kernel.ledger.keeping import close_history, note_state, open_history, pass_time
 from gbdmp.kernel.ledger.layout import Ledger
 from gbdmp.kernel.ledger.queues import close_queues, note_queues_of, open_queues
+from gbdmp.kernel.ledger.works import forget_works, note_event
 from gbdmp.kernel.plant.clocks import end_timer, next_timer, pause, reset_clocks, retime
 from gbdmp.kernel.plant.events import (
     forget_changes,
@@ -74,7 +75,9 @@ def walk_plant(
         begin_path(path)
         status, down = _start(tables, work, plant), False
         if ledger is not None:
+            open_history(ledger)
             open_queues(ledger, plant)
+            forget_works(ledger)
         while True:
             if len(journal.lines):
                 write_step(journal, tables, work, time, component, state)
@@ -120,6 +123,8 @@ def walk_plant(
                 allot(tables, work, plant, plant.queues[INDEX(owner.allots)])
             else:
                 end_timer(plant, owner, timer, time)
+                if ledger is not None:
+                    note_event(ledger, tables, INDEX(component), timer.state)
                 take_transition(tables, work, plant, INDEX(component), timer.state)
             status = settle_plant(tables, work, plant)
             if at_once > plant.most_at_once:

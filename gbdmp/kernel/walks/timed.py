@@ -9,8 +9,9 @@ import numpy as np
 
 from gbdmp.kernel.compiling.jit import entry, inline
 from gbdmp.kernel.containers.rate_tree import set_rate
-from gbdmp.kernel.ledger.keeping import close_history, note_all, note_changes, pass_time
+from gbdmp.kernel.ledger.keeping import close_history, note_all, note_changes, open_history, pass_time
 from gbdmp.kernel.ledger.layout import Ledger
+from gbdmp.kernel.ledger.works import note_event, pay_for_the_start
 from gbdmp.kernel.sampling.streams import exponential, open_stream
 from gbdmp.kernel.stepping.clocks import Clocks, discard, first_due_by, follow
 from gbdmp.kernel.stepping.fail_safe import outcome_is_certain
@@ -96,7 +97,9 @@ def walk_with_clocks(
         status = start(tables, work)
         start_clocks(tables, work, clocks)
         if ledger is not None:
+            open_history(ledger)
             note_all(ledger, tables, work)
+            pay_for_the_start(ledger, tables, work)
         while True:
             if len(journal.lines):
                 write_step(journal, tables, work, time, component, state)
@@ -115,6 +118,8 @@ def walk_with_clocks(
                 break
             at_once = at_once + 1 if time == before else 0
             discard(clocks, INDEX(component))
+            if ledger is not None:
+                note_event(ledger, tables, INDEX(component), state)
             status = fire(tables, work, INDEX(component), np.int32(state))
             if at_once > clocks.most_at_once:
                 status = ZERO_DELAYS

@@ -72,13 +72,16 @@ class Stepping:
 
 
 class Walker:
-    def __init__(self, stepping: Stepping) -> None:
+    """It keeps a ledger in all its walks, or in none."""
+
+    def __init__(self, stepping: Stepping, with_ledger: bool = False) -> None:
+        self._with_ledger = with_ledger
         tables = self._tables = stepping.tables
         self._work = new_work(tables, sampling=True)
         self._walk: Any
         self._memory: Any
         if stepping.way == "cached":
-            self._walk, self._memory = walk_cached, new_cache(tables, stepping.cache_bytes)
+            self._walk, self._memory = walk_cached, new_cache(tables, stepping.cache_bytes, with_ledger)
         elif stepping.way == "timed":
             self._walk, self._memory = walk_with_clocks, new_clocks(stepping.model, tables)
         elif stepping.way == "plant":
@@ -96,6 +99,7 @@ class Walker:
         ledger: Ledger | None = None,
     ) -> int:
         """Add these histories to the tally, unless `stop[0]` is set. Returns the kernel's status."""
+        assert self._with_ledger == (ledger is not None)
         books = tally, journal or new_journal(0), ledger
         span = runs.start, runs.stop
         return int(self._walk(self._tables, self._work, self._memory, *books, np.uint64(seed), *span, stop))
