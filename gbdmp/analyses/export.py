@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable
 
 from gbdmp.common.errors import ModelError, quoted, suggestion
@@ -48,4 +49,9 @@ def export(
         model.refuse_plant_keys(f"the {language} export", "--to yaml can")
         model = without_networks(model)
     # A writer honours the target and the horizon, or refuses them.
-    return {"yaml": yaml_of, "jani": jani_of, "altarica": altarica_of}[language](model, target, horizon)
+    if language == "yaml":
+        return yaml_of(model, target, horizon)
+    text = (jani_of if language == "jani" else altarica_of)(model, target, horizon)
+    for note in model.production_note(f"the {language} export"):
+        logging.getLogger("gbdmp").warning("%s --to yaml keeps them.", note)
+    return text

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from gbdmp.common.errors import suggestion
+from gbdmp.common.errors import ModelError, suggestion
 from gbdmp.common.tokens import QUOTED_NAME, Tokens, unquoted
 from gbdmp.model.conditions import (
     COMPARISONS,
@@ -21,6 +21,7 @@ from gbdmp.model.conditions import (
     Required,
 )
 from gbdmp.model.expressions.arguments import checked_flow
+from gbdmp.model.units import PLAIN, Quantity
 
 _NAME = re.compile(rf"""{QUOTED_NAME}|[^\s()\[\],=!<>"'“‘]+""")
 _TOKEN = re.compile(rf"{_NAME.pattern}|[=!<>]=|\S")
@@ -29,7 +30,7 @@ _QUOTING_HINT = "; a name with spaces or punctuation goes in quotes"
 
 
 # Gives the value of what a capacity is compared with.
-Amounts = Callable[[str], float]
+Amounts = Callable[[str], Quantity]
 
 
 def parse_condition(text: str, amounts: Amounts = checked_flow) -> Condition:
@@ -75,7 +76,9 @@ def _term(tokens: Tokens, amounts: Amounts) -> Condition:
     if tokens.accept("mode"):
         return _mode_test(_subject(tokens), tokens)
     if tokens.accept("capacity"):
-        return Capacity(_subject(tokens), _comparison(tokens), amounts(_expression(tokens)))
+        name, comparison = _subject(tokens), _comparison(tokens)
+        amount, dimension = amounts(_expression(tokens))
+        return Capacity(name, comparison, amount, is_share=dimension == PLAIN)
     raise tokens.unexpected("a test such as failed(name)", suggestion(tokens.peek(), _OPENINGS))
 
 
@@ -120,6 +123,8 @@ def _expression(tokens: Tokens) -> str:
     """Up to the end of the test."""
     words, depth = list[str](), 0
     while (word := tokens.peek()) and (depth or word.lower() not in (")", "and", "or")):
+        if word == "(" and words[-1:] == ["capacity"]:
+            raise ModelError("a capacity is compared with a number, and not with another capacity")
         depth += (word == "(") - (word == ")")
         words.append(tokens.take())
     if not words:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 COMPARISONS: Mapping[str, Callable[[int, int], bool]] = {
     "==": operator.eq,
@@ -77,6 +77,7 @@ class Capacity:
     name: str
     comparison: str
     amount: float
+    is_share: bool = field(default=False, compare=False, repr=False, kw_only=True)  # as it was written
 
     def __str__(self) -> str:
         return f"capacity({spelled(self.name)}) {self.comparison} {repr(self.amount).removesuffix('.0')}"

@@ -87,6 +87,12 @@ def define_mission(
 
 def _refuse_endless_work(model: Model, horizon: float) -> None:
     """One history would take minutes or years, and a wrong unit is the likely cause."""
+    if (demand := model.demand) and demand.every and horizon > MOST_TIMES_DUE * demand.every:
+        raise ModelError(
+            f"the demand would change more than the limit of {MOST_TIMES_DUE:,} times within the horizon; "
+            "check its 'every'",
+            demand.where,
+        )
     for name, component in model.components.items() if model.plant_keys else ():
         for task in component.upkeep.planned if component.upkeep else ():
             first = task.calendar.first if task.calendar else task.at_age or 0.0

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -123,6 +123,11 @@ class Model(Located):
         guarded = self.components.values() if self.plant_keys else ()
         guards = (each for component in guarded for each in component.conditions)
         return *(each.trigger for each in self.dependencies.values()), *dict.fromkeys(guards)
+
+    def production_note(self, answer: str, but: Collection[str] = ()) -> tuple[str, ...]:
+        """For an `answer` that takes no account of production and cost. Empty if the model has neither."""
+        keys = dict.fromkeys(repr(each.key) for each in self.production_keys if each.key not in but)
+        return (f"These keys play no part in {answer}: {', '.join(keys)}.",) * bool(keys)
 
     def refuse_plant_keys(self, by: str, instead: str, which: Callable[[PlantKey], bool] = bool) -> None:
         if keys := list(filter(which, self.plant_keys)):

@@ -20,7 +20,7 @@ def never_holds(model: Model, condition: Condition) -> bool:
         if gate := model.gates.get(name):
             can_be_lost = (can_fail[c] or c in model.driver or c in model.rivals for c in gate.children)
             can_fail[name] = sum(can_be_lost) >= gate.threshold
-    return not _can_be(True, condition, can_fail)
+    return not can_be(True, condition, can_fail)
 
 
 def _can_fail(process: Process) -> bool:
@@ -32,16 +32,17 @@ def _can_fail(process: Process) -> bool:
     return not entered.isdisjoint(process.failed)
 
 
-def _can_be(wanted: bool, condition: Condition, can_fail: Mapping[str, bool]) -> bool:
+def can_be(wanted: bool, condition: Condition, can_fail: Mapping[str, bool]) -> bool:
+    """Any test but `failed` may go either way: a capacity, say, can fall while nothing fails."""
     match condition:
         case Constant(value):
             return value == wanted
         case Failed(name):
             return can_fail[name] or not wanted
         case Not(term):
-            return _can_be(not wanted, term, can_fail)
+            return can_be(not wanted, term, can_fail)
         case And(terms) | Or(terms):
             quantifier = all if isinstance(condition, And) == wanted else any
-            return quantifier(_can_be(wanted, term, can_fail) for term in terms)
+            return quantifier(can_be(wanted, term, can_fail) for term in terms)
         case _:
             return True

@@ -61,12 +61,14 @@ class _Joiner:
         self._lists: dict[str, list[Node]] = {}
         self._settings: dict[str, Node] = {}
         self._equipment: list[tuple[Node, Path]] = []
+        self._names_a_demand = False
 
     def add(self, root: Node, chain: list[Path], is_model: bool = False) -> None:
         """`chain` has the files that include one another, down to this one."""
         check_format(root, "a model")
         fields = root.fields("the model" if is_model else "an included file", MODEL_KEYS, self._problems)
         folder = chain[-1].parent if chain else Path()
+        self._names_a_demand |= "demand" in fields
         for item in _one_or_several(fields.pop("include", None)):
             with self._problems.caught():
                 self._include(item, folder, chain)
@@ -86,21 +88,25 @@ class _Joiner:
                     self._settle(key, node, is_model)
 
     def add_equipment(self) -> None:
-        from gbdmp.readers.equipment.section import read_equipment  # most models have no table
+        from gbdmp.readers.equipment.labels import warn_of_labels  # most models have no table
+        from gbdmp.readers.equipment.section import read_equipment
+        from gbdmp.readers.equipment.table import Setting
 
         unit = self._settings["time_unit"].text() if "time_unit" in self._settings else ""
         parameters = Node(self._mappings.get("parameters", {}), self._root.where)
         scope = (
             Scope({}, time_unit=unit).extended(parameters, {}, Problems()) if self._equipment else Scope({})
         )
+        setting = Setting(scope, self._names_a_demand)
         for node, folder in self._equipment:
 
             def find(item: Node, folder: Path = folder) -> Path:
                 return self._find(item, folder)
 
             with self._problems.caught():
-                for entry in read_equipment(node, find, scope, self._mentions, self._problems):
+                for entry in read_equipment(node, find, setting, self._mentions, self._problems):
                     self._define("components", entry)
+        warn_of_labels(setting.labels, self._problems)
 
     def document(self) -> Node:
         where = self._root.where
@@ -182,7 +188,8 @@ class _Joiner:
 
 def _file_of_values(demand: Node | None) -> Node | None:
     values = demand.keywords().get("values") if demand else None
-    return values if values and values.value and isinstance(values.value, str) else None
+    is_text = values and isinstance(values.value, str) and values.value.strip("0123456789.% ")
+    return values if is_text else None
 
 
 def _one_or_several(node: Node | None) -> list[Node]:

@@ -15,6 +15,7 @@ from gbdmp.common.errors import ModelError
 from gbdmp.model.expressions.parser import evaluate, names_in
 from gbdmp.model.model import Model
 from gbdmp.readers.load import load
+from gbdmp.readers.native.plant.production import PRODUCTION_KEYS
 
 Keys = tuple[str, ...]
 
@@ -23,10 +24,10 @@ _NOT_DATA = {"count", "group", "description", "process", "subsystem", "inputs", 
 _NOT_DATA |= {"crew", "part", "priority", "kijima", "stops_when", "when", "restart", "unless", "stagger"}
 # The keys that hold data, in the sections that are mostly structure.
 _DATA_KEYS = {
-    "gates": ("grace",),
+    "gates": ("grace", "capacity"),
     "switches": ("delay",),
-    "crews": ("delay",),
-    "stocks": ("lead_time",),
+    "crews": ("delay", "cost"),
+    "stocks": ("lead_time", "cost", "holding_cost", "order_cost"),
     "common_causes": ("beta", "beta_detected", "mgl", "alpha", "rate"),
 }
 _EQUAL_IN_A_CAUSE = (
@@ -92,8 +93,12 @@ def data_of(model: Model) -> dict[str, Datum]:
 def with_scaled(model: Model, datum: Datum, factor: float) -> Model:
     origin = model.origin
     document = origin.document
+    if model.demand and "demand" not in _in_lower_case(document):
+        document = document | {"demand": "100%"}  # a share that is scaled is no longer written as one
     for place in datum.places:
-        document = _with(document, place, f"({_at(document, place)}) * {factor!r}")
+        old = _at(document, place)
+        new = [f"({text}) * {factor!r}" for text in (old if isinstance(old, list) else [old])]
+        document = _with(document, place, new if isinstance(old, list) else new[0])
     for place in datum.remainders:
         taken = (_at(document, each) for each in (datum.places[0], *datum.others))
         document = _with(document, place, "1" + "".join(f" - ({text})" for text in taken))
@@ -117,6 +122,9 @@ def _leaves_of_sections(
     parameters = _with_declared(parameters, sections)
     causes = _causes_of_entries(sections)
     for section, entries in _entries(sections):
+        if section.lower() in PRODUCTION_KEYS:
+            yield from _leaves_of_terms(section, entries, parameters, time_unit)
+            continue
         for name, entry in _entries(entries):
             owner, called = (*path, section, name), (*words, name)
             if section.lower() == "subsystems":
@@ -134,6 +142,19 @@ def _leaves_of_sections(
                 for key, steps in _entries(entry):
                     if key.lower() in ("transitions", "transfers"):
                         yield from _leaves(steps, (*owner, key), called, owner, known, time_unit)
+
+
+def _leaves_of_terms(key: str, entry: Any, parameters: Set[str], time_unit: str) -> Iterator[_Leaf]:
+    """The demand, the storage or a price. All the values of a demand are one datum, shown by the greatest."""
+    if isinstance(entry, str):
+        yield from _leaves({key: entry}, (), (), (), parameters, time_unit)
+        return
+    for name, item in _entries(entry):
+        if isinstance(item, list):
+            value, text = max((_value_of(text, time_unit) or 0.0, text) for text in set(item))
+            yield _Leaf((key, name), (key, name), text, value or math.nan, None)
+        else:
+            yield from _leaves({name: item}, (key,), (key,), (key,), parameters, time_unit)
 
 
 def _causes_of_entries(sections: Any) -> dict[tuple[str, str], str]:
@@ -163,7 +184,7 @@ def _leaves(
 ) -> Iterator[_Leaf]:
     clock = next(((*owner, item) for key, item in _entries(entry) if key.lower() == "clock"), None)
     for key, item in _entries(entry):
-        if key.lower() in _NOT_DATA and path[-1].lower() != "parameters":
+        if key.lower() in _NOT_DATA and path[-1].lower() not in ("parameters", "capacity"):
             continue
         if not isinstance(item, str):
             called = words if key.lower() == "parameters" else (*words, key)
@@ -230,7 +251,7 @@ def _at(document: Any, path: Keys) -> Any:
     return _at(document[int(path[0]) - 1 if isinstance(document, list) else path[0]], path[1:])
 
 
-def _with(document: Any, path: Keys, text: str) -> Any:
+def _with(document: Any, path: Keys, text: str | list[str]) -> Any:
     """A copy along the path alone, so that what a YAML alias shares does not move with it."""
     if not path:
         return text

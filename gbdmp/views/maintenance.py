@@ -28,6 +28,7 @@ _TASK_KEYS = (
     "crew",
     "part",
     "unless",
+    "cost",
 )
 
 _Cells = Mapping[str, str | None]
@@ -94,27 +95,30 @@ class _Writer:
         delays = (each for each in model.switches.values() if each.delay)
         sections = (
             _Section("Common causes", "common cause", "Common cause ", [*map(self._cause, causes)]),
-            _Section("Guards", "component", "Guard of ", _merged(self._guards(components))),
+            _Section("Guards", "component", "Guard of ", merged_rows(self._guards(components))),
             _Section(
                 "Grace times",
                 "gate",
                 None,
-                _merged((g.name, self._data(g.data) | {"of": ", ".join(g.children)}) for g in graces),
+                merged_rows(
+                    (g.name, {"grace": self._data(g.data).get("grace"), "of": ", ".join(g.children)})
+                    for g in graces
+                ),
             ),
-            _Section("Delays", "switch", None, _merged((s.name, self._data(s.data)) for s in delays)),
-            _Section("Upkeep", "component", "", _merged((c.name, self._upkeep(c, u)) for c, u in kept)),
+            _Section("Delays", "switch", None, merged_rows((s.name, self._data(s.data)) for s in delays)),
+            _Section("Upkeep", "component", "", merged_rows((c.name, self._upkeep(c, u)) for c, u in kept)),
             _Section(
                 "Maintenance",
                 "maintenance of",
                 "Maintenance of ",
-                _merged((c.name, self._task(task)) for c, u in kept for task in u.maintenance),
+                merged_rows((c.name, self._task(task)) for c, u in kept for task in u.maintenance),
                 _TASK_KEYS,
             ),
             _Section(
                 "Tests",
                 "test of",
                 "Test of ",
-                _merged((c.name, self._task(task)) for c, u in kept for task in u.test),
+                merged_rows((c.name, self._task(task)) for c, u in kept for task in u.test),
                 _TASK_KEYS,
             ),
             _Section(
@@ -175,7 +179,7 @@ class _Writer:
         return stock.name, defaults | self._data(stock.data)
 
 
-def _merged(rows: Iterable[tuple[str, _Cells]]) -> list[tuple[str, _Cells]]:
+def merged_rows(rows: Iterable[tuple[str, _Cells]]) -> list[tuple[str, _Cells]]:
     """One row for all the names that have the same cells."""
     names: dict[tuple[tuple[str, str | None], ...], dict[str, None]] = {}
     for name, cells in rows:

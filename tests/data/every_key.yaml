@@ -5,6 +5,11 @@ description: Not a real system
 time_unit: h
 horizon: 1 year
 top: plant
+demand: {every: 12 h, values: [80, 60]}
+storage: {size: 100 * 5 h, initial: 50%}
+downtime_cost: 1000/day
+shortfall_cost: 2
+discount_rate: 5%
 acknowledge: [nothing reads the gate]
 parameters:
   lam: 1e-4
@@ -39,13 +44,13 @@ subsystems:
     components: {motor: {mttf: life}}
     gates: {lost: {series: [motor, power]}}
 components:
-  a: {failure_rate: 120 FIT, repair_rate: 0.1, probability: 1%, description: First}
-  b: {mtbf: 5 years, mttr: 8 h, standby_failure_rate: 1e-5, standby_hidden: 10%, standby_repair_rate: 0.1, demand_failure: 2%}
+  a: {failure_rate: 120 FIT, repair_rate: 0.1, probability: 1%, description: First, capacity: 100, capital_cost: 900}
+  b: {mtbf: 5 years, mttr: 8 h, standby_failure_rate: 1e-5, standby_hidden: 10%, standby_repair_rate: 0.1, demand_failure: 2%, capacity: 100}
   c: {time_to_failure: {law: weibull, shape: 2, mean: 900, location: 10}, time_to_repair: 8 h, initial: W}
   d: {time_to_failure: {law: gamma, shape: 2, scale: 90}, time_to_repair: {law: lognormal, median: 8, sd: 2}}
   e: {time_to_failure: {law: normal, mean: 90, sd: 9}, time_to_repair: {law: uniform, low: 1, high: 2}}
   f: {time_to_failure: {law: exponential, mean: 90}, time_to_repair: {law: triangular, low: 1, mode: 2, high: 4}}
-  p: {process: pump, parameters: {own: 2 * lam}}
+  p: {process: pump, parameters: {own: 2 * lam}, capacity: {W: 5}}
   q: {process: lamp, inputs: {supply: a}, group: lamps}
   U: {count: 3, mttf: 100}
   M:
@@ -59,11 +64,12 @@ components:
     repair_restores: 50%
     kijima: 1
     hidden: 40%
+    repair_cost: 300
     maintenance:
       - {every: 1 year, stagger: true, takes: 8 h, restores: 80%, coverage: 90%, crew: fitters, part: seals, unless: failed(b)}
-      - {at_age: 2 years}
-    test: {every: 1 month, first: 1 week, takes: 1 h, coverage: 70%, crew: fitters, unless: failed(a)}
-  T: {subsystem: train, count: 2, inputs: {power: a}, parameters: {life: 1 year}}
+      - {at_age: 2 years, cost: 70}
+    test: {every: 1 month, first: 1 week, takes: 1 h, coverage: 70%, crew: fitters, unless: failed(a), cost: 20}
+  T: {subsystem: train, count: 2, inputs: {power: a}, parameters: {life: 1 year}, capacity: 40}
 gates:
   plant: {need: 1, of: [T, pair, ring]}
   pair: {and: [a, b]}
@@ -75,17 +81,17 @@ gates:
   motors: {and: [M]}
   never: {constant: false}
   order: {pand: [e, f], exclusive: true}
-  ring: {network: [s -- c -- t, s -> d -> t], junctions: [s, t], from: s, to: [t]}
+  ring: {network: [s -- c -- t, s -> d -> t], junctions: [s, t], from: s, to: [t], capacity: 30}
   shock: {fdep: a, dependents: [e], probability: 10%}
 switches:
   s1: {strategy: latest, units: [U], need: 2, controller: a, delay: 10 s}
   s2: {machine: relay, inputs: [a], outputs: [p]}
-crews: {fitters: {size: 2, delay: 2 h, preemptive: true}}
-stocks: {seals: {count: 2, reorder_at: 0, order_size: 2, lead_time: 6 weeks}}
+crews: {fitters: {size: 2, delay: 2 h, preemptive: true, cost: 80/h}}
+stocks: {seals: {count: 2, reorder_at: 0, order_size: 2, lead_time: 6 weeks, cost: 50, holding_cost: 5/year, order_cost: 10}}
 common_causes:
   design: {of: [U], beta: 5%, beta_detected: 2%}
   site: {of: [U], mgl: [0.1, 0.3]}
   batch: {of: [U], alpha: [0.95, 0.04, 0.01], staggered: true}
   flood: {of: [M], rate: 1e-6}
 triggers: [a -> b]
-targets: {dark: state(q) == dark}
+targets: {dark: state(q) == dark, weak: capacity(p) < 5}

@@ -86,7 +86,7 @@ def test_an_unknown_key_is_refused_by_both():
         if "unknown key 'misspelt'" in complaint(document):
             refused += 1
             assert not VALIDATOR.is_valid(document), path
-    assert refused == 53  # the model, its 37 parts, their 3 tasks and tests, and their 12 laws
+    assert refused == 55  # the model, its demand and storage, its 37 parts, 3 tasks and tests, and 12 laws
 
 
 def test_the_schema_needs_no_key_that_the_reader_does_not():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations, islice, product
 
@@ -11,15 +11,17 @@ import numpy as np
 
 from gbdmp.analyses.markov.reachability import Explorer, unpacked
 from gbdmp.kernel.tables.layout import REQUIRED, Array
-from gbdmp.model.conditions import Condition, InMode, atoms
+from gbdmp.model.conditions import Capacity, Condition, InMode, atoms
 from gbdmp.model.model import Model
 from gbdmp.model.parts import MachineSwitch, Switch
-from gbdmp.semantics.state import SwitchState
+from gbdmp.model.process import likeliest
+from gbdmp.model.production.capacities import capacities_of
+from gbdmp.semantics.state import State, SwitchState
 from gbdmp.semantics.stepper import Stepper
 
 # States tested, each counted by the words of its key; a call into the kernel costs about 200.
 _BUDGET = 20_000_000
-_CALL = 200
+_CALL, _NODE_IN_PYTHON = 200, 50
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,16 @@ def find_strandings(explorer: Explorer, target: Condition) -> tuple[list[Strandi
     found: list[Stranding] = []
     budget, stepper = _BUDGET, Stepper(explorer.model)
 
+    reads_capacities = any(isinstance(atom, Capacity) for atom in atoms(target))
+    cost = _NODE_IN_PYTHON * len(stepper.core.order) if reads_capacities else space.keys.shape[1]
+
+    def are_down(keys: Array) -> Array:
+        if not reads_capacities:
+            return explorer.holds(explorer.tables, keys)
+        return np.array(
+            [_holds_once_started(stepper, target, unpacked(explorer.packing, k)) for k in keys], bool
+        )
+
     @cache
     def is_at_rest(state: int) -> bool:
         delays = stepper.core.delays
@@ -50,10 +62,10 @@ def find_strandings(explorer: Explorer, target: Condition) -> tuple[list[Strandi
         for group in combinations(switches, size) if len(states) else ():
             nearest = None
             for setting in _settings(group):
-                budget -= len(states) * space.keys.shape[1] + _CALL
+                budget -= len(states) * cost + _CALL
                 if budget < 0:
                     return found + ([nearest] if nearest else []), False
-                up = ~explorer.holds(explorer.tables, _with_setting(explorer, space.keys[states], setting))
+                up = ~are_down(_with_setting(explorer, space.keys[states], setting))
                 rescued |= up
                 state = next(filter(is_at_rest, map(int, states[up])), None)
                 if state is not None and (nearest is None or state < nearest.state):
@@ -63,8 +75,29 @@ def find_strandings(explorer: Explorer, target: Condition) -> tuple[list[Strandi
     return found, True
 
 
+def _holds_once_started(stepper: Stepper, target: Condition, state: State) -> bool:
+    """A unit has no capacity in standby, so here each is put in the mode that it is asked for."""
+    core, status = stepper.core, stepper.status(state)
+
+    def state_of(name: str) -> str:
+        now = core.as_written(name, state.components[name])
+        law = core.written.components[name].process.transfers.get((now, status.modes[name]))
+        return likeliest(law) if law else now
+
+    def is_lost(node: str) -> bool:
+        own = core.written.components.get(node)
+        return (
+            status.failed[node]
+            or not status.required[node]
+            or bool(own and state_of(node) in own.process.failed)
+        )
+
+    capacities = capacities_of(core.written).given(is_lost, state_of)
+    return replace(status, capacities=capacities).holds(core.lowered_target(target))
+
+
 def _switches_that_matter(model: Model, target: Condition) -> list[Switch]:
-    if any(isinstance(atom, InMode) for atom in atoms(target)):
+    if any(isinstance(atom, InMode | Capacity) for atom in atoms(target)):
         return list(model.switches.values())
     read = {atom.name for atom in atoms(target)}
     for name in reversed(model.order):

@@ -21,6 +21,7 @@ from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
 from gbdmp.kernel.tables.layout import NONE, Array
+from gbdmp.model.conditions import Capacity, atoms
 from gbdmp.model.expressions.arguments import checked_time_limit
 from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.lowering.core import AUTOMATIC, NEVER, is_immediate
@@ -185,6 +186,9 @@ class _Search:
             yield f"The start is random. Its draws are not events{weighed}."
         if () in self._minimal:
             yield self._down_from_the_start(self._minimal[()])
+        conditions = self._target.condition, *self._model.acting_conditions
+        reads_capacities = any(isinstance(atom, Capacity) for each in conditions for atom in atoms(each))
+        yield from self._model.production_note("these sequences", but=["capacity"] * reads_capacities)
 
     def _state(self, number: int) -> State:
         return unpacked(self._neighbourhood.explorer.packing, self._space.keys[number])

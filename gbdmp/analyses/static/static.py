@@ -17,7 +17,7 @@ from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
-from gbdmp.model.conditions import And, Condition, Constant, Failed, Not, Or
+from gbdmp.model.conditions import And, Capacity, Condition, Constant, Failed, Not, Or
 from gbdmp.model.mission import define_mission
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Dependency, Gate
@@ -59,7 +59,7 @@ def static(
     most = DEFAULT_LIMIT if limit is None else whole_number("--limit", limit, 0, MAX_LIMIT)
     gigabytes = real_number("--max-memory", max_memory, above=0, below=90)
     _check_pivots(model, tree, pivots, order)
-    notes = [*mission.notes, *maintained.notes]
+    notes = [*mission.notes, *maintained.notes, *model.production_note("a static tree")]
     has_modes = any(f != 1 for g in tree.gates.values() for f in g.children.values())
     word = None if model.switches or model.triggers or has_modes else _word_for_being_up(model, maintained)
     if model.switches or model.triggers or has_modes:
@@ -139,7 +139,8 @@ def _tree_of(model: Model, condition: Condition) -> Tree:
         if isinstance(term, Failed):
             return term.name
         if not isinstance(term, Constant | Not | And | Or):
-            raise ModelError(f"a static tree knows only failed(name), and not {term}")
+            instead = "; use `gbdmp solve`" * isinstance(term, Capacity)
+            raise ModelError(f"a static tree knows only failed(name), and not {term}{instead}")
         terms = () if isinstance(term, Constant) else (term.term,) if isinstance(term, Not) else term.terms
         children = FrozenDict((node_of(each), 1) for each in terms)
         threshold = (

@@ -59,7 +59,9 @@ def check(
         seconds=seconds or time.perf_counter() - began,
         _parameter_data=model.parameter_data,
         _component_data=_data_with_units(model),
-        _maintained=model if model.plant_keys or model.crews or model.stocks else None,
+        _maintained=model
+        if model.plant_keys or model.crews or model.stocks or model.production_keys
+        else None,
     )
 
 

@@ -26,12 +26,12 @@ def checked_share(what: str, value: object) -> float:
     return real_number(what, _read(what, value, PLAIN, {}, ""), above=0, below=1)
 
 
-def checked_flow(text: str, model: Model | None = None) -> float:
+def checked_flow(text: str, model: Model | None = None) -> Quantity:
     """A capacity: a number, a share, or an amount per time."""
     value, found = evaluate(text, parameters_of(model) if model else {}, model.time_unit if model else "")
     if found not in (None, PLAIN, RATE):
         raise ModelError(f"a capacity cannot be {quoted(text)}, which is {dimension_name(found)}")
-    return real_number("a capacity", value, at_least=0)
+    return Quantity(real_number("a capacity", value, at_least=0), found)
 
 
 def checked_time_limit(value: object) -> float:

@@ -6,11 +6,17 @@ from collections.abc import Iterable, Mapping
 
 from gbdmp.common.errors import Location, Problems, listed, quoted
 from gbdmp.common.graph_searches import closure
+from gbdmp.model.conditions import Capacity, atoms
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component, Gate, StrategySwitch
+from gbdmp.model.possibility import can_be
 from gbdmp.model.production.amounts import ALIKE, is_below
 from gbdmp.model.production.capacities import UNLIMITED, capacities_of, rule_of, written_capacities
+from gbdmp.model.production.flow import maximum_flow
 from gbdmp.model.production.prices import CostKind, priced_kinds, year_of
+from gbdmp.model.production.shares import flow_text
+
+_WEEK = 168
 
 
 def check_production(model: Model, problems: Problems) -> None:
@@ -59,6 +65,7 @@ def warn_of_production(model: Model, problems: Problems) -> None:
         _warn_of_idle_capacities(model, problems)
         _warn_of_capacity_in_standby(model, problems)
         _warn_of_the_new_plant(model, problems)
+        _warn_of_constant_tests(model, problems)
 
 
 def _parts(model: Model) -> list[Component | Gate]:
@@ -82,11 +89,17 @@ def _warn_of_sums(model: Model, problems: Problems) -> None:
         if not gate or rule_of(gate) not in ("sum", "flow"):
             continue
         unlimited = [child for child in gate.children if full[child] == UNLIMITED]
-        if rule_of(gate) == "sum" and 0 < len(unlimited) < len(gate.children):
+        is_mixed = 0 < len(unlimited) < len(gate.children)
+        if rule_of(gate) == "sum" and is_mixed:
+            have = "has" if len(unlimited) == 1 else "have"
             problems.warn(
-                f"{quoted(name)} adds up capacities, but {listed(unlimited)} has none, and so is unlimited",
+                f"{quoted(name)} adds up capacities, but {listed(unlimited)} {have} none, "
+                "so the sum is unlimited",
                 gate.where,
             )
+        elif gate.network and is_mixed and maximum_flow(gate.network, full) == UNLIMITED:
+            message = f"the network {quoted(name)} has a way through it without a capacity"
+            problems.warn(f"{message}, so its flow is unlimited", gate.where)
         if twice:
             names = listed(source for source in sources if bits[source] & twice)
             problems.warn(
@@ -124,25 +137,65 @@ def _warn_of_capacity_in_standby(model: Model, problems: Problems) -> None:
     }
     after = " counts even in standby: only that of a component is 0 in mode 0"
     problems.warn_of_all("the capacity of the gate ", places, after)
+    singles = (model.components[node] for node in heads if node in model.components and node not in stopping)
+    after = " counts even in standby, since its process has no mode 0"
+    problems.warn_of_all("the capacity of ", {each.name: each.where for each in singles}, after)
 
 
 def _warn_of_the_new_plant(model: Model, problems: Problems) -> None:
-    """A strategy and a spare gate start with their first units. What else may stand by counts as running."""
     assert model.demand and model.top
-    capacities = capacities_of(model)
-    strategies = (switch for switch in model.switches.values() if isinstance(switch, StrategySwitch))
-    resting = {unit for switch in strategies for unit in switch.units[switch.need :]}
-    resting.update(c for g in model.gates.values() if g.kind == "spare" for c in tuple(g.children)[1:])
+    capacities, resting = capacities_of(model), _resting_when_new(model)
     new = capacities.given(resting.__contains__, capacities.best_state)[model.top]
     if is_below(new, model.demand.peak):
         demand = "peak demand" if model.demand.every else "demand"
         problems.warn(
-            f"even when new, {quoted(model.top)} has a capacity of {new:.6g}, "
-            f"which is less than the {demand} of {model.demand.peak:.6g}",
+            f"even when new, {quoted(model.top)} has a capacity of {flow_text(new, model)}, "
+            f"which is less than the {demand} of {flow_text(model.demand.peak, model)}",
             model.demand.where,
         )
     if model.storage and not is_below(min(model.demand.values), capacities.full[model.top]):
         problems.warn("the storage never refills, since the plant has no surplus", model.storage.where)
+
+
+def _resting_when_new(model: Model) -> set[str]:
+    """What is sure to stand by while nothing has failed. The rest counts as running."""
+    resting = {c for gate in model.gates.values() if gate.kind == "spare" for c in tuple(gate.children)[1:]}
+    above = {node: [gate for gate, _ in edges] for node, edges in model.parents.items()}
+    negating = (n for n, gate in model.gates.items() if gate.at_most is not None or not gate.threshold)
+    unsure = closure((*negating, *(gate for node in model.driver for gate in above[node])), above)
+    for switch in model.switches.values():
+        if isinstance(switch, StrategySwitch):
+            resting.update(switch.units[switch.need :])
+            continue
+        first, may_be_failed = switch.machine.initial, {node: node in unsure for node in switch.inputs}
+        moves = (move for move in switch.moves if move.source in (None, first) and move.target != first)
+        if not any(can_be(True, move.guard, may_be_failed) for move in moves):
+            outputs = zip(switch.outputs, switch.machine.states[first], strict=True)
+            resting.update(node for node, is_on in outputs if not is_on)
+    waiting = (node for node, origin in model.trigger_origin.items() if origin not in unsure)
+    own = {gate: [c for c in below if len(above[c]) == 1] for gate, below in model.children.items()}
+    components = filter(None, map(model.components.get, closure(waiting, own)))
+    return resting | {each.name for each in components if each.capacity is not None and each.process.switched}
+
+
+def _warn_of_constant_tests(model: Model, problems: Problems) -> None:
+    capacities = capacities_of(model)
+    conditions = *model.targets.values(), *model.acting_conditions
+    for atom in dict.fromkeys(atom for condition in conditions for atom in atoms(condition)):
+        if not isinstance(atom, Capacity):
+            continue
+        where, most = (
+            (model.components.get(atom.name) or model.gates[atom.name]).where,
+            capacities.full[atom.name],
+        )
+        if atom.name not in capacities.limited:
+            problems.warn(
+                f"{atom} tells only whether {quoted(atom.name)} is lost, since it has no capacity", where
+            )
+        elif is_below(most, atom.amount):
+            problems.warn(
+                f"{atom} never changes, since that capacity is {flow_text(most, model)} at most", where
+            )
 
 
 def _warn_of_idle_prices(model: Model, problems: Problems) -> None:
@@ -157,3 +210,8 @@ def _warn_of_idle_prices(model: Model, problems: Problems) -> None:
             problems.warn(f"stock {quoted(name)} has no 'lead_time', so it pays no 'order_cost'", stock.where)
     if model.prices.discount_rate and priced_kinds(model) <= {CostKind.CAPITAL}:
         problems.warn("'discount_rate' has no effect, since nothing is paid after time 0", model.prices.where)
+    elif model.prices.discount_rate and not model.time_unit and (model.horizon or _WEEK) < _WEEK:
+        problems.warn(
+            f"'discount_rate' is per year, and with no 'time_unit' the horizon is {model.horizon:g} hours",
+            model.prices.where,
+        )

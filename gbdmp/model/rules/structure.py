@@ -11,10 +11,11 @@ from itertools import pairwise
 
 from gbdmp.common.errors import Location, Problems, listed, quoted, suggestion
 from gbdmp.common.graph_searches import closure
-from gbdmp.model.conditions import Capacity, Condition, InState, atoms
+from gbdmp.model.conditions import Capacity, Condition, InState, atoms, spelled
 from gbdmp.model.groups import not_one_node
 from gbdmp.model.model import Model
-from gbdmp.model.parts import MachineSwitch, StrategySwitch
+from gbdmp.model.parts import Component, Gate, MachineSwitch, StrategySwitch
+from gbdmp.model.production.shares import capacity_data, is_share
 from gbdmp.model.rules.common_causes import check_common_causes
 from gbdmp.model.rules.dynamic_gates import check_dynamic_gates
 
@@ -60,8 +61,22 @@ def check_condition(
             _check_states(atom, model, problems, where)
         elif name in model.switches:
             problems.error(f"{atom} needs a component or a gate, but {quoted(name)} is a switch", where)
-        elif isinstance(atom, Capacity) and not model.demand:
-            problems.error(f"{atom} has no meaning, since nothing in the model has a 'capacity'", where)
+        elif isinstance(atom, Capacity):
+            _check_amount(atom, model, problems, where)
+
+
+def _check_amount(atom: Capacity, model: Model, problems: Problems, where: Location | None) -> None:
+    if not model.demand:
+        problems.error(f"{atom} has no meaning, since nothing in the model has a 'capacity'", where)
+    elif atom.is_share and atom.amount and (peak := model.demand.peak) > 1:
+        parts: list[Component | Gate] = [*model.components.values(), *model.gates.values()]
+        if not any(is_share(datum) for part in parts for datum in capacity_data(part)):
+            share = f"{100 * atom.amount:g}%"
+            problems.error(
+                f"capacity({spelled(atom.name)}) is an amount, but is compared with {share}; "
+                f"for that share of the demand, write {share} * {peak:g}",
+                where,
+            )
 
 
 def _check_states(

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from gbdmp.model.units import TIME, unit_named
+from gbdmp.readers.equipment.labels import KINDS, is_a_label
 from gbdmp.readers.native.components import COMPONENT_KEYS
 from gbdmp.readers.native.plant.upkeep import TASK_KEYS, TEST_KEYS
 
@@ -31,6 +32,7 @@ _KEY = re.compile(
     "|".join(f"(?P<{key}>{key.replace('_', '[ _.-]?')})" for key in sorted(KEYS, key=len, reverse=True))
 )
 _BRACKETED = re.compile(r"[(\[{](.*)[)\]}]")
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _SERIAL = re.compile(r"(no|nr|number|id|name|#)?")
 _SCALES = {"thousand": "1e3", "million": "1e6", "billion": "1e9"}
 _SCALE = r"(?:1e[-+]?\d{1,2}|10+)"
@@ -40,7 +42,7 @@ _UNIT = re.compile(rf"(?P<times>{_SCALE}|1)? ?(?:(?P<per>/) ?(?P<over>{_SCALE})?
 @lru_cache(maxsize=1024)
 def key_and_unit(heading: str) -> tuple[str, str] | None:
     """Of `MTTR (h)`, `mttr_h` or `Failure rate per year`. None for others, such as `MTTR source`."""
-    words = " ".join(heading[:_LONGEST_HEADING].lower().split()).strip("#*: ")
+    words = " ".join(heading[:_LONGEST_HEADING].lower().translate(_WIDE_BRACKETS).split()).strip("#*: ")
     if not (match := _KEY.match(words)) or not match.lastgroup:
         return None
     key, rest = _SYNONYMS.get(match.lastgroup, match.lastgroup), words[match.end() :]
@@ -53,6 +55,8 @@ def key_and_unit(heading: str) -> tuple[str, str] | None:
     if bracketed:
         return key, "" if key == "count" else bracketed[1].strip()
     rest = rest.replace("_", " ")
+    if key in KINDS and is_a_label(rest):
+        return key, rest
     if "rate" not in key or unit_suffix(rest) is None:
         rest = rest.removeprefix("/")  # `MTTR / h` is a time in hours
     return (key, rest) if unit_suffix(rest) is not None else None

@@ -12,10 +12,9 @@ from gbdmp.readers.decoding import read_text
 from gbdmp.readers.equipment.columns import NAME_KEYS, key_and_unit
 from gbdmp.readers.equipment.records import record_sheet
 from gbdmp.readers.equipment.sheets import Sheet, csv_sheet
-from gbdmp.readers.equipment.table import Table, tables_in
+from gbdmp.readers.equipment.table import Setting, Table, tables_in
 from gbdmp.readers.equipment.workbooks import workbook_sheets
 from gbdmp.readers.located_tree import Entry, Node
-from gbdmp.readers.native.numbers import Scope
 
 _FILE_KEYS = ("file", "sheet")
 _WORKBOOKS = (".xlsx", ".xlsm")
@@ -27,7 +26,7 @@ _LABELS = {"description", "group", "count"}
 def read_equipment(
     node: Node,
     find: Callable[[Node], Path],
-    scope: Scope,
+    setting: Setting,
     mentions: Callable[[str], bool],
     problems: Problems,
 ) -> Iterator[Entry]:
@@ -40,9 +39,9 @@ def read_equipment(
         if not isinstance(item.value, dict) or _names_a_file(item):
             with problems.caught():
                 sheets, where = _sheets(item, find, problems)
-                yield from _components(sheets, where, scope, mentions, problems)
+                yield from _components(sheets, where, setting, mentions, problems)
     if records:
-        yield from _components([record_sheet(records)], node.where, scope, mentions, problems)
+        yield from _components([record_sheet(records)], node.where, setting, mentions, problems)
 
 
 def _names_a_file(item: Node) -> bool:
@@ -73,12 +72,16 @@ def _sheets(item: Node, find: Callable[[Node], Path], problems: Problems) -> tup
 
 
 def _components(
-    sheets: list[Sheet], where: Location, scope: Scope, mentions: Callable[[str], bool], problems: Problems
+    sheets: list[Sheet],
+    where: Location,
+    setting: Setting,
+    mentions: Callable[[str], bool],
+    problems: Problems,
 ) -> list[Entry]:
     tables: list[Table] = []
     others: dict[str, Location | None] = {}
     for sheet in sheets:
-        found = list(tables_in(sheet, scope, problems))
+        found = list(tables_in(sheet, setting, problems))
         tables += found
         others |= {sheet.name: sheet.place(sheet.rows[0][0], 1)} if sheet.rows and not found else {}
     if not tables:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from gbdmp.common.errors import Location, ModelError, Problem, Problems, quoted
 from gbdmp.model.expressions.parser import names_in
+from gbdmp.model.units import PLAIN
 from gbdmp.readers.equipment.columns import (
     INNER_KEYS,
     NAME_KEYS,
@@ -17,6 +18,7 @@ from gbdmp.readers.equipment.columns import (
     key_and_unit,
     unit_suffix,
 )
+from gbdmp.readers.equipment.labels import KINDS, Labels, label_and_suffix, without_currency
 from gbdmp.readers.equipment.numerals import PLAIN_NUMBER, Numerals
 from gbdmp.readers.equipment.sheets import Cell, Row, Sheet, Spoilt, Stored
 from gbdmp.readers.located_tree import Entry, Node, located, plain_data
@@ -38,22 +40,34 @@ class _Column:
     key: Node
     heading: str
     suffix: str = ""
+    label: str = ""
     known: dict[str, str] = field(default_factory=dict)
 
 
+@dataclass
+class Setting:
+    """What the tables of one model share. `scope` tells which parameters have a unit of their own."""
+
+    scope: Scope
+    has_a_demand: bool
+    labels: Labels = field(default_factory=dict)
+
+
 class Table:
-    """The rows from one header to the next. `scope` tells which parameters have a unit of their own.
+    """The rows from one header to the next.
 
     `unused` are the columns that are no keys, and `lone_names` the rows that hold nothing but a name.
     """
 
-    def __init__(self, sheet: Sheet, header: Row, rows: list[Row], scope: Scope, problems: Problems) -> None:
+    def __init__(
+        self, sheet: Sheet, header: Row, rows: list[Row], setting: Setting, problems: Problems
+    ) -> None:
         self.unused: dict[str, Location | None] = {}
         self.lone_names: set[Node] = set()
         self._sheet = sheet
         self._header = header
         self._rows = rows
-        self._scope = scope
+        self._setting, self._scope = setting, setting.scope
         self._problems = problems
         self._columns = self._read_header()
         self._names = self._columns.pop(next(key for key in NAME_KEYS if key in self._columns))
@@ -62,6 +76,9 @@ class Table:
         self._has_inner_keys = not self._columns.keys().isdisjoint(INNER_KEYS)
         if rows and self._take_units(rows[0]):
             self._rows = rows[1:]
+        self._leave_out_idle_columns()
+        for key in filter(self._columns.__contains__, KINDS):
+            self._note_label(key, self._columns[key].label, self._columns[key].key.where)
         self._numerals = Numerals(self._numbers_as_text(), sheet.delimiter)
 
     def components(self) -> Iterator[Entry]:
@@ -101,6 +118,8 @@ class Table:
         suffix = unit_suffix(unit)
         if suffix is None and (own := self._scope.time_unit.lower().removesuffix("s")):  # such as cycles
             suffix = "" if re.fullmatch(rf"(1? ?/ ?|per )?{re.escape(own)}s?", unit.lower()) else None
+        if suffix is None and column.key.text() in KINDS:
+            column.label, suffix = label_and_suffix(unit)
         if suffix is None:
             known = "such as h, days, years, FIT, per year or %"
             self._problems.error(
@@ -112,6 +131,27 @@ class Table:
                 f"the column {quoted(column.heading)} has another unit in its heading", where
             )
         column.suffix = suffix or ""
+
+    def _leave_out_idle_columns(self) -> None:
+        """Many lists have such columns for other purposes."""
+        if (column := self._columns.get("capacity")) and not self._setting.has_a_demand:
+            cells = (cell for _, cells in self._rows if (cell := _at(cells, column)))
+            if "%" not in column.suffix and not any(map(self._is_a_share, cells)):
+                about = f"the column {quoted(self._columns.pop('capacity').heading)} is left out"
+                self._problems.warn(f"{about}, since the model has no 'demand'", column.key.where)
+        for outer in ("test", "maintenance"):
+            if [key for key in self._columns if key.startswith(f"{outer}_")] == [f"{outer}_cost"]:
+                column = self._columns.pop(f"{outer}_cost")
+                self.unused[column.heading] = column.key.where
+
+    def _is_a_share(self, cell: Cell) -> bool:
+        text = str(plain_data(cell) if isinstance(cell, Node) else cell)
+        values = (self._scope.values.get(name) for name in names_in(text))
+        return "%" in text or any(value and value.dimension == PLAIN for value in values)
+
+    def _note_label(self, key: str, label: str, where: Location) -> None:
+        if label:
+            self._setting.labels.setdefault(KINDS[key], {}).setdefault(label, where)
 
     def _take_units(self, row: Row) -> bool:
         """Whether this row, the first under the header, holds the columns' units."""
@@ -136,7 +176,9 @@ class Table:
     def _numbers_as_text(self) -> Iterator[str]:
         columns = [column for key, column in self._columns.items() if key not in TEXT_KEYS]
         cells = (_at(cells, column) for _, cells in self._rows for column in columns)
-        return (cell for cell in cells if type(cell) is str and not cell.startswith(_YAML))
+        texts = (cell for cell in cells if type(cell) is str and not cell.startswith(_YAML))
+        has_prices = any(KINDS.get(key) == "prices" for key in self._columns)
+        return (without_currency(text)[0] for text in texts) if has_prices else texts
 
     def _note_stray(self, row: int, column: int) -> None:
         where = self._sheet.place(row, column)
@@ -196,7 +238,9 @@ class Table:
         if isinstance(cell, Stored):
             return Node(self._with_unit(str(cell), column.suffix, where), where)
         if cell not in column.known:
-            column.known[cell] = self._with_unit(self._numerals.expression(_text(cell)), column.suffix, where)
+            text, label = without_currency(_text(cell)) if KINDS.get(key) == "prices" else (_text(cell), "")
+            self._note_label(key, label, where)
+            column.known[cell] = self._with_unit(self._numerals.expression(text), column.suffix, where)
         return Node(column.known[cell], where)
 
     def _with_unit(self, expression: str, suffix: str, where: Location) -> str:
@@ -214,11 +258,11 @@ class Table:
         )
 
 
-def tables_in(sheet: Sheet, scope: Scope, problems: Problems) -> Iterator[Table]:
+def tables_in(sheet: Sheet, setting: Setting, problems: Problems) -> Iterator[Table]:
     """What stands above the first header is a title. A header may come again, as on a new page."""
     starts = [i for i, (_, cells) in enumerate(sheet.rows) if _may_be_header(cells) and is_header(cells)]
     for start, end in zip(starts, [*starts[1:], None], strict=False):
-        yield Table(sheet, sheet.rows[start], sheet.rows[start + 1 : end], scope, problems)
+        yield Table(sheet, sheet.rows[start], sheet.rows[start + 1 : end], setting, problems)
 
 
 def _nested(fields: dict[str, Entry]) -> dict[str, Entry]:

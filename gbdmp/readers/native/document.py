@@ -167,7 +167,7 @@ class _Reader:
         if "demand" in sections.fields and not demand:
             demand = Demand((1.0,))  # it has had its error, and nothing else should miss it
         parts: list[Component | Gate] = [*self._parts.components.values(), *self._parts.gates.values()]
-        demand = demand_in_force(demand, parts, problems)
+        demand = demand_in_force(demand, parts, scope, problems)
         storage = sections.optional("storage", lambda node: read_storage(node, demand, scope, problems))
         with problems.caught():
             prices = read_prices(sections.fields, scope)

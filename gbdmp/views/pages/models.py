@@ -10,6 +10,7 @@ from gbdmp.views.as_written import short_number, with_its_unit, written
 from gbdmp.views.maintenance import maintenance_tables
 from gbdmp.views.pages.layout import Page, Table
 from gbdmp.views.pages.numbers import counted, plain, with_unit
+from gbdmp.views.production import production_tables
 
 _DIGITS = 6
 _MOST_DATA = 20
@@ -59,7 +60,10 @@ def _conversions(summary: Summary) -> Iterator[Table | str]:
 
 
 def _maintenance(summary: Summary) -> Iterator[Table | str]:
-    for _, table in maintenance_tables(summary._maintained, _DIGITS) if summary._maintained else ():
+    model = summary._maintained
+    for _, table in (
+        (*maintenance_tables(model, _DIGITS), *production_tables(model, _DIGITS)) if model else ()
+    ):
         yield Table(table.rows[:_MOST_DATA], table.header)
         if len(table.rows) > _MOST_DATA:
             yield f"These are the first {_MOST_DATA} of {len(table.rows):,} rows; a report has them all."

@@ -23,6 +23,7 @@ from gbdmp.views.diagrams.placing import effort
 from gbdmp.views.maintenance import maintenance_tables
 from gbdmp.views.pages.layout import Table
 from gbdmp.views.pages.models import parameter_table
+from gbdmp.views.production import production_tables
 from gbdmp.views.report.markup import Markup, block, tag
 
 _DIGITS = 10
@@ -45,7 +46,7 @@ def data_of(model: Model, target: str | None) -> Iterator[Markup]:
     switches = list(map(_switch, model.switches.values()))
     yield from _titled("Switches", Table(switches, ("switch", "machine or strategy", "inputs", "outputs")))
     yield from _machines(model)
-    for title, table in maintenance_tables(model, _DIGITS):
+    for title, table in (*maintenance_tables(model, _DIGITS), *production_tables(model, _DIGITS)):
         yield from _titled(title, table)
     targets = [(name, str(condition)) for name, condition in model.targets.items()]
     yield from _titled("Named targets", Table(targets, ("target", "condition")))

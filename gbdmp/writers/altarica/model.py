@@ -72,6 +72,7 @@ class _Translation:
         lines = [
             f"{in_quotes(model.name)}, exported by gbdmp.",
             f"The observer `down` is the target {in_quotes(self._target.name)}, in stable states only.",
+            *model.production_note("this file"),
         ]
         if model.horizon:
             lines.append(f"Mission time: {number_text(model.horizon)}.")

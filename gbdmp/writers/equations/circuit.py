@@ -77,7 +77,7 @@ class Circuit:
             case InMode(name, comparison, mode):
                 return apply(comparison, Ref(name, "M"), mode)
             case Capacity():
-                raise ModelError(f"this format cannot take {condition}; export to YAML instead")
+                raise ModelError(f"the JANI and AltaRica exports cannot take {condition}; --to yaml can")
             case Not(term):
                 return negated(self.term(term))
             case And(terms):

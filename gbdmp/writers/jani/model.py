@@ -50,10 +50,11 @@ class _Network:
             automata.append(
                 _automaton(f"{names.part(name)}_process", in_quotes(name), list(self._edges(name)))
             )
+        title = f"{in_quotes(model.name)}, exported by gbdmp"
         return {
             "jani-version": 1,
             "name": names.of(("model",), model.name),
-            "metadata": {"description": f"{in_quotes(model.name)}, exported by gbdmp"},
+            "metadata": {"description": ". ".join((title, *model.production_note("this file")))},
             "type": "ma",
             "features": ["derived-operators"],
             "actions": [{"name": "start"}, {"name": "move"}],

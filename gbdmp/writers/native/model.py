@@ -16,12 +16,14 @@ from gbdmp.readers.acknowledgements import read_acknowledgements
 from gbdmp.readers.located_tree import tree_of
 from gbdmp.readers.native.document import FORMAT, read_model
 from gbdmp.readers.native.numbers import Scope, in_place_of
+from gbdmp.readers.native.plant.production import PRODUCTION_KEYS
 from gbdmp.writers.native.resolved import resolved_document
 from gbdmp.writers.native.yaml_text import yaml_text
 from gbdmp.writers.spelling import UniqueNames, number_text
 
 _ORDER = (
-    *("format", "name", "description", "time_unit", "horizon", "top", "parameters", "processes"),
+    *("format", "name", "description", "time_unit", "horizon", "top", "parameters"),
+    *(*PRODUCTION_KEYS, "processes"),
     *("machines", "subsystems", "components", "gates", "switches", "triggers"),
     *("crews", "stocks", "common_causes", "targets", "acknowledge"),
 )
@@ -95,13 +97,16 @@ def _still_needed(acknowledged: Any, model: Model, reread: Model) -> list[str]:
 def _with_target(model: Model, text: str, document: dict[str, Any]) -> dict[str, Any]:
     """Only the failure of a node can be a file's default target. Any other condition gets a name."""
     target = find_target(model, text)
-    if isinstance(target.condition, Failed):
+    if isinstance(target.condition, Failed) and (not model.demand or target.condition.name == model.top):
         return {"top": target.condition.name}
+    rule = "only a node can be the top"
+    if isinstance(target.condition, Failed):
+        rule = f"{quoted(model.top or '')} meets the demand, and must stay the top"
     if target.name in model.targets:
         raise ModelError(
-            "only a node can be the top of a model file, and the file keeps the target "
+            f"{rule} of a model file, and the file keeps the target "
             f"{quoted(target.name)} in any case: leave out --target here, and give it to the analysis"
         )
     name = UniqueNames([*model.targets, *model.parents, *model.switches]).of(text, "exported")
-    log.info("Only a node can be the top, so the condition has a name: analyse it with --target %s", name)
+    log.info("%s, so the condition has a name: analyse it with --target %s", rule[0].upper() + rule[1:], name)
     return {"targets": (document["targets"] if model.targets else {}) | {name: str(target.condition)}}

@@ -19,13 +19,15 @@ from gbdmp.writers.native.resolved_maintenance import (
     with_upkeep,
 )
 from gbdmp.writers.native.resolved_processes import Processes, arrow
+from gbdmp.writers.native.resolved_production import model_fields, own_fields
 from gbdmp.writers.spelling import UniqueNames, number_text
 
 
 def resolved_document(model: Model) -> dict[str, Any]:
     processes, names = Processes(), UniqueNames()
     components = {
-        name: with_upkeep(c, processes.component(c.process)) for name, c in model.components.items()
+        name: with_upkeep(c, processes.component(c.process, isinstance(c.capacity, Mapping))) | own_fields(c)
+        for name, c in model.components.items()
     }
     machines = {
         switch.machine: names.of(switch.machine, switch.machine.name)
@@ -39,10 +41,13 @@ def resolved_document(model: Model) -> dict[str, Any]:
         "time_unit": model.time_unit,
         "horizon": model.horizon and number_text(model.horizon),
         "top": model.top,
+        **model_fields(model),
         "processes": processes.section,
         "machines": {name: _machine(machine) for machine, name in machines.items()},
         "components": components,
-        "gates": {name: _gate(gate) for name, gate in model.gates.items()},
+        "gates": {
+            name: _gate(gate, bool(model.demand)) | own_fields(gate) for name, gate in model.gates.items()
+        },
         "switches": {
             name: _switch(switch, machines) | _delay(switch) for name, switch in model.switches.items()
         },
@@ -55,7 +60,7 @@ def resolved_document(model: Model) -> dict[str, Any]:
     return {key: value for key, value in document.items() if value}
 
 
-def _gate(gate: Gate) -> dict[str, Any]:
+def _gate(gate: Gate, has_capacities: bool) -> dict[str, Any]:
     if network := gate.network:
         junctions = {"junctions": list(network.junctions)} if network.junctions else {}
         ends = {"from": list(network.sources), "to": list(network.sinks)}
@@ -64,6 +69,8 @@ def _gate(gate: Gate) -> dict[str, Any]:
         return {"grace": duration_fields(gate.grace), "of": next(iter(gate.children))}
     factors = {child: str(factor) for child, factor in gate.children.items()}
     children = list(factors) if set(factors.values()) == {"1"} else factors
+    if gate.threshold == 1 and gate.adds and has_capacities:
+        return {"need": str(len(children)), "of": children}
     if gate.threshold == 1:
         return {"or": children}
     if gate.threshold == len(children):

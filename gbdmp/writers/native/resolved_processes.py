@@ -36,13 +36,13 @@ class Processes:
     def __init__(self) -> None:
         self.section: dict[str, Any] = {}
         self._names = UniqueNames()
-        self._fields: dict[Process, dict[str, Any]] = {}
+        self._fields: dict[tuple[Process, bool], dict[str, Any]] = {}
 
-    def component(self, process: Process) -> dict[str, Any]:
+    def component(self, process: Process, needs_a_name: bool = False) -> dict[str, Any]:
         shared = replace(process, initial=first_states(process.modes))
-        if shared not in self._fields:
-            standard = _standard_fields(shared)
-            self._fields[shared] = {"process": self._declare(shared)} if standard is None else standard
+        if (key := (shared, needs_a_name)) not in self._fields:
+            standard = None if needs_a_name else _standard_fields(shared)
+            self._fields[key] = {"process": self._declare(shared)} if standard is None else standard
         initial = {
             state: number_text(probability)
             for mode, law in process.initial.items()
@@ -50,8 +50,8 @@ class Processes:
             for state, probability in law
         }
         if not initial:
-            return dict(self._fields[shared])
-        return self._fields[shared] | {
+            return dict(self._fields[key])
+        return self._fields[key] | {
             "initial": next(iter(initial)) if [*initial.values()] == ["1"] else initial
         }
 

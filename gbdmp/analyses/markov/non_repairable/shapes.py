@@ -19,7 +19,7 @@ import numpy as np
 from gbdmp.common.graph_searches import closure, connected_groups
 from gbdmp.kernel.stepping.fail_safe import SAFE
 from gbdmp.kernel.tables.layout import NONE, Array, record
-from gbdmp.model.conditions import Condition, Failed, Not, atoms
+from gbdmp.model.conditions import Capacity, Condition, Failed, Not, atoms
 from gbdmp.model.model import Model
 from gbdmp.model.rules.dynamic_gates import observed_modules
 
@@ -54,7 +54,10 @@ class Shapes(NamedTuple):
 
 
 def can_be_merged(model: Model, target: Condition) -> bool:
-    """Nothing is repaired or switched, there is no network, and modes come from spare gates alone."""
+    """Nothing is repaired or switched, there is no network, and modes come from spare gates alone.
+
+    A form says only how a node can fail, so no dependency may read a capacity.
+    """
     return (
         model.failures_last
         and target == Failed(model.top or "")
@@ -62,7 +65,7 @@ def can_be_merged(model: Model, target: Condition) -> bool:
         and all(trigger.destination in model.dependencies for trigger in model.triggers)
         and all(factor == 1 for gate in model.gates.values() for factor in gate.children.values())
         and all(
-            isinstance(a, Failed) or _keeps_to_itself(model, a.name)
+            isinstance(a, Failed) or (not isinstance(a, Capacity) and _keeps_to_itself(model, a.name))
             for d in model.dependencies.values()
             for a in atoms(d.trigger)
         )

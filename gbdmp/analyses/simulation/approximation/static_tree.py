@@ -7,14 +7,16 @@ times a failure as a grace does.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
-from gbdmp.model.conditions import And, Condition, Failed, InState, Not, Or, renamed
+from gbdmp.analyses.simulation.approximation.shortfalls import Shortfalls, just_above
+from gbdmp.model.conditions import And, Capacity, Condition, Failed, InState, Not, Or, renamed
 from gbdmp.model.maintenance import Duration, Task
 from gbdmp.model.model import Model
-from gbdmp.model.network_forms.cuts import small_cuts
+from gbdmp.model.network import Network
+from gbdmp.model.network_forms.cuts import Cut, small_cuts
 from gbdmp.model.parts import Component, StrategySwitch
 from gbdmp.semantics import switching
 
@@ -85,7 +87,7 @@ class _Builder:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._failed: dict[str, int | None] = {}
-        self._cuts_of = cache(small_cuts)
+        self.cuts_of: Callable[[Network], list[Cut]] = cache(small_cuts)
         self.places: dict[Node, int] = {}
 
     def add_model(self) -> None:
@@ -103,13 +105,13 @@ class _Builder:
                     forced_by.setdefault(name, []).append(shock)
         for name in model.order:
             if component := model.components.get(name):
-                self._failed[name] = self._vote(1, [*self._own(component), *forced_by.get(name, ())])
+                self._failed[name] = self.vote(1, [*self._own(component), *forced_by.get(name, ())])
             elif (gate := model.gates.get(name)) and gate.network:
-                cuts = (self._vote(len(cut), map(self._lost, cut)) for cut in self._cuts_of(gate.network))
-                self._failed[name] = self._vote(1, cuts)
+                cuts = (self.vote(len(cut), map(self.lost, cut)) for cut in self.cuts_of(gate.network))
+                self._failed[name] = self.vote(1, cuts)
             elif gate:
                 threshold = len(gate.children) if gate.kind == "spare" else gate.threshold
-                self._failed[name] = self._vote(threshold, map(self._lost, gate.children))
+                self._failed[name] = self.vote(threshold, map(self.lost, gate.children))
                 if gate.grace and (child := self._failed[name]) is not None:
                     self._failed[name] = self._place(Vote(1, (child,), gate.grace))
 
@@ -136,15 +138,26 @@ class _Builder:
             case Failed(name):
                 return self._failed.get(name)
             case InState(name, states) if name in components:
-                return self._place(InStates(name, frozenset(states)))
+                return self.in_states(name, states)
             case Not(InState(name, states)) if name in components:
-                return self._place(InStates(name, frozenset(components[name].process.states) - {*states}))
+                return self.in_states(name, {*components[name].process.states} - {*states})
+            case Capacity(name, "<" | "!=", amount) | Not(Capacity(name, ">=" | "==", amount)):
+                return self._short(name, amount)
+            case Capacity(name, "<=" | "==", amount) | Not(Capacity(name, ">" | "!=", amount)):
+                return self._short(name, just_above(amount))
             case And(terms) | Or(terms):
-                return self._vote(len(terms) if isinstance(condition, And) else 1, map(self.condition, terms))
+                return self.vote(len(terms) if isinstance(condition, And) else 1, map(self.condition, terms))
             case _:
                 return None
 
-    def _lost(self, node: str) -> int | None:
+    def in_states(self, component: str, states: Iterable[str]) -> int:
+        return self._place(InStates(component, frozenset(states)))
+
+    def _short(self, node: str, amount: float) -> int | None:
+        is_ready = len(self._failed) == len(self._model.parents)  # not in the first pass
+        return Shortfalls(self._model, self).below(node, amount) if is_ready else None
+
+    def lost(self, node: str) -> int | None:
         model = self._model
         if node not in model.driver:
             return self._failed[node]
@@ -153,14 +166,14 @@ class _Builder:
             controllers = [switch.controller] if switch.controller else []
         else:  # an input that is no part of the tree is there to make the machine fail
             controllers = [name for name in switch.inputs if not model.parents[name]]
-        frozen = self._vote(1, (self._failed[name] for name in controllers))
-        stranded = None if frozen is None else self._vote(2, [self._place(NotRequired(node)), frozen])
+        frozen = self.vote(1, (self._failed[name] for name in controllers))
+        stranded = None if frozen is None else self.vote(2, [self._place(NotRequired(node)), frozen])
         awaited = None
         if switch.delay and not switching.outputs(switch, switching.initial_state(switch))[node]:
             awaited = self._place(Awaited(switch.delay))
-        return self._vote(1, [self._failed[node], stranded, awaited])
+        return self.vote(1, [self._failed[node], stranded, awaited])
 
-    def _vote(self, threshold: int, children: Iterable[int | None]) -> int | None:
+    def vote(self, threshold: int, children: Iterable[int | None]) -> int | None:
         """A child that cannot be expressed is granted, unless it would make the vote certain."""
         given = list(children)
         known = [child for child in given if child is not None]

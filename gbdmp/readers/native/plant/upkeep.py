@@ -9,6 +9,7 @@ from gbdmp.common.errors import ModelError, Problem, Problems, already_reported
 from gbdmp.model.condition_parser import parse_condition
 from gbdmp.model.conditions import Condition
 from gbdmp.model.maintenance import NO_UPKEEP, Calendar, Task, Upkeep
+from gbdmp.model.units import Quantity
 from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native.laws import read_duration, written_data
 from gbdmp.readers.native.numbers import Scope
@@ -24,8 +25,9 @@ _TASK_NUMBERS = ("every", "first", "at_age", "takes", "restores", "coverage", "c
 
 
 def condition_in(node: Node, scope: Scope) -> Condition:
-    def amount(text: str) -> float:
-        return flow(Node(text, node.where), "a capacity", scope)
+    def amount(text: str) -> Quantity:
+        number = Node(text, node.where)
+        return Quantity(flow(number, "a capacity", scope), scope.quantity(number).dimension)
 
     try:
         return parse_condition(node.text("a condition"), amount)

@@ -28,6 +28,7 @@ from gbdmp.views.diagrams.graphs.folding import Opened
 from gbdmp.views.diagrams.graphs.graph import GRACE_NOTE, Graph, Vertex
 from gbdmp.views.diagrams.graphs.trees import gate_rule, switch_rule_and_delay, tree_graph
 from gbdmp.views.maintenance import time_of
+from gbdmp.views.production import capacity_caption
 
 MAX_NESTING = 50
 # More plain blocks than this in parallel make a crowd, since one column of them could not be read.
@@ -204,13 +205,18 @@ class _Builder:
             )
         if gate.name in self._drawn or (self._depth is not None and level >= self._depth):
             caption = "drawn in full elsewhere" if gate.name in self._drawn else "inside left out"
-            return Block(gate.name, "gate", (caption,), 1, repeated)
+            remarks = filter(None, (capacity_caption(gate, self._model), caption))
+            return Block(gate.name, "gate", tuple(remarks), 1, repeated)
         if level > MAX_NESTING:
             raise ModelError(
                 f"these blocks are nested more than {MAX_NESTING} deep; draw a part, with --target or --depth"
             )
         self._drawn.add(gate.name)
-        return replace(self._of_gate(gate, level + 1), repeated=repeated)
+        part = replace(self._of_gate(gate, level + 1), repeated=repeated)
+        if remark := capacity_caption(gate, self._model):
+            self._note(f"{gate.name}: {remark}.", not level)  # the top has no frame
+            return replace(part, name=f"{gate.name}, {remark}")
+        return part
 
     def _block(self, vertex: Vertex, linked_as: str, joined: str, repeated: bool) -> Block:
         self.size += 1

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.tokens import normalised
 from gbdmp.model.model import Model
+from gbdmp.model.production.capacities import capacities_of
 from gbdmp.views.diagrams.graphs.graph import Graph, Link, Vertex
 
 ALL = "all"
@@ -89,6 +90,7 @@ def with_gathered_groups(graph: Graph, model: Model, opened: Opened, places: Map
         if len(members) > (LONGEST_ROW if first.name in opened.members else 1):
             name = whole.get(frozenset(own)) or in_runs(own)
             caption = first.caption or f"of {group}" * (group in model.groups and name not in model.groups)
+            caption += " each" * (first.name in capacities_of(model).limited if model.demand else False)
             while name in names:
                 name += " (group)"
             names.add(name)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 from gbdmp.common.errors import ModelError, listed, quoted, suggestion
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component
 from gbdmp.model.process import Process
+from gbdmp.model.production.capacities import capacities_of
+from gbdmp.model.production.shares import flow_text
 from gbdmp.views.as_written import guard_of, short_number, timing
 from gbdmp.views.diagrams.graphs.graph import Graph, Link, Vertex
 from gbdmp.views.maintenance import maintenance_notes
@@ -23,7 +25,7 @@ def process_graph(model: Model, name: str) -> Graph:
     return Graph(
         "process",
         f"{name} ({process.name})" if process.name not in ("", name) else name,
-        tuple(_states(process)),
+        tuple(_states(process, _capacities(model, name, component))),
         (
             *(
                 Link(t.source, t.target, "transition", label(t) + guard_of(t, inputs))
@@ -53,11 +55,25 @@ def _find(model: Model, name: str) -> Component:
     return users[0]
 
 
-def _states(process: Process) -> Iterator[Vertex]:
+def _capacities(model: Model, name: str, first: Component) -> dict[str, str]:
+    """For each state, where they are given by state and are the same for all who share the picture."""
+    users = (
+        [first]
+        if name in model.components
+        else [c for c in model.components.values() if c.process.name == name]
+    )
+    if not isinstance(first.capacity, Mapping) or any(each.capacity != first.capacity for each in users):
+        return {}
+    sound = (state for state in first.process.states if state not in first.process.failed)
+    return {s: f"capacity {flow_text(capacities_of(model).in_state(first.name, s), model)}" for s in sound}
+
+
+def _states(process: Process, captions: Mapping[str, str]) -> Iterator[Vertex]:
     for mode, states in process.modes.items():
         group = f"mode {mode}{', inactive' * (mode == 0)}" * process.switched
         for state in states:
-            yield Vertex(state, "state", "failed" if state in process.failed else "sound", group=group)
+            symbol = "failed" if state in process.failed else "sound"
+            yield Vertex(state, "state", symbol, caption=captions.get(state, ""), group=group)
 
 
 def _transfers(process: Process) -> Iterator[Link]:

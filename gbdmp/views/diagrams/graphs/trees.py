@@ -18,6 +18,7 @@ from gbdmp.views.diagrams.graphs.folding import (
 )
 from gbdmp.views.diagrams.graphs.graph import Graph, Link, Vertex
 from gbdmp.views.maintenance import maintenance_notes, time_of
+from gbdmp.views.production import capacity_caption, production_notes
 
 
 def tree_graph(
@@ -55,8 +56,9 @@ def tree_graph(
 
 
 def with_remarks(graph: Graph, model: Model) -> Graph:
-    drawn = (name for vertex in graph.vertices for name in vertex.names)
-    return replace(graph, remarks=maintenance_notes(model, drawn))
+    drawn = [name for vertex in graph.vertices for name in vertex.names]
+    served = production_notes(model) if model.top in drawn else ()
+    return replace(graph, remarks=(*served, *maintenance_notes(model, drawn)))
 
 
 def gate_rule(gate: Gate) -> tuple[str, str]:
@@ -94,10 +96,12 @@ def _vertex(model: Model, name: str) -> Vertex:
     subsystem = model.instances[name].subsystem if name in model.instances else ""
     if name in model.components:
         # A dependency with a probability is also a component: its coin.
-        return Vertex(name, "component", "pdep" if name in model.dependencies else "event")
+        symbol = "pdep" if name in model.dependencies else "event"
+        return Vertex(name, "component", symbol, caption=capacity_caption(model.components[name], model))
     if gate := model.gates.get(name):
         grace = time_of(gate.data, "grace", model) if gate.grace else ""
-        return Vertex(name, "gate", *gate_rule(gate), ", ".join(filter(None, (subsystem, grace))))
+        words = subsystem, grace, capacity_caption(gate, model)
+        return Vertex(name, "gate", *gate_rule(gate), ", ".join(filter(None, words)))
     if switch := model.switches.get(name):
         return Vertex(name, "switch", "switch", caption=switch_rule_and_delay(switch, model))
     return Vertex(name, "dependency", "fdep")
