@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from gbdmp.model.data_sheet import DataSheet
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component, Gate
-from gbdmp.model.production.capacities import capacities_of, rule_of
+from gbdmp.model.production.capacities import UNLIMITED, capacities_of, rule_of
 from gbdmp.model.production.shares import flow_text
 from gbdmp.model.units import unit_symbol
 from gbdmp.views.as_written import short_number, written
@@ -103,7 +103,7 @@ def _component(component: Component, model: Model, digits: int) -> tuple[str, Ma
 def _gates(model: Model, digits: int) -> Iterator[tuple[str, Mapping[str, str | None]]]:
     capacities = capacities_of(model) if model.demand else None
     for name, gate in model.gates.items():
-        if capacities and name in capacities.limited:
+        if capacities and name in capacities.limited and capacities.full[name] < UNLIMITED:
             yield (
                 name,
                 {

@@ -283,9 +283,13 @@ def test_every_datum_and_every_key_moves_the_fingerprint():
         *(f"M.maintenance.1.{key}" for key in ("every", "takes", "restores", "coverage")),
         *(f"M.test.{key}" for key in ("every", "first", "takes", "coverage")),
         *("M.maintenance.2.at_age", "late.grace", "s1.delay", "fitters.delay", "seals.lead_time"),
+        *("M.repair_cost", "M.maintenance.2.cost", "M.test.cost", "fitters.cost"),
+        *("seals.cost", "seals.holding_cost", "seals.order_cost"),
     }
     causes = ["design.beta", "design.beta_detected", "site.mgl.1", "site.mgl.2", "batch.alpha.2"]
     names = [name for name in data if name.split(".")[0] in ("M", "late", "s1", "fitters", "seals")]
+    names += ["a.capacity", "a.capital_cost", "p.capacity.W", "T.capacity", "ring.capacity", "storage.size"]
+    names += ["demand.every", "demand.values", "downtime_cost", "shortfall_cost", "discount_rate"]
     models = [
         with_scaled(model, data[name], 0.9) for name in (*names, *causes, "flood.rate", "b.standby_hidden")
     ]
@@ -298,6 +302,8 @@ def test_every_datum_and_every_key_moves_the_fingerprint():
         ("priority: 1", "priority: 2"),
         ("stops_when: failed(a)", "stops_when: required(a)"),
         ("kijima: 1", "kijima: 2"),
+        ("initial: 50%", "initial: 40%"),
+        ("{series: [motor, power]}", "{need: 2, of: [motor, power]}"),
         ("stagger: true", "stagger: false"),
         ("unless: failed(b)", "unless: failed(c)"),
         ("size: 2, delay", "size: 3, delay"),

@@ -31,7 +31,7 @@ def test_the_tables_have_every_key(view):
         "M.1, M.2 fitters seals 1 50% 1 40% failed(a)",
         "M.1, M.2 1 year true 8 h 80% 90% fitters seals failed(b) M.1, M.2 2 years",
         "M.1, M.2 1 month 1 week 1 h 70% fitters failed(a)",
-        "fitters 2 2 h true",
+        "fitters 2 2 h 80/h true",
         "seals 2 0 2 6 weeks",
     ):
         assert row in text
