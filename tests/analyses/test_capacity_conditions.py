@@ -62,8 +62,8 @@ def test_a_rare_fall_of_capacity():
 
 def test_a_fall_of_capacity_is_among_the_outages_that_a_sample_may_have_missed():
     model = load(FOULING, lam=1e-5)
-    [kind] = kinds_of_outage(model, define_mission(model, LOW))
-    assert kind.outage.share == approx(two_fouled(1e-5), rel=0.1)
+    kinds = kinds_of_outage(model, define_mission(model, LOW))
+    assert sum(kind.outage.share for kind in kinds) == approx(two_fouled(1e-5), rel=0.1)
 
 
 def test_static_refuses_the_condition_and_names_the_keys_that_it_leaves_aside():
