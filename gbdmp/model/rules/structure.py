@@ -5,9 +5,9 @@ A reader leaves out the parts that it found broken, so these rules pass over nam
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from gbdmp.common.errors import Location, Problems, listed, quoted, suggestion
 from gbdmp.common.graph_searches import closure
@@ -69,7 +69,7 @@ def _check_amount(atom: Capacity, model: Model, problems: Problems, where: Locat
     if not model.demand:
         problems.error(f"{atom} has no meaning, since nothing in the model has a 'capacity'", where)
     elif atom.is_share and atom.amount and (peak := model.demand.peak) > 1:
-        parts: list[Component | Gate] = [*model.components.values(), *model.gates.values()]
+        parts: Iterable[Component | Gate] = chain(model.components.values(), model.gates.values())
         if not any(is_share(datum) for part in parts for datum in capacity_data(part)):
             share = f"{100 * atom.amount:g}%"
             problems.error(

@@ -88,6 +88,7 @@ class _Builder:
         self._model = model
         self._failed: dict[str, int | None] = {}
         self.cuts_of: Callable[[Network], list[Cut]] = cache(small_cuts)
+        self._shortfalls: Shortfalls | None = None
         self.places: dict[Node, int] = {}
 
     def add_model(self) -> None:
@@ -114,6 +115,7 @@ class _Builder:
                 self._failed[name] = self.vote(threshold, map(self.lost, gate.children))
                 if gate.grace and (child := self._failed[name]) is not None:
                     self._failed[name] = self._place(Vote(1, (child,), gate.grace))
+        self._shortfalls = None  # what it knows is of the last pass
 
     def _own(self, component: Component) -> Iterator[int]:
         name, process = component.name, component.process
@@ -154,8 +156,9 @@ class _Builder:
         return self._place(InStates(component, frozenset(states)))
 
     def _short(self, node: str, amount: float) -> int | None:
-        is_ready = len(self._failed) == len(self._model.parents)  # not in the first pass
-        return Shortfalls(self._model, self).below(node, amount) if is_ready else None
+        if not self._shortfalls and len(self._failed) == len(self._model.parents):  # after the first pass
+            self._shortfalls = Shortfalls(self._model, self)
+        return self._shortfalls.below(node, amount) if self._shortfalls else None
 
     def lost(self, node: str) -> int | None:
         model = self._model
