@@ -73,19 +73,19 @@ def _parts(model: Model) -> list[Component | Gate]:
 
 
 def _warn_of_sums(model: Model, problems: Problems) -> None:
-    """Each part that has a capacity, and may be shared, is a bit in the `feeders` of the nodes above it."""
+    """Each part that has a capacity, and may be shared, is among the `feeders` of the nodes above it."""
     capacities = capacities_of(model)
-    read, full, feeders = capacities.below(capacities.asked), capacities.full, dict[str, int]()
+    read, full, feeders = capacities.below(capacities.asked), capacities.full, dict[str, set[str]]()
     shared = closure(
         (n for n in read if n in capacities.limited and len(model.parents[n]) > 1), model.children
     )
-    sources = [part.name for part in _parts(model) if part.capacity is not None and part.name in shared]
-    bits = {name: 1 << number for number, name in enumerate(sources)}
+    sources = {part.name for part in _parts(model) if part.capacity is not None and part.name in shared}
     for name in (name for name in capacities.nodes if name in read):
-        gate, seen, twice = model.gates.get(name), 0, 0
+        gate, seen, twice = model.gates.get(name), {name} & sources, set[str]()
         for child in gate.children if gate else ():
-            seen, twice = seen | feeders[child], twice | seen & feeders[child]
-        feeders[name] = seen | bits.get(name, 0)
+            twice |= seen & feeders[child]
+            seen |= feeders[child]
+        feeders[name] = seen
         if not gate or rule_of(gate) not in ("sum", "flow"):
             continue
         unlimited = [child for child in gate.children if full[child] == UNLIMITED]
@@ -101,7 +101,7 @@ def _warn_of_sums(model: Model, problems: Problems) -> None:
             message = f"the network {quoted(name)} has a way through it without a capacity"
             problems.warn(f"{message}, so its flow is unlimited", gate.where)
         if twice:
-            names = listed(source for source in sources if bits[source] & twice)
+            names = listed(sorted(twice))
             problems.warn(
                 f"{quoted(name)} counts the capacity of {names} more than once; "
                 "put what is shared in series with it, or as one vertex of a network",
