@@ -1,6 +1,7 @@
 """Random small models with capacities, a demand and prices, over two years or more."""
 
 import random
+from itertools import chain
 
 import gbdmp
 from tests.support.random_models import random_document
@@ -37,7 +38,7 @@ def _add_production(rng, document, storage):
     for component in components.values():
         if rng.random() < 0.6:
             process = document["processes"].get(component.get("process"))
-            states = process and (process.get("states") or sum(process["modes"].values(), []))
+            states = process and (process.get("states") or [*chain(*process["modes"].values())])
             by_state = states and {state: rng.choice(CAPACITIES) for state in states}
             component["capacity"] = by_state or rng.choice(CAPACITIES)
     nodes = [*components, document["top"]]
@@ -50,7 +51,8 @@ def _add_production(rng, document, storage):
     document |= {"top": "output", "demand": rng.choice([0.3, 1, profile, profile])}
     if storage and rng.random() < 0.4:
         document["storage"] = {"size": 0.5} | rng.choice([{}, {"initial": 0.1}])
-    test = f"capacity({rng.choice(nodes)}) {rng.choice(['<', '<=', '==', '!=', '>', '>='])} {rng.choice(CAPACITIES)}"
+    comparison = rng.choice(["<", "<=", "==", "!=", ">", ">="])
+    test = f"capacity({rng.choice(nodes)}) {comparison} {rng.choice(CAPACITIES)}"
     document["targets"] = {"top": "failed(output)", "other": test}
     if "crews" in document and rng.random() < 0.4:
         components["unit"]["stops_when"] = f"capacity({rng.choice(nodes)}) < 0.3"
