@@ -260,3 +260,28 @@ def test_a_model_without_a_demand_shows_none_of_it():
     assert replay.production is None and "output" not in replay.to_frame()
     assert "capacity" not in repr(replay) + replay.explain()
     assert len(replay.plot(Figure().subplots()).figure.axes) == 1
+
+
+def test_a_search_finds_the_shortest_way_below_a_capacity(run):
+    result = run("check", WORKS, "--explore", "--never", "capacity(supply) < 60", "--json")
+    [finding] = (
+        each for each in json.loads(result.stdout)["exploration"]["findings"] if each["kind"] == "invariant"
+    )
+    replay = gbdmp.replay(WORKS, events=finding["events"])
+    assert [step.capacities["supply"] for step in replay.steps] == [140, 100, 50]
+
+
+def test_a_simulated_history_is_down_while_its_capacity_is_low():
+    unit = {"capacity": 50, "time_to_repair": 5}
+    units = {"A": unit | {"time_to_failure": 10}, "B": unit | {"time_to_failure": 12}}
+    model = {"horizon": 20, "demand": 80, "components": units, "gates": {"plant": {"parallel": ["A", "B"]}}}
+    replay = gbdmp.replay(gbdmp.load(model), run=0, target="capacity(plant) < 80")
+    assert [(step.time, step.down) for step in replay.steps] == [
+        (0, False),
+        (10, True),
+        (12, True),
+        (15, True),
+        (17, False),
+    ]
+    assert spans(replay) == [(10, 17, 2 * 30 + 3 * 80 + 2 * 30, "event")]
+    assert dict(replay.production.shortfalls[0].to_blame) == {"A": 180, "B": 180}
