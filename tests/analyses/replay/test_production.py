@@ -285,3 +285,12 @@ def test_a_simulated_history_is_down_while_its_capacity_is_low():
     ]
     assert spans(replay) == [(10, 17, 2 * 30 + 3 * 80 + 2 * 30, "event")]
     assert dict(replay.production.shortfalls[0].to_blame) == {"A": 180, "B": 180}
+
+
+def test_the_replays_of_a_simulation_add_up_to_it():
+    model = gbdmp.load(WORKS)
+    simulated = gbdmp.simulate(model, runs=10, seed=2)
+    replayed = [gbdmp.replay(model, seed=2, run=run).production for run in range(10)]
+    for measure in ("lost_production", "shortfall_time"):
+        mean = np.mean([getattr(each, measure) for each in replayed])
+        assert 0 < mean == pytest.approx(getattr(simulated, measure).value, rel=1e-9)
