@@ -55,7 +55,7 @@ def test_a_target_that_needs_no_failure():
 
 
 def test_a_rare_fall_of_capacity():
-    found = gbdmp.simulate(load(FOULING, lam=1e-6), target=LOW, method="rare", runs=4000, seed=1)
+    found = gbdmp.simulate(load(FOULING, lam=1e-6), target=LOW, rare=True, runs=4000, seed=1)
     # Each of three pairs is fouled for this share, once the start is forgotten, which takes 3 h.
     assert found.mean_unavailability.value == approx(3 * (1e-6 / 0.5) ** 2 * 0.97, rel=0.15)
 
