@@ -7,7 +7,9 @@ from .views.plots.bars import draw_sequences as draw_sequences
 from .views.plots.curves import draw_curves as draw_curves
 from .views.plots.static import draw_static as draw_static
 from .views.plots.studies import draw_comparison as draw_comparison
+from .views.plots.studies import draw_differences as draw_differences
 from .views.plots.studies import draw_sweep as draw_sweep
 from .views.plots.studies import draw_tornado as draw_tornado
+from .views.plots.tables import draw_table as draw_table
 from .views.plots.timeline import draw_timeline as draw_timeline
 from .views.report.page import html_of as html_of

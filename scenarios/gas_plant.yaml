@@ -1,12 +1,12 @@
-# Three compressor trains of 50% feed a pipeline, whose linepack is the storage. Does a second spare rotor pay?
-#   gbdmp simulate gas_plant --details
-#   gbdmp sweep gas_plant --vary spares=1,2,3 --measure cost
-name: Gas compression plant
+# Three compressor trains of 50% feed a pipeline, whose linepack is the storage. The figures are invented.
+# Try: gbdmp simulate gas_plant.yaml --details
+# Does a second spare rotor pay? gbdmp compare gas_plant.yaml gas_plant_two_spares.yaml
+name: Gas plant, one spare rotor
 horizon: 15 years
 parameters: {spares: 1}
 demand: 100                     # tonnes an hour
 storage: {size: 600}            # tonnes
-shortfall_cost: 40              # for each tonne
+shortfall_cost: 300             # for each tonne
 discount_rate: 6%
 crews:
   fitters: {size: 1, delay: 4 h, cost: 150/h}

@@ -33,9 +33,10 @@ from gbdmp.cli.terminal import FAILED
     "--checkpoint", type=options.FILE, metavar="FILE", help="Save progress here, and resume from it."
 )
 @options.details
+@options.tables
 @options.outputs
 def simulate(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any) -> None:
-    """Estimate availability and reliability by Monte Carlo.
+    """Estimate availability, reliability, production and cost by Monte Carlo.
 
     The first limit reached ends the run. With none, it aims at 1% within a few seconds' work.
     Ctrl-C prints the result so far.
@@ -43,6 +44,7 @@ def simulate(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any
     outputs = Outputs.taken_from(settings, path)
     check_destinations([path], outputs.csv, outputs.plot, settings["checkpoint"])
     model = load_model(path, parameters, settings.pop("initial"))
+    outputs.foresee_tables(model, settings)
     outputs.deliver(lambda progress: gbdmp.simulate(model, progress=progress, **settings))
 
 
@@ -64,6 +66,7 @@ def simulate(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any
     help="Refuse a job that may take longer.  [default: 3600]",
 )
 @options.details
+@options.tables
 @options.outputs
 def solve(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any) -> None:
     """Compute every measure from the model's Markov chain.
@@ -72,6 +75,7 @@ def solve(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any) -
     """
     outputs = Outputs.taken_from(settings, path)
     model = load_model(path, parameters, settings.pop("initial"))
+    outputs.foresee_tables(model, settings)
     outputs.deliver(lambda progress: gbdmp.solve(model, progress=progress, **settings))
 
 
@@ -81,6 +85,7 @@ def solve(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any) -
 @options.sampling
 @options.max_states
 @options.details
+@options.tables
 @options.outputs
 def validate(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any) -> None:
     """Simulate and solve, and say whether the two agree.
@@ -89,5 +94,6 @@ def validate(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any
     """
     outputs = Outputs.taken_from(settings, path)
     model = load_model(path, parameters, settings.pop("initial"))
+    outputs.foresee_tables(model, settings)
     if not outputs.deliver(lambda progress: gbdmp.validate(model, progress=progress, **settings)).agrees:
         raise click.exceptions.Exit(FAILED)

@@ -105,7 +105,9 @@ measure = click.option(
     help="What --precision applies to, and what a study shows: mean_unavailability (the default), "
     "mean_availability (judged by its downtime), failures, the last point of unavailability or "
     "unreliability, or mttf, for which each history runs until it first goes down. Where the model is "
-    "solved, also steady_unavailability, mut and mdt.",
+    "solved, also steady_unavailability, mut and mdt. With a demand, production_availability (judged by "
+    "its loss), lost_production and shortfall_time; with prices, cost. By default, the precision applies to "
+    "the lost production and the cost too.",
 )
 sampling = together(
     click.option("--runs", type=count, metavar="N", help="Stop after this many histories."),
@@ -135,6 +137,14 @@ sampling = together(
     ),
 )
 details = click.option("--details", is_flag=True, help="Add figures for each component, crew and stock.")
+tables = click.option(
+    "--table",
+    "tables",
+    multiple=True,
+    metavar="NAME",
+    help="Print, write and draw only this table, in full: production, production_by_year, output_levels, "
+    "costs, costs_by_year or curves; with --details, components, groups, crews or stocks. Repeatable.",
+)
 max_states = click.option(
     "--max-states", type=count, metavar="N", help="The most states of the Markov chain to explore."
 )

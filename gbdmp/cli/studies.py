@@ -38,8 +38,8 @@ def compare(
 ) -> None:
     """Put designs side by side.
 
-    The table shows --measure, and each design's difference from the first. --set and --initial
-    apply to every model that has the name.
+    The tables show --measure, any production and cost, and each design's difference from the first.
+    --set and --initial apply to every model that has the name.
     """
     outputs = Outputs.taken_from(settings, *paths)
     models = [warn_of(model) for model in load_all(paths, parameters, initial)]
@@ -66,7 +66,7 @@ def sweep(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any) -
     """Vary a model's parameters.
 
     Give --vary for a grid, or --sensitivity for the effect of each parameter. The table and the plot
-    show --measure; CSV and JSON hold all the measures.
+    show --measure, and any production and cost; CSV and JSON hold all the measures.
     """
     outputs = Outputs.taken_from(settings, path)
     if both := parameters.keys() & settings["vary"].keys():

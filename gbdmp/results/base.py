@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 
+Columns = dict[str, Sequence[Any]]
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
@@ -39,12 +41,9 @@ class Tabular(Result):
 
     def to_frame(self) -> DataFrame:
         """What `--csv` writes, as a pandas frame indexed by its first column."""
-        from pandas import DataFrame
+        return frame_of(self._columns())
 
-        columns = self._columns()
-        return DataFrame(columns).set_index(next(iter(columns)))
-
-    def _columns(self) -> dict[str, Sequence[Any]]:
+    def _columns(self) -> Columns:
         raise NotImplementedError
 
 
@@ -57,6 +56,24 @@ class Interrupted(KeyboardInterrupt):
 
     def __str__(self) -> str:
         return "the result so far is in this exception's `result`"
+
+
+def frame_of(columns: Columns) -> DataFrame:
+    from pandas import DataFrame
+
+    return DataFrame(columns).set_index(next(iter(columns)))
+
+
+def stacked(tables: Mapping[str, Columns]) -> Columns:
+    """If they are several, a first column says which table each row belongs to."""
+    if len(tables) == 1:
+        return next(iter(tables.values()))
+    sizes = {name: len(next(iter(table.values()))) for name, table in tables.items()}
+    headings = dict.fromkeys(heading for table in tables.values() for heading in table)
+    return {"table": [name for name, size in sizes.items() for _ in range(size)]} | {
+        h: [cell for name, table in tables.items() for cell in table.get(h, [None] * sizes[name])]
+        for h in headings
+    }
 
 
 def plain_fields(data: Any) -> dict[str, Any]:

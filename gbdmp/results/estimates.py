@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,6 +69,13 @@ def complement(share: Estimate) -> Estimate:
         high = 1 - share.low
         high = math.nextafter(high, 1) if 1 - high > share.low else high
     return Estimate(1 - share.value, low, high)
+
+
+def estimate_columns(name: str, estimates: Sequence[Estimate | None]) -> dict[str, Sequence[Any]]:
+    return {
+        name + suffix: [None if estimate is None else getattr(estimate, part) for estimate in estimates]
+        for suffix, part in (("", "value"), ("_low", "low"), ("_high", "high"))
+    }
 
 
 @dataclass(frozen=True, eq=False)

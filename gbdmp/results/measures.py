@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, Any
 from gbdmp.common.door import above
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.results.base import Tabular, plain_fields
+from gbdmp.results.base import Columns, Tabular, frame_of, plain_fields
 from gbdmp.results.details import ComponentDetails, CrewDetails, StockDetails
 from gbdmp.results.estimates import UNKNOWN, Curve, Estimate, complement
 from gbdmp.results.production import OutputLevel, Year
+from gbdmp.results.tables import Rows, rows_of, tables_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 CURVES = ("unavailability", "unreliability")
 MEASURES = ("mean_unavailability", "failures", *CURVES)
@@ -63,7 +65,41 @@ class Pfd:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Measures(Tabular):
+class WithTables(Tabular):
+    """A result that has curves, and may have tables of production, of cost and of the details."""
+
+    @property
+    def tables(self) -> list[str]:
+        """The names of those that it has. "curves" is always among them."""
+        sides = [tables_of(side) for side in self._sides()]
+        return [name for name in sides[0] if all(name in side for side in sides)]
+
+    def to_frame(self, table: str = "curves") -> DataFrame:
+        """One of the `tables`, as `--csv` writes it, in a pandas frame indexed by its first column."""
+        return frame_of(self._rows(table).columns())
+
+    def plot(self, ax: Axes | None = None, measure: str = "unavailability", table: str = "curves") -> Axes:
+        """Draw the curve of unavailability or of unreliability, or another of the `tables`."""
+        if table == "curves":
+            if measure not in CURVES and measure in self.tables:
+                raise ModelError(f"{quoted(measure)} is a table, and not a curve: write table={measure!r}")
+            return above.draw_curves(self._sides(), checked_measure(measure, CURVES), ax)
+        if measure != CURVES[0]:
+            raise ModelError("a measure chooses among the curves, and has no use with another table")
+        return above.draw_table(self._sides(), table, ax)
+
+    def _columns(self) -> Columns:
+        return self._rows("curves").columns()
+
+    def _rows(self, table: str) -> Rows:
+        raise NotImplementedError
+
+    def _sides(self) -> Sequence[Measures]:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Measures(WithTables):
     """The measures of one target over a mission. `notes` are cautions and advice for the reader.
 
     `components`, `groups`, `crews` and `stocks` are None unless `details` were asked for. `pfd` is None
@@ -109,17 +145,11 @@ class Measures(Tabular):
         """A measure by name; for a curve, its last point. One that this result lacks has the value NaN."""
         return estimate_in(self, checked_measure(measure))
 
-    def plot(self, ax: Axes | None = None, measure: str = "unavailability") -> Axes:
-        """Draw the curve of unavailability or of unreliability, with its interval as a band."""
-        return above.draw_curves([self], checked_measure(measure, CURVES), ax)
+    def _rows(self, table: str) -> Rows:
+        return rows_of(table, self)
 
-    def _columns(self) -> dict[str, Sequence[Any]]:
-        columns: dict[str, Sequence[Any]] = {"time": self.times}
-        for name in CURVES:
-            curve: Curve = getattr(self, name)
-            for suffix, values in (("", curve.value), ("_low", curve.low), ("_high", curve.high)):
-                columns[name + suffix] = values.tolist()
-        return columns
+    def _sides(self) -> Sequence[Measures]:
+        return [self]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

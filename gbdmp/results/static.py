@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from gbdmp.common.door import above
 from gbdmp.common.errors import ModelError, listed
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.results.base import Tabular
+from gbdmp.results.base import Tabular, frame_of, stacked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -118,26 +118,14 @@ class StaticAnalysis(Tabular):
 
     def to_frame(self, table: str | None = None) -> DataFrame:
         """One of the `tables`; by default all of them, as `--csv` writes them."""
-        from pandas import DataFrame
-
-        columns = self._columns() if table is None else self._table(table)
-        return DataFrame(columns).set_index(next(iter(columns)))
+        return frame_of(self._columns() if table is None else self._table(table))
 
     def plot(self, ax: Axes | None = None, table: str | None = None) -> Axes:
         """Draw one of the `tables`, by default the first."""
         return above.draw_static(self, table or self.tables[0], self._table(table or self.tables[0]), ax)
 
     def _columns(self) -> dict[str, Sequence[Any]]:
-        """Several tables are stacked, and a first column says which each row belongs to."""
-        tables = {name: self._table(name) for name in self.tables}
-        if len(tables) == 1:
-            return tables[self.tables[0]]
-        sizes = {name: len(table["name"]) for name, table in tables.items()}
-        headings = dict.fromkeys(heading for table in tables.values() for heading in table)
-        return {"table": [name for name, size in sizes.items() for _ in range(size)]} | {
-            h: [cell for name, table in tables.items() for cell in table.get(h, [None] * sizes[name])]
-            for h in headings
-        }
+        return stacked({name: self._table(name) for name in self.tables})
 
     def _table(self, name: str) -> dict[str, Sequence[Any]]:
         if name == "probabilities":

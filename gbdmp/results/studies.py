@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from gbdmp.common.door import above
+from gbdmp.common.errors import ModelError
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.results.base import Tabular
-from gbdmp.results.estimates import Estimate
-from gbdmp.results.measures import CURVES, MEASURES, Measures, checked_measure
+from gbdmp.results.base import Columns, Tabular
+from gbdmp.results.estimates import Estimate, estimate_columns
+from gbdmp.results.measures import ALL_MEASURES, CURVES, ECONOMY, MEASURES, Measures, checked_measure
+from gbdmp.results.tables import Figures, Rows, production_figures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,21 +35,26 @@ class Comparison(Tabular):
     differences: tuple[FrozenDict[str, Difference] | None, ...]
 
     def plot(self, ax: Axes | None = None, measure: str = "unavailability") -> Axes:
-        """Draw each design's curve of unavailability or of unreliability."""
-        return above.draw_comparison(self, checked_measure(measure, CURVES), ax)
+        """Draw each design's curve of unavailability or of unreliability.
 
-    def _columns(self) -> dict[str, Sequence[Any]]:
-        differences = [
-            None if by_measure is None else by_measure[self.measure] for by_measure in self.differences
-        ]
-        return {
-            "design": self.designs,
-            **_measure_columns(self.results, self.measure),
-            **_estimate_columns("difference", differences),
-            "significant": [
-                None if difference is None else difference.significant for difference in differences
-            ],
-        }
+        For a measure of production, or for the cost, draw each design's difference from the first.
+        """
+        if _given(measure, self.results, (*CURVES, *ECONOMY)) in ECONOMY:
+            return above.draw_differences(self, measure, ax)
+        return above.draw_comparison(self, measure, ax)
+
+    def _columns(self) -> Columns:
+        columns: Columns = {"design": self.designs, **_measure_columns(self.results, self.measure)}
+        columns |= self._difference_columns(self.measure, "") | _economy_columns(self.results)
+        for measure in ECONOMY:
+            if measure in (self.differences[-1] or ()):
+                columns |= self._difference_columns(measure, f"{measure}_")
+        return columns
+
+    def _difference_columns(self, measure: str, prefix: str) -> Columns:
+        differences = [None if each is None else each[measure] for each in self.differences]
+        significant = [None if each is None else each.significant for each in differences]
+        return estimate_columns(f"{prefix}difference", differences) | {f"{prefix}significant": significant}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -65,31 +72,48 @@ class Sweep(Tabular):
     _written: FrozenDict[str, str] | None = None
     _labels: tuple[tuple[str, ...], ...] = ()  # for each result, the values of `varied` as they were written
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the measure against the first parameter varied, or the elasticities as a tornado."""
-        return above.draw_sweep(self, ax) if self.elasticities is None else above.draw_tornado(self, ax)
+    def plot(self, ax: Axes | None = None, measure: str | None = None) -> Axes:
+        """Draw a measure against the first parameter varied, or the elasticities as a tornado."""
+        is_other = measure not in (None, self.measure)
+        if self.elasticities is None:
+            return above.draw_sweep(
+                self, _given(str(measure), self.results) if is_other else self.measure, ax
+            )
+        if is_other:
+            raise ModelError(f"these elasticities are those of {self.measure}, and of no other measure")
+        return above.draw_tornado(self, ax)
 
-    def _columns(self) -> dict[str, Sequence[Any]]:
+    def _columns(self) -> Columns:
         if self.elasticities is not None:
-            elasticities = _estimate_columns("elasticity", list(self.elasticities.values()))
+            elasticities = estimate_columns("elasticity", list(self.elasticities.values()))
             values = [(self.data or self.results[0].parameters)[name] for name in self.elasticities]
             return {"parameter": list(self.elasticities), "value": values, **elasticities}
-        measures = _measure_columns(self.results, self.measure)
+        measures = _measure_columns(self.results, self.measure) | _economy_columns(self.results)
         grid = {name: [result.parameters[name] for result in self.results] for name in self.varied}
         return {
             f"parameter {name}" if name in measures else name: values for name, values in grid.items()
         } | measures
 
 
-def _measure_columns(results: Sequence[Measures], chosen: str) -> dict[str, Sequence[Any]]:
-    columns: dict[str, Sequence[Any]] = {"method": [result.method for result in results]}
+def _measure_columns(results: Sequence[Measures], chosen: str) -> Columns:
+    columns: Columns = {"method": [result.method for result in results]}
     for measure in dict.fromkeys((*MEASURES, chosen)):
-        columns |= _estimate_columns(measure, [result.estimate(measure) for result in results])
+        columns |= estimate_columns(measure, [result.estimate(measure) for result in results])
     return columns
 
 
-def _estimate_columns(name: str, estimates: Sequence[Estimate | None]) -> dict[str, Sequence[Any]]:
-    return {
-        name + suffix: [None if estimate is None else getattr(estimate, part) for estimate in estimates]
-        for suffix, part in (("", "value"), ("_low", "low"), ("_high", "high"))
-    }
+def _economy_columns(results: Sequence[Measures]) -> Columns:
+    """Of production and cost, where some design has them."""
+
+    def figures(result: Measures) -> Figures:
+        parts = {f"cost_{kind}": part for kind, part in (result.costs or {}).items()}
+        return {**production_figures(result), **({"cost": result.cost} if result.cost else {}), **parts}
+
+    return Rows((), {(number,): figures(result) for number, result in enumerate(results)}).columns()
+
+
+def _given(measure: str, results: Sequence[Measures], valid: Sequence[str] = ALL_MEASURES) -> str:
+    checked_measure(measure, valid)
+    if any(getattr(result, measure, None) is None for result in results):
+        raise ModelError(f"not every result of this study has the measure {measure}")
+    return measure

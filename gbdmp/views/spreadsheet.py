@@ -5,14 +5,19 @@ from __future__ import annotations
 import csv
 import io
 import math
+from collections.abc import Sequence
+from typing import Any
 
-from gbdmp.results.base import Tabular
+from gbdmp.results.base import stacked
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def csv_of(result: Tabular) -> str:
-    columns = result._columns()
+def csv_of(result: Any, tables: Sequence[str] = ()) -> str:
+    """Of a `Tabular` result, or of some of its `tables`."""
+    columns = (
+        stacked({name: result._rows(name).columns() for name in tables}) if tables else result._columns()
+    )
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for row in (columns, *zip(*columns.values(), strict=True)):

@@ -9,6 +9,8 @@ from typing import Any
 
 from gbdmp._version import __version__
 from gbdmp.analyses.command_line import command_line
+from gbdmp.analyses.economy import economy_measures
+from gbdmp.analyses.markov.solve import solve
 from gbdmp.analyses.sequences.sequences import DEFAULT_LENGTH, MAX_LENGTH, sequences
 from gbdmp.analyses.static.static import MAX_LIMIT, static
 from gbdmp.analyses.studies.designs import METHODS, Study
@@ -55,7 +57,8 @@ def report(
 
     `method` is "solve", "simulate", "rare", "validate" or "static". "auto" simulates if given `runs`,
     takes Open-PSA files, matrices and trees of fixed probabilities as static, and otherwise solves where
-    that meets the precision. A plain simulation of a model with maintenance also gives the details.
+    that meets the precision. A model with a demand or prices also gets the details, as does a plain
+    simulation of one with maintenance.
 
     The `limit` (20) likeliest cut sets are listed or, if the model is not a static tree or `max_length`
     is given, the likeliest cut sequences.
@@ -138,10 +141,17 @@ def _is_timeless(model: Model, target: str | None) -> bool:
 
 
 def _measures(model: Model, method: str, settings: dict[str, Any], progress: Progress) -> Headline:
-    details = bool(model.plant_keys) and method != "rare"
+    has_economy = bool(economy_measures(model))
+    details = (bool(model.plant_keys) or has_economy) and method != "rare"
     if method == "validate":
         return validate(model, progress=progress, details=details, **settings)
     measures = replace(Study.checked(method=method, **settings), details=details).evaluate(model, progress)
+    if isinstance(measures, Solution) and measures.exact and has_economy:
+        # A study solves without the details, and they hold the ranking of the equipment.
+        same = {name: settings[name] for name in ("target", "horizon", "times", "max_states", "max_seconds")}
+        with suppress(ModelError):  # they may take too long
+            detailed = solve(model, details=True, progress=progress, **same)
+            measures = detailed if detailed.exact else measures
     assert isinstance(measures, Simulation | Solution)
     return measures
 

@@ -2,33 +2,62 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
+from gbdmp.views.pages.figures import WORDS, has_economy, shown_as, with_interval, with_precision
 from gbdmp.views.pages.layout import Table
 from gbdmp.views.pages.numbers import counted
-from gbdmp.views.pages.quantities import Shown, as_number, as_share, as_time
 
 if TYPE_CHECKING:
-    from gbdmp.results.details import ComponentDetails
-    from gbdmp.results.estimates import Estimate
     from gbdmp.results.measures import Measures
 
 _MOST_COMPONENTS_SHOWN = 30
+_MOST_RANKED_SHOWN = 15
 _MOST_COMPARISONS_SHOWN = 60
+_ONE_OF = {"components": "component", "groups": "group", "crews": "crew", "stocks": "stock"}
 
 
 def detail_tables(result: Measures) -> Iterator[Table | str]:
-    if result.components:
-        yield from _components(result, dict(result.components))
-    if result.crews:
-        rows = [(name, _cell(as_share(crew.utilisation))) for name, crew in result.crews.items()]
-        yield Table(rows, ("crew", "utilisation"))
-    if result.stocks:
-        stocks = result.stocks.items()
-        cells = [(name, _cell(as_number(s.used)), _cell(as_number(s.stock_outs))) for name, s in stocks]
-        yield Table(cells, ("stock", "parts used", "jobs that had to wait"))
+    """A plant that has a demand or prices gets those of its groups too."""
+    for table in (table for table in _ONE_OF if table in result.tables):
+        if has_economy(result):
+            yield from detail_table(result, table, _MOST_RANKED_SHOWN)
+        elif table != "groups":
+            yield from detail_table(result, table, _MOST_COMPONENTS_SHOWN)
+
+
+def detail_table(result: Measures, table: str, most: int | None = None) -> Iterator[Table | str]:
+    """`most` applies to those that are ranked."""
+    parts: list[tuple[Any, Any]] = list(result._rows(table).figures.items())
+    figures, unit = list(parts[0][1]), result.time_unit
+    if table in ("crews", "stocks"):
+        rows = [
+            (name, *(with_interval(shown_as(f, own[f], unit)) for f in figures)) for (name,), own in parts
+        ]
+        yield Table(rows, (_ONE_OF[table], *(WORDS.get(figure, figure) for figure in figures)))
+        return
+    times = [part for part in ("planned", "waiting") if any(own[part].value for _, own in parts)]
+    words = WORDS | {"downtime": "own downtime", "failures": "failures" + " and stops" * ("planned" in times)}
+    shares = [share for share in ("shortfall_share", "downtime_share") if share in figures]
+
+    def of(columns: Sequence[str]) -> Table:
+        cell = with_precision if has_economy(result) and columns is not shares else with_interval
+        rows = [(name, *(cell(shown_as(f, own[f], unit)) for f in columns)) for (name,), own in parts[:most]]
+        return Table(rows, (_ONE_OF[table], *(words.get(figure, figure) for figure in columns)))
+
+    own_figures = ["failures", "downtime", *times]
+    if not has_economy(result):
+        yield of(shares + own_figures)
+    else:  # side by side they would be too wide
+        shares = [share for share in shares if any(own[share].value >= 0 for _, own in parts)]  # not NaN
+        if shares:
+            yield of(shares)
+        if table == "components" or most is None or not shares:
+            yield of(own_figures)
+    if more := len(parts) - len(parts[:most]):
+        whole = f"--table {table}" if has_economy(result) else "--json"
+        yield f"{counted(more, 'more ' + _ONE_OF[table])} with smaller shares: {whole} has all."
 
 
 def compared_details(simulated: Measures, solved: Measures) -> Iterator[Table | str]:
@@ -39,37 +68,9 @@ def compared_details(simulated: Measures, solved: Measures) -> Iterator[Table | 
             for figure, exact in vars(part).items():
                 sampled = getattr(getattr(simulated, section)[name], figure)
                 if exact is not None and (exact.value > 0 or sampled.value > 0):
-                    ours, theirs = (_shown(figure, each, solved.time_unit) for each in (sampled, exact))
+                    ours, theirs = (shown_as(figure, each, solved.time_unit) for each in (sampled, exact))
                     rows.append((f"{figure} of {name}", ours.value, ours.interval, theirs.value))
     if rows:
         yield Table(rows[:_MOST_COMPARISONS_SHOWN], ("detail", "simulated", "interval", "exact"))
     if (more := len(rows) - _MOST_COMPARISONS_SHOWN) > 0:
         yield f"{counted(more, 'more figure')} compared: --json has all."
-
-
-def _shown(figure: str, estimate: Estimate, time_unit: str) -> Shown:
-    if figure in ("downtime", "planned", "waiting"):
-        return as_time(estimate, time_unit)
-    return as_share(estimate) if figure.endswith(("share", "utilisation")) else as_number(estimate)
-
-
-def _components(result: Measures, components: dict[str, ComponentDetails]) -> Iterator[Table | str]:
-    def rank(name: str) -> tuple[float, float]:
-        share = components[name].downtime_share.value
-        return 0.0 if math.isnan(share) else -share, -components[name].downtime.value
-
-    parts = [p for p in ("planned", "waiting") if any(getattr(c, p).value for c in components.values())]
-    rows = []
-    for name in sorted(components, key=rank)[:_MOST_COMPONENTS_SHOWN]:
-        own = components[name]
-        times = (as_time(getattr(own, part), result.time_unit) for part in ("downtime", *parts))
-        rows.append((name, *map(_cell, (as_share(own.downtime_share), as_number(own.failures), *times))))
-    stops = "failures and stops" if "planned" in parts else "failures"
-    yield Table(rows, ("component", "share of downtime", stops, "own downtime", *parts))
-    if (more := len(components) - len(rows)) > 0:
-        yield f"{counted(more, 'more component')} with smaller shares: --json has all."
-
-
-def _cell(shown: Shown) -> str:
-    """A ± after a percentage would be read as points, so each has its interval."""
-    return f"{shown.value} ({shown.interval})" if shown.precision else shown.value

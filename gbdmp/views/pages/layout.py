@@ -16,6 +16,10 @@ class Table:
     rows: Sequence[Sequence[str]]
     header: Sequence[str] = ()
 
+    def without_empty_columns(self) -> Table:
+        kept = [column for column in range(len(self.header)) if any(row[column] for row in self.rows)]
+        return Table([[row[column] for column in kept] for row in self.rows], [self.header[c] for c in kept])
+
     def text(self) -> str:
         rows = [self.header, *self.rows] if self.header else list(self.rows)
         widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]

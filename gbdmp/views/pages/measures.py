@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 from gbdmp.views.pages.details import compared_details, detail_tables
+from gbdmp.views.pages.figures import MISSING, has_economy
 from gbdmp.views.pages.layout import Page, Table
-from gbdmp.views.pages.numbers import LEFT_OUT, counted
+from gbdmp.views.pages.numbers import counted
+from gbdmp.views.pages.production import (
+    headline,
+    headline_figures,
+    interval_heading,
+    legend,
+    production_blocks,
+)
 from gbdmp.views.pages.quantities import (
     Shown,
     as_availability,
@@ -18,6 +26,7 @@ from gbdmp.views.pages.quantities import (
     has_years,
     time_text,
 )
+from gbdmp.views.pages.tables import compared_table, solved_heading, whole_table
 
 if TYPE_CHECKING:
     from gbdmp.results.estimates import Estimate
@@ -28,23 +37,22 @@ if TYPE_CHECKING:
 _MOST_TIMES_SHOWN = 12
 _MOST_CAUSES_SHOWN = 6
 _MOST_RUNS_SHOWN = 5
-_MISSING = Shown(LEFT_OUT, "", "")
 
 
 def simulation_page(result: Simulation) -> Page:
     rows = [(label, *shown) for label, shown in _measures(result, with_mttf=result.mttf is not None)]
-    table = Table(rows, ("measure", "estimate", _interval_heading(result), "precision"))
+    table = Table(rows, ("measure", "estimate", interval_heading(result), "precision"))
     return Page(
         result.model,
         f"{_mission(result)}. {_sample(result)}",
-        [table, _downtime(result), *detail_tables(result), *_band(result), *result.notes],
+        _blocks(result, table, _downtime(result)),
     )
 
 
 def solution_page(result: Solution) -> Page:
     measures = [*_measures(result), *_shares("steady", result.steady_unavailability, result.time_unit)]
     measures += [
-        (label, as_time(estimate, result.time_unit) if estimate else _MISSING)
+        (label, as_time(estimate, result.time_unit) if estimate else MISSING)
         for label, estimate in (
             ("mean time to failure", result.mttf),
             ("mean up time", result.mut),
@@ -58,8 +66,27 @@ def solution_page(result: Solution) -> Page:
     return Page(
         result.model,
         f"{_mission(result)}. {_chain(result)}",
-        [table, *detail_tables(result), *_band(result), *result.notes],
+        _blocks(result, table),
     )
+
+
+def page_of_tables(result: Any, tables: Sequence[str]) -> Page:
+    """Of a simulation, a solution or a validation: only these, in full, with the cautions of the usual page."""
+    if hasattr(result, "solution"):
+        blocks = [compared_table(result.simulation, result.solution, table) for table in tables]
+        return Page(result.model, _both_sides(result), [*blocks, *_cautions(result), _verdict(result)])
+    how = _sample(result) if hasattr(result, "runs") else _chain(result)
+    whole = [block for table in tables for block in whole_table(result, table)]
+    key = legend(result) * any(table.startswith(("production", "costs")) for table in tables)
+    return Page(result.model, f"{_mission(result)}. {how}", [*whole, key, *result.notes])
+
+
+def _blocks(result: Measures, *of_the_target: Table) -> list[Table | str]:
+    """A plant's owner first wants to know what it delivers and costs, and which equipment is to blame."""
+    blocks = [*of_the_target, *detail_tables(result)]
+    if has_economy(result):
+        blocks = [*production_blocks(result), *detail_tables(result), *of_the_target]
+    return [*blocks, *_band(result), *result.notes]
 
 
 def _bounds(shown: Shown) -> str:
@@ -68,40 +95,56 @@ def _bounds(shown: Shown) -> str:
 
 def validation_page(result: Validation) -> Page:
     simulation, solution = result.simulation, result.solution
-    sides = (_measures(side, simulation.mttf is not None, with_peak=False) for side in (simulation, solution))
-    rows = [
-        (label, simulated.value, simulated.interval, solved.value if solution.exact else _bounds(solved))
-        for (label, simulated), (_, solved) in zip(*sides, strict=True)
-    ]
-    table = Table(
-        rows,
-        (
-            "measure",
-            "simulated",
-            _interval_heading(simulation),
-            "exact" if solution.exact else "guaranteed bounds",
-        ),
-    )
-    subtitle = f"{_mission(solution)}.\n{_sample(simulation)}\n{_chain(solution)}"
+
+    def compared(figures: Callable[[Simulation | Solution], Iterator[tuple[str, Shown]]]) -> Table:
+        rows = [
+            (label, simulated.value, simulated.interval, solved.value if solution.exact else _bounds(solved))
+            for (label, simulated), (_, solved) in zip(figures(simulation), figures(solution), strict=True)
+        ]
+        return Table(rows, ("measure", "simulated", interval_heading(simulation), solved_heading(solution)))
+
+    economy: list[Table | str] = []
+    if has_economy(solution):
+        economy = [compared(lambda side: headline_figures(side, with_quantiles=False))]
+        economy.append(legend(solution))
+        economy += [
+            compared_table(simulation, solution, table) for table in result.tables if table == "costs"
+        ]
+    elif has_economy(simulation):
+        economy = [
+            headline(simulation),
+            legend(simulation) + "\nThese figures are simulated only, and not compared.",
+        ]
+    table = compared(lambda side: _measures(side, simulation.mttf is not None, with_peak=False))
+    details = compared_details(simulation, solution)
+    blocks = [*economy, table, *details, *_cautions(result), _verdict(result)]
+    return Page(result.model, _both_sides(result), blocks)
+
+
+def _both_sides(result: Validation) -> str:
+    return f"{_mission(result.solution)}.\n{_sample(result.simulation)}\n{_chain(result.solution)}"
+
+
+def _cautions(result: Validation) -> list[str]:
+    simulation, solution = result.simulation, result.solution
     shortfall = () if solution.precision_met else solution.notes[:1]
     kept = [note for note in simulation.notes if "--horizon" in note or "mean time to failure" in note]
     interrupted = simulation.notes[:1] if simulation.stopped_by == "interrupt" else ()
     missing = ("The details are left out", *["The long-run measures are left out"] * bool(simulation.mttf))
-    kept += [note for note in solution.notes if note.startswith(missing)]
-    details = compared_details(simulation, solution)
-    return Page(result.model, subtitle, [table, *details, *interrupted, *shortfall, *kept, _verdict(result)])
+    kept += [note for note in solution.notes if note.startswith((*missing, "Production and cost"))]
+    return [*interrupted, *shortfall, *kept]
 
 
 def _measures(
     result: Simulation | Solution, with_mttf: bool = False, with_peak: bool = True
 ) -> Iterator[tuple[str, Shown]]:
     if with_mttf:
-        yield "mean time to failure", as_time(result.mttf, result.time_unit) if result.mttf else _MISSING
+        yield "mean time to failure", as_time(result.mttf, result.time_unit) if result.mttf else MISSING
     for label, shown in _shares("mean", result.mean_unavailability, result.time_unit):
         yield label + " (PFDavg)" * bool(result.pfd and label == "mean unavailability"), shown
     if with_peak and result.pfd and result.pfd.peak and result.pfd.peak_time is not None:
         when = given_time(float(f"{result.pfd.peak_time:.6g}"), result.time_unit)
-        what = "peak PFD" if result.method == "exact" else f"peak PFD of {counted(len(result.times), 'time')}"
+        what = "peak PFD" if result.method == "exact" else "peak PFD on the curve"
         yield f"{what}, at {when}", as_number(result.pfd.peak)
     points = range(len(result.times)) if len(result.times) <= _MOST_TIMES_SHOWN else [-1]
     for name, curve in (("unavailability", result.unavailability), ("unreliability", result.unreliability)):
@@ -116,7 +159,7 @@ def _shares(kind: str, unavailability: Estimate | None, time_unit: str) -> Itera
         yield f"{kind} availability", as_availability(unavailability)
         if has_years(time_unit):
             yield "  downtime per year", as_yearly_downtime(unavailability)
-    yield f"{kind} unavailability", as_number(unavailability) if unavailability else _MISSING
+    yield f"{kind} unavailability", as_number(unavailability) if unavailability else MISSING
 
 
 def _band(result: Measures) -> Iterator[str]:
@@ -153,10 +196,6 @@ def _chain(result: Solution) -> str:
     size = f"{counted(result.states, 'state')} and {counted(result.transitions, 'transition')}"
     how = "Solved exactly, on" if result.exact else "Bounded, on a partial chain of"
     return f"{how} {size}, in {result.seconds:.2f} s."
-
-
-def _interval_heading(result: Simulation) -> str:
-    return f"{100 * result.confidence:.10g}% interval"
 
 
 def _downtime(result: Simulation) -> Table:

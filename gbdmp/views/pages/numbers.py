@@ -11,15 +11,19 @@ if TYPE_CHECKING:
 
 EXACT_DIGITS = 6
 LEFT_OUT = "-"
+# From here on, a number is written with an exponent. Money and goods are read more easily without.
+LARGE, LARGE_AMOUNT = 1e7, 1e15
 
 
-def number(value: float, digits: int = EXACT_DIGITS, rounding: str = ROUND_HALF_EVEN) -> str:
+def number(
+    value: float, digits: int = EXACT_DIGITS, rounding: str = ROUND_HALF_EVEN, large: float = LARGE
+) -> str:
     if math.isnan(value):
         return LEFT_OUT
     if value == 0 or math.isinf(value):
         return "infinite" if value > 0 else "-infinite" if value else "0"
     rounded = Context(digits, rounding).create_decimal(Decimal(repr(float(value))))
-    if not 0.01 <= abs(value) < 1e7:
+    if not 0.01 <= abs(value) < large:
         return f"{rounded:.{digits - 1}e}"
     return f"{rounded:,.{max(0, digits - 1 - rounded.adjusted())}f}"
 
@@ -40,21 +44,18 @@ def digits_of(estimate: Estimate) -> int:
     return 2 if estimate.precision >= 1 else min(EXACT_DIGITS + 2, 2 + round(-math.log10(estimate.precision)))
 
 
-def value_of(estimate: Estimate) -> str:
-    return number(estimate.value, digits_of(estimate))
+def value_of(estimate: Estimate, large: float = LARGE) -> str:
+    return number(estimate.value, digits_of(estimate), large=large)
 
 
-def interval_of(estimate: Estimate) -> str:
+def interval_of(estimate: Estimate, large: float = LARGE) -> str:
     """Rounded outwards, so that what is printed still holds the interval."""
     digits = digits_of(estimate) if estimate.high is not None else 4
+    high = None if estimate.high is None else number(estimate.high, digits, ROUND_CEILING, large)
     if estimate.low is None:
-        return (
-            "unknown" if estimate.high is None else f"{number(estimate.high, digits, ROUND_CEILING)} or less"
-        )
-    low = number(estimate.low, digits, ROUND_FLOOR)
-    if estimate.high is None:
-        return f"{low} or more"
-    return f"{low} to {number(estimate.high, digits, ROUND_CEILING)}"
+        return "unknown" if high is None else f"{high} or less"
+    low = number(estimate.low, digits, ROUND_FLOOR, large)
+    return f"{low} or more" if high is None else f"{low} to {high}"
 
 
 def precision_of(estimate: Estimate) -> str:

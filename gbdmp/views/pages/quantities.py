@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from gbdmp.model.units import fitting_time, fitting_unit, hours_in
 from gbdmp.views.pages.numbers import (
     EXACT_DIGITS,
+    LARGE_AMOUNT,
     LEFT_OUT,
     interval_of,
     number,
@@ -41,6 +43,17 @@ class Shown(NamedTuple):
 def as_number(estimate: Estimate) -> Shown:
     value = number(estimate.value, _UNBOUNDED_DIGITS) if estimate.high is None else value_of(estimate)
     return Shown(value, interval_of(estimate), precision_of(estimate))
+
+
+def as_amount(estimate: Estimate) -> Shown:
+    """Of money or of goods. One that is certain, such as a sum of prices, ends with its last digit."""
+    if estimate.high is None:
+        return as_number(estimate)
+    value = value_of(estimate, LARGE_AMOUNT)
+    if estimate.low == estimate.high:
+        value = value.rstrip("0").rstrip(".") if "." in value and "e" not in value else value
+        return Shown(value, value, "")
+    return Shown(value, interval_of(estimate, LARGE_AMOUNT), precision_of(estimate))
 
 
 def as_share(estimate: Estimate) -> Shown:
@@ -81,6 +94,11 @@ def has_years(time_unit: str) -> bool:
     return hours_in(time_unit) is not None
 
 
+def years_in(time: float, time_unit: str) -> float:
+    """0 where the model names no unit of time."""
+    return time * (hours_in(time_unit) or 0.0) / _HOURS_A_YEAR if time_unit else 0.0
+
+
 def as_yearly_downtime(unavailability: Estimate) -> Shown:
     return as_time(scaled(unavailability, _HOURS_A_YEAR), "h", exact_digits=3)
 
@@ -101,6 +119,31 @@ def as_availability(unavailability: Estimate) -> Shown:
     return Shown(text, text if low == high else interval, "")
 
 
+def as_production_availability(share: Estimate) -> Shown:
+    return as_availability(_rest_of(share))
+
+
+def as_share_of_time(share: Estimate) -> Shown:
+    """Without an exponent, unless it is so small that its complement would lose its digits."""
+    return as_availability(_rest_of(share)) if share.value > 1e-8 else as_share(share)
+
+
+def quantile_texts(quantiles: Mapping[str, float], runs: int, most_digits: int) -> dict[str, str]:
+    """Of production availability. They have no interval, so their spread says how many digits hold.
+
+    Under a normal law, P10 is within 1.3 (P90 - P10) / sqrt(runs) of the truth 95% of the time.
+    `most_digits` are those of the loss that the bins of the histogram resolve.
+    """
+    losses = {name: float(f"{1 - share:.12g}") for name, share in quantiles.items()}
+    error = 1.3 * (max(losses.values()) - min(losses.values())) / math.sqrt(runs)
+    places = _places(max(losses.values()), most_digits)
+    places = min(places, _place_of(error)) if error else places
+    return {
+        name: _percentage(loss, max(places, _places(loss, 1)), ROUND_HALF_EVEN)
+        for name, loss in losses.items()
+    }
+
+
 def exact_availability(unavailability: float) -> str:
     return _percentage(unavailability, _places(unavailability, _EXACT_AFTER_NINES), ROUND_HALF_EVEN)
 
@@ -108,6 +151,11 @@ def exact_availability(unavailability: float) -> str:
 def scaled(estimate: Estimate, factor: float) -> Estimate:
     low, high = (None if limit is None else limit * factor for limit in (estimate.low, estimate.high))
     return replace(estimate, value=estimate.value * factor, low=low, high=high)
+
+
+def _rest_of(share: Estimate) -> Estimate:
+    low, high = (None if limit is None else 1 - limit for limit in (share.high, share.low))
+    return replace(share, value=1 - share.value, low=low, high=high)
 
 
 def _place_of(share: float) -> int:

@@ -27,9 +27,13 @@ def draw_ranking(bars: list[tuple[str, float]], title: str, quantity: str, ax: A
     shown = sorted(bars, key=lambda bar: -bar[1])[:MOST_BARS]
     values = [value for _, value in shown]
     ax.barh(range(len(shown)), values, color=SIMULATED, log=bool(values) and 0 < 100 * values[-1] < values[0])
-    labels = [name if len(name) <= _LONGEST_LABEL else name[:_LONGEST_LABEL] + "…" for name, _ in shown]
+    labels = [shortened(name, _LONGEST_LABEL) for name, _ in shown]
     ax.set_yticks(range(len(shown)), labels, parse_math=False, fontsize="small")
     ax.invert_yaxis()
     label_axes(ax, title, quantity, "")
     ax.grid(axis="x", alpha=0.25)
     return ax
+
+
+def shortened(name: str, length: int) -> str:
+    return name if len(name) <= length else name[:length] + "…"

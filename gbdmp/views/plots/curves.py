@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from gbdmp.results.estimates import Curve
 from gbdmp.results.measures import Measures, Simulation, Solution
 from gbdmp.views.pages.numbers import counted
+from gbdmp.views.plots.axes import add_legend_on_top, in_shares, time_axis
 
 SIMULATED, SOLVED, BOUNDS = "#0072b2", "#1a1a1a", "#d55e00"
 _MOST_MARKED_POINTS = 20
@@ -40,19 +41,14 @@ def draw_curves(results: Sequence[Measures], measure: str, ax: Axes | None) -> A
 
 
 def finish_curves(ax: Axes, first: Measures, measure: str, title: str) -> Axes:
-    label_axes(ax, title, time_label(first.time_unit), measure.capitalize())
+    label_axes(ax, title, time_label(time_axis(ax, first.horizon, first.time_unit)), measure.capitalize())
     ax.set_xlim(0, first.horizon)
     ax.set_ylim(bottom=0)
+    in_shares(ax.yaxis)
     ax.ticklabel_format(axis="y", scilimits=(-3, 4), useMathText=True)
     ax.grid(alpha=0.25)
-    add_legend(ax)
+    add_legend_on_top(ax)
     return ax
-
-
-def add_legend(ax: Axes) -> None:
-    """Begin a user's label with a space: Matplotlib hides one that begins with an underscore."""
-    for text in ax.legend(frameon=False).get_texts():
-        text.set(parse_math=False, text=text.get_text().lstrip())
 
 
 def time_label(unit: str) -> str:

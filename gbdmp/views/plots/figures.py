@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import io
+import math
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from gbdmp.results.measures import CURVES, Measures
+from gbdmp.results.measures import CURVES, ECONOMY, WithTables
 from gbdmp.results.replays import Replay
 from gbdmp.results.static import StaticAnalysis
-from gbdmp.results.studies import Comparison
-from gbdmp.results.validation import Validation
+from gbdmp.results.studies import Comparison, Sweep
+from gbdmp.views.pages.studies import measures_shown
 from gbdmp.views.plots.bars import BARS_SIZE
 from gbdmp.views.plots.timeline import timeline_size
 
 
-def image_of(result: Any, image_format: str) -> bytes:
-    """Both curves side by side, or else the one plot that the result has."""
+def image_of(result: Any, image_format: str, tables: Sequence[str] = ()) -> bytes:
+    """Those `tables`, or else the main plots of the result: for most, both curves side by side."""
     if isinstance(result, StaticAnalysis):
         figure = Figure(figsize=(BARS_SIZE[0], 4 * len(result.tables)), layout="constrained")
         for ax, table in zip(
@@ -26,18 +28,52 @@ def image_of(result: Any, image_format: str) -> bytes:
         ):
             result.plot(ax, table)
         return rendered(figure, image_format)
-    if not isinstance(result, Measures | Validation | Comparison):
-        figure = Figure(
-            figsize=timeline_size(result) if isinstance(result, Replay) else BARS_SIZE, layout="constrained"
-        )
-        result.plot(figure.subplots())
-        return rendered(figure, image_format)
-    figure = Figure(figsize=(10, 3.9), layout="constrained")
-    for ax, measure in zip(figure.subplots(1, 2), CURVES, strict=True):
-        result.plot(ax, measure)
+    if panels := _panels(result, tables):
+        return rendered(_sheet(result, panels), image_format)
+    figure = Figure(
+        figsize=timeline_size(result) if isinstance(result, Replay) else BARS_SIZE, layout="constrained"
+    )
+    result.plot(figure.subplots())
+    return rendered(figure, image_format)
+
+
+def tables_of_economy(result: WithTables) -> list[str]:
+    """Those that give an overview. There are none without a demand or a price."""
+    tables = result.tables
+    if "production" not in tables and "costs" not in tables:
+        return []
+    left_out = {"curves", "crews", "stocks", *["production"] * ("production_by_year" in tables)}
+    return [table for table in tables if table not in left_out]
+
+
+def _panels(result: Any, tables: Sequence[str]) -> list[dict[str, str]]:
+    """The arguments of `plot` for each. There are none for a result that has one plot."""
+    curves = [{"measure": measure} for measure in CURVES]
+    if isinstance(result, WithTables):
+        tables = tables or [*tables_of_economy(result), "curves"]
+        return [panel for table in tables for panel in (curves if table == "curves" else [{"table": table}])]
+    if isinstance(result, Comparison) or (isinstance(result, Sweep) and result.elasticities is None):
+        shown = measures_shown(result.results, result.measure)
+        economy = [
+            {"measure": m} for m in shown if m in ECONOMY and all(getattr(r, m) for r in result.results)
+        ]
+        if isinstance(result, Comparison):
+            return economy + curves[: 2 - len(economy) % 2]
+        return economy + [{"measure": result.measure}] * (result.measure not in ECONOMY) if economy else []
+    return []
+
+
+def _sheet(result: Any, panels: Sequence[dict[str, str]]) -> Figure:
+    """In two columns, under one title."""
+    rows = math.ceil(len(panels) / 2)
+    figure = Figure(figsize=BARS_SIZE if len(panels) == 1 else (10, 0.5 + 3.4 * rows), layout="constrained")
+    grid = figure.add_gridspec(rows, 2)
+    for number, panel in enumerate(panels):
+        is_alone = number == len(panels) - 1 and number % 2 == 0
+        ax = result.plot(figure.add_subplot(grid[-1, :] if is_alone else grid[number]), **panel)
         figure.suptitle(ax.get_title(), parse_math=False)
         ax.set_title("")
-    return rendered(figure, image_format)
+    return figure
 
 
 def rendered(figure: Figure, image_format: str, dpi: float = 130) -> bytes:

@@ -8,6 +8,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from gbdmp.results.static import StaticAnalysis
+from gbdmp.views.plots.axes import time_axis
 from gbdmp.views.plots.bars import draw_ranking
 from gbdmp.views.plots.curves import SIMULATED, label_axes, new_axes, time_label
 
@@ -33,7 +34,7 @@ def draw_static(
 def draw_probability(result: StaticAnalysis, ax: Axes) -> Axes:
     title = f"{result.model}: {result.target}"
     ax.plot(result.times, result.probabilities, color=SIMULATED, marker="o" * (len(result.times) <= 20))
-    label_axes(ax, title, time_label(result.time_unit), "Probability")
+    label_axes(ax, title, time_label(time_axis(ax, result.horizon, result.time_unit)), "Probability")
     ax.set_ylim(bottom=0)
     ax.grid(alpha=0.25)
     return ax

@@ -6,16 +6,18 @@ import math
 from itertools import cycle
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
-from gbdmp.results.measures import Measures
+from gbdmp.results.measures import ECONOMY, Measures
 from gbdmp.results.studies import Comparison, Sweep
 from gbdmp.views.pages.numbers import plain
+from gbdmp.views.pages.quantities import scaled
 from gbdmp.views.pages.studies import measure_label, measure_name
-from gbdmp.views.plots.bars import MOST_BARS
+from gbdmp.views.plots.axes import add_legend, in_amounts, in_percent
+from gbdmp.views.plots.bars import MOST_BARS, shortened
 from gbdmp.views.plots.curves import (
     BOUNDS,
     SIMULATED,
-    add_legend,
     draw_band,
     finish_curves,
     label_axes,
@@ -25,6 +27,8 @@ from gbdmp.views.plots.curves import (
 # Okabe and Ito's colours, with a dash each, so that print and colour blindness lose nothing.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASHES = ("-", "--", "-.", ":")
+_UNDECIDED = "#999999"
+_LONGEST_DESIGN = 44
 
 
 def draw_comparison(comparison: Comparison, measure: str, ax: Axes | None) -> Axes:
@@ -40,7 +44,31 @@ def draw_comparison(comparison: Comparison, measure: str, ax: Axes | None) -> Ax
     return finish_curves(ax, comparison.results[0], measure, "Comparison of designs")
 
 
-def draw_sweep(sweep: Sweep, ax: Axes | None) -> Axes:
+def draw_differences(comparison: Comparison, measure: str, ax: Axes | None) -> Axes:
+    """Those from the first design: their intervals are narrower than the designs' own."""
+    ax = ax or new_axes()
+    factor = 100 if measure == "production_availability" else 1
+    for row, differences in enumerate(comparison.differences):
+        if differences:
+            each = scaled(differences[measure], factor)
+            is_better = (each.value > 0) == (measure == "production_availability")
+            colour = (SIMULATED if is_better else BOUNDS) if differences[measure].significant else _UNDECIDED
+            ax.barh(row, each.value, 0.6, color=colour)
+            if each.low is not None and each.high is not None:
+                ax.hlines(row, each.low, each.high, color="black")
+    ax.axvline(0, color="black", linewidth=0.8)
+    labels = [shortened(label, _LONGEST_DESIGN) for label in comparison.designs]
+    ax.set_yticks(range(len(labels)), labels, parse_math=False, fontsize="small")
+    ax.set_ylim(len(labels) - 0.5, -0.5)
+    ax.use_sticky_edges = False
+    in_amounts(ax.xaxis)
+    label = measure_label(comparison.results[0], measure) + " (points)" * (factor > 1)
+    label_axes(ax, "Comparison of designs", f"{label}, less the first design's", "")
+    ax.grid(axis="x", alpha=0.25)
+    return ax
+
+
+def draw_sweep(sweep: Sweep, measure: str, ax: Axes | None) -> Axes:
     ax = ax or new_axes()
     across, *others = sweep.varied
     lines: dict[str, list[Measures]] = {}
@@ -49,16 +77,20 @@ def draw_sweep(sweep: Sweep, ax: Axes | None) -> Axes:
             ", ".join(f" {name} = {plain(result.parameters[name])}" for name in others), []
         ).append(result)
     for (label, results), colour, dash in zip(lines.items(), cycle(_COLOURS), cycle(_DASHES)):
-        x, estimates = [r.parameters[across] for r in results], [r.estimate(sweep.measure) for r in results]
+        x, estimates = [r.parameters[across] for r in results], [r.estimate(measure) for r in results]
         ax.plot(x, [e.value for e in estimates], dash, marker="o", markersize=4, color=colour, label=label)
         ax.vlines(x, [e.low or 0.0 for e in estimates], [e.high or e.value for e in estimates], color=colour)
     for values, set_scale in (
         ([result.parameters[across] for result in sweep.results], ax.set_xscale),
-        ([result.estimate(sweep.measure).value for result in sweep.results], ax.set_yscale),
+        ([result.estimate(measure).value for result in sweep.results], ax.set_yscale),
     ):
         set_scale("log" if 0 < 30 * min(values) < max(values) < math.inf else "linear")
+    if measure in ECONOMY:
+        (in_percent if measure == "production_availability" else in_amounts)(ax.yaxis)
+    if all(result.parameters[across] % 1 == 0 for result in sweep.results) and ax.get_xscale() == "linear":
+        ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     first = sweep.results[0]
-    label_axes(ax, f"{sweep.model}: {first.target}", across, measure_label(first, sweep.measure))
+    label_axes(ax, f"{sweep.model}: {first.target}", across, measure_label(first, measure))
     ax.grid(alpha=0.25)
     if others:
         add_legend(ax)

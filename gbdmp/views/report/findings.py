@@ -15,9 +15,9 @@ from gbdmp.views.pages.dispatch import page_of
 from gbdmp.views.pages.layout import Table
 from gbdmp.views.pages.sequences import conclusion, row_of
 from gbdmp.views.pages.static import cut_kind, family_blocks
-from gbdmp.views.plots.figures import image_of, rendered
+from gbdmp.views.plots.figures import image_of, rendered, tables_of_economy
 from gbdmp.views.plots.static import draw_probability
-from gbdmp.views.report.markup import Markup, block, image, tag
+from gbdmp.views.report.markup import Markup, block, image, joined, tag
 
 _METHODS = {
     "exact": "The model's Markov chain was built and solved. The figures have no sampling error.",
@@ -49,7 +49,13 @@ def measures_of(result: Headline) -> Iterator[Markup]:
 
 def curves_of(result: Headline) -> Markup:
     if not isinstance(result, StaticAnalysis):
-        return image(image_of(result, "svg"), "Unavailability and unreliability over time")
+        curves = image(image_of(result, "svg", ["curves"]), "Unavailability and unreliability over time")
+        tables = tables_of_economy(result)
+        return (
+            joined([image(image_of(result, "svg", tables), "Production and cost"), curves])
+            if tables
+            else curves
+        )
     figure = Figure(figsize=(10, 3.6), layout="constrained")
     draw_probability(result, figure.subplots())
     return image(rendered(figure, "svg"), "The probability of the target over time")
