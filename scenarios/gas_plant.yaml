@@ -1,7 +1,7 @@
 # Three compressor trains of 50% feed a pipeline, whose linepack is the storage. The figures are invented.
 # Try: gbdmp simulate gas_plant.yaml --details
 # Does a second spare rotor pay? gbdmp compare gas_plant.yaml gas_plant_two_spares.yaml
-name: Gas plant, one spare rotor
+name: Gas plant
 horizon: 15 years
 parameters: {spares: 1}
 demand: 100                     # tonnes an hour

@@ -1,5 +1,5 @@
 # The same as gas_plant.yaml, but for a second spare rotor.
-name: Gas plant, two spare rotors
+name: Gas plant with two spares
 horizon: 15 years
 parameters: {spares: 2}
 demand: 100                     # tonnes an hour

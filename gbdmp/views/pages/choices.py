@@ -104,4 +104,6 @@ def _more_or_less(difference: Difference) -> str:
 
 
 def _prices_its_losses(result: Measures) -> bool:
-    return not {"shortfall", "downtime"}.isdisjoint(kinds_of_cost([result]))
+    """Or has none."""
+    loss = result.lost_production or result.mean_unavailability
+    return loss.high == 0 or not {"shortfall", "downtime"}.isdisjoint(kinds_of_cost([result]))

@@ -39,7 +39,7 @@ def has_economy(result: Measures) -> bool:
 
 
 def shown_as(figure: str, estimate: Estimate | None, time_unit: str) -> Shown:
-    """Any figure that is not named here is an amount: of production, or a kind of cost."""
+    """Any figure that is not named here is an amount of production or of money."""
     if estimate is None:
         return MISSING
     if figure in ("downtime", "planned", "waiting", "shortfall_time"):

@@ -71,7 +71,7 @@ def solution_page(result: Solution) -> Page:
 
 
 def page_of_tables(result: Any, tables: Sequence[str]) -> Page:
-    """Of a simulation, a solution or a validation: only these, in full, with the cautions of the usual page."""
+    """Of a simulation, a solution or a validation: only these, in full, and its cautions."""
     if hasattr(result, "solution"):
         blocks = [compared_table(result.simulation, result.solution, table) for table in tables]
         return Page(result.model, _both_sides(result), [*blocks, *_cautions(result), _verdict(result)])

@@ -9,7 +9,7 @@ from gbdmp.views.pages import production
 from gbdmp.views.pages.details import detail_table
 from gbdmp.views.pages.figures import WORDS, label_of, shown_as, with_interval
 from gbdmp.views.pages.layout import Table
-from gbdmp.views.pages.quantities import as_amount
+from gbdmp.views.pages.quantities import as_number
 
 if TYPE_CHECKING:
     from gbdmp.results.measures import Measures
@@ -21,7 +21,7 @@ def whole_table(result: Measures, table: str) -> Iterator[Table | str]:
     if table == "curves":
         points: Any = result._rows(table).figures
         rows = [
-            (label_of(table, key, result), *(with_interval(shown_as(*each, "")) for each in point.items()))
+            (label_of(table, key, result), *(with_interval(as_number(each)) for each in point.values()))
             for key, point in points.items()
         ]
         yield Table(rows, ("time", "unavailability", "unreliability"))
@@ -42,10 +42,8 @@ def compared_table(simulated: Measures, solved: Measures, table: str) -> Table:
         for figure, exact in figures.items():
             sampled = ours.get(key, {}).get(figure)
             if exact.high != 0 or (sampled and sampled.value):
-                one, other = (
-                    as_amount(each) if table == "costs_by_year" else shown_as(figure, each, solved.time_unit)
-                    for each in (sampled, exact)
-                )
+                kind = "cost" if table == "costs_by_year" else figure  # whose "downtime" is no time
+                one, other = (shown_as(kind, each, solved.time_unit) for each in (sampled, exact))
                 words = WORDS.get(figure, figure) * (len(figures) > 1)
                 solution = other.value if solved.method == "exact" else other.interval
                 rows.append((label_of(table, key, solved), words, *one[:2], solution))

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -34,7 +36,7 @@ class _ShareLocator(AutoLocator):
 
 class _Percent(ScalarFormatter):
     def __call__(self, x: float, pos: int | None = None) -> str:
-        return f"{100 * x:.12g}%"
+        return f"{Decimal(f'{100 * x:z.12g}'):f}%" if x <= 1 + 1e-12 else ""
 
     def get_offset(self) -> str:
         return ""
@@ -68,7 +70,7 @@ def in_amounts(axis: Axis) -> None:
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
 
 
-def add_legend(ax: Axes, **options: object) -> None:
+def add_legend(ax: Axes, **options: Any) -> None:
     """Begin a user's label with a space: Matplotlib hides one that begins with an underscore."""
     for text in ax.legend(frameon=False, **options).get_texts():
         text.set(parse_math=False, text=text.get_text().lstrip())

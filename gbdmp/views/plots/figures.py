@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import math
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -17,6 +16,8 @@ from gbdmp.results.studies import Comparison, Sweep
 from gbdmp.views.pages.studies import measures_shown
 from gbdmp.views.plots.bars import BARS_SIZE
 from gbdmp.views.plots.timeline import timeline_size
+
+_Panel = dict[str, str]  # the arguments of a result's `plot`
 
 
 def image_of(result: Any, image_format: str, tables: Sequence[str] = ()) -> bytes:
@@ -46,33 +47,40 @@ def tables_of_economy(result: WithTables) -> list[str]:
     return [table for table in tables if table not in left_out]
 
 
-def _panels(result: Any, tables: Sequence[str]) -> list[dict[str, str]]:
-    """The arguments of `plot` for each. There are none for a result that has one plot."""
+def _panels(result: Any, tables: Sequence[str]) -> list[Sequence[_Panel]]:
+    """In rows. There are none for a result that has one plot."""
     curves = [{"measure": measure} for measure in CURVES]
     if isinstance(result, WithTables):
         tables = tables or [*tables_of_economy(result), "curves"]
-        return [panel for table in tables for panel in (curves if table == "curves" else [{"table": table}])]
+        others = _in_pairs([{"table": table} for table in tables if table != "curves"])
+        return others + [curves] * ("curves" in tables)
     if isinstance(result, Comparison) or (isinstance(result, Sweep) and result.elasticities is None):
         shown = measures_shown(result.results, result.measure)
         economy = [
             {"measure": m} for m in shown if m in ECONOMY and all(getattr(r, m) for r in result.results)
         ]
         if isinstance(result, Comparison):
-            return economy + curves[: 2 - len(economy) % 2]
-        return economy + [{"measure": result.measure}] * (result.measure not in ECONOMY) if economy else []
+            return _in_pairs(economy + curves[: 2 - len(economy) % 2])
+        return _in_pairs(
+            economy + [{"measure": result.measure}] * (bool(economy) and result.measure not in ECONOMY)
+        )
     return []
 
 
-def _sheet(result: Any, panels: Sequence[dict[str, str]]) -> Figure:
-    """In two columns, under one title."""
-    rows = math.ceil(len(panels) / 2)
-    figure = Figure(figsize=BARS_SIZE if len(panels) == 1 else (10, 0.5 + 3.4 * rows), layout="constrained")
-    grid = figure.add_gridspec(rows, 2)
-    for number, panel in enumerate(panels):
-        is_alone = number == len(panels) - 1 and number % 2 == 0
-        ax = result.plot(figure.add_subplot(grid[-1, :] if is_alone else grid[number]), **panel)
-        figure.suptitle(ax.get_title(), parse_math=False)
-        ax.set_title("")
+def _in_pairs(panels: Sequence[_Panel]) -> list[Sequence[_Panel]]:
+    return [panels[first : first + 2] for first in range(0, len(panels), 2)]
+
+
+def _sheet(result: Any, rows: Sequence[Sequence[_Panel]]) -> Figure:
+    """Under one title."""
+    is_alone = sum(map(len, rows)) == 1
+    figure = Figure(figsize=BARS_SIZE if is_alone else (10, 0.5 + 3.4 * len(rows)), layout="constrained")
+    grid = figure.add_gridspec(len(rows), 2)
+    for row, panels in enumerate(rows):
+        for column, panel in enumerate(panels):
+            ax = result.plot(figure.add_subplot(grid[row, column] if panels[1:] else grid[row, :]), **panel)
+            figure.suptitle(ax.get_title(), parse_math=False)
+            ax.set_title("")
     return figure
 
 

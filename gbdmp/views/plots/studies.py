@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from itertools import cycle
+from textwrap import fill
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -47,24 +48,26 @@ def draw_comparison(comparison: Comparison, measure: str, ax: Axes | None) -> Ax
 def draw_differences(comparison: Comparison, measure: str, ax: Axes | None) -> Axes:
     """Those from the first design: their intervals are narrower than the designs' own."""
     ax = ax or new_axes()
+    ax.use_sticky_edges = False  # so that the line at 0 is seen
     factor = 100 if measure == "production_availability" else 1
-    for row, differences in enumerate(comparison.differences):
-        if differences:
-            each = scaled(differences[measure], factor)
-            is_better = (each.value > 0) == (measure == "production_availability")
-            colour = (SIMULATED if is_better else BOUNDS) if differences[measure].significant else _UNDECIDED
-            ax.barh(row, each.value, 0.6, color=colour)
-            if each.low is not None and each.high is not None:
-                ax.hlines(row, each.low, each.high, color="black")
+    first, *others = (shortened(label, _LONGEST_DESIGN) for label in comparison.designs)
+    for row, difference in enumerate(each[measure] for each in comparison.differences if each):
+        size = scaled(difference, factor)
+        is_better = (size.value > 0) == (measure == "production_availability")
+        colour = (SIMULATED if is_better else BOUNDS) if difference.significant else _UNDECIDED
+        ax.barh(row, size.value, 0.5, color=colour)
+        if size.low is not None and size.high is not None:
+            ax.hlines(row, size.low, size.high, color="black")
     ax.axvline(0, color="black", linewidth=0.8)
-    labels = [shortened(label, _LONGEST_DESIGN) for label in comparison.designs]
-    ax.set_yticks(range(len(labels)), labels, parse_math=False, fontsize="small")
-    ax.set_ylim(len(labels) - 0.5, -0.5)
-    ax.use_sticky_edges = False
+    ax.set_yticks(
+        range(len(others)), [fill(label, 18) for label in others], parse_math=False, fontsize="small"
+    )
+    ax.set_ylim(len(others), -1)
     in_amounts(ax.xaxis)
     label = measure_label(comparison.results[0], measure) + " (points)" * (factor > 1)
-    label_axes(ax, "Comparison of designs", f"{label}, less the first design's", "")
+    label_axes(ax, "Comparison of designs", f'{label},\nless that of "{first}"', "")
     ax.grid(axis="x", alpha=0.25)
+    ax.set_axisbelow(True)
     return ax
 
 

@@ -116,45 +116,59 @@ def _draw_costs_by_year(ax: Axes, result: Measures, rows: _Rows, solved: Sequenc
 def _draw_bars(
     ax: Axes, result: Measures, table: str, rows: _Rows, solved: Sequence[_Rows]
 ) -> tuple[str, str]:
+    """A share of nothing, as of the downtime of a plant that was never down, has no bars."""
     figures, x, y = _BARS[table]
-    figures = tuple(figure for figure in figures if figure in next(iter(rows.values())))
+    figures = tuple(figure for figure in figures if not np.isnan(_arrays(rows, figure)[0]).all())
+    if not figures:
+        ax.text(0.5, 0.5, "Nothing was lost, and the target never held.", ha="center", transform=ax.transAxes)
+        ax.set_yticks([])
+        return x, y
     if table == "costs":
         rows = {(kind,): rows[kind,] for kind in kinds_of_cost([result])}
-    keys = list(rows)
-    if table not in ("components", "groups"):  # which are ranked already
-        keys.sort(key=lambda key: -rows[key][figures[0]].value)
+    is_ranked = table in ("components", "groups")
+    keys = list(rows) if is_ranked else sorted(rows, key=lambda key: -rows[key][figures[0]].value)
     kept = set(keys[:MOST_BARS])
     shown = {key: rows[key] for key in (rows if table == "output_levels" else keys) if key in kept}
     thickness = 0.8 / len(figures)
-    for number, (figure, colour) in enumerate(zip(figures, (SIMULATED, BOUNDS), strict=False)):
+    for number, figure in enumerate(figures):
         places = np.arange(len(shown)) + (number + 0.5) * thickness - 0.4
-        value, low, high = _arrays(shown, figure)
+        colour = BOUNDS if figure in ("downtime_share", "stock_outs") else SIMULATED
         colours = [_COLOUR_OF_COST[kind] for (kind,) in shown] if table == "costs" else colour
-        ax.barh(
-            places, value, thickness, color=colours, label=WORDS.get(figure) if len(figures) > 1 else None
-        )
-        ax.hlines(places, low, high, color=SOLVED, linewidth=1)
-        for place, end, row in zip(places, np.fmax(value, high), shown.values(), strict=True):
-            text = shown_as(figure, row[figure], "").value
-            ax.annotate(
-                text, (end, place), (5, 0), textcoords="offset points", va="center", fontsize="x-small"
-            )
+        label = WORDS[figure] if is_ranked or len(figures) > 1 else None
+        ax.barh(places, _arrays(shown, figure)[0], thickness, color=colours, label=label)
+        _mark_values(ax, places, shown, figure)
         for side in solved:
             _mark_solved(
                 ax, _arrays({key: side.get(key, {}) for key in shown}, figure)[0], places, number == 0
             )
     labels = [shortened(label_of(table, key, result), _LONGEST_NAME) for key in shown]
     ax.set_yticks(range(len(shown)), labels, parse_math=False, fontsize="small")
-    has_legend = bool(ax.get_legend_handles_labels()[1])
-    span = max(len(shown), _FEWEST_ROWS)
-    ax.set_ylim(span - 0.5, -0.5 - 0.12 * span * has_legend)
-    ax.set_xlim(0, 1.2 * ax.dataLim.x1 if 0 < ax.dataLim.x1 < math.inf else 1)
+    _fit_bars(ax, _arrays(shown, figures[0])[0], may_be_logarithmic=table == "output_levels")
     (in_amounts if table in ("costs", "stocks") else in_percent)(ax.xaxis)
+    return x + f" (the {len(shown)} largest of {len(rows):,})" * (len(shown) < len(rows)), y
+
+
+def _mark_values(ax: Axes, places: Any, rows: _Rows, figure: str) -> None:
+    """Each bar's interval, and its value in words."""
+    value, low, high = _arrays(rows, figure)
+    ax.hlines(places, low, high, color=SOLVED, linewidth=1)
+    for place, end, row in zip(places, np.fmax(value, high), rows.values(), strict=True):
+        text = shown_as(figure, row[figure], "").value
+        ax.annotate(text, (end, place), (5, 0), textcoords="offset points", va="center", fontsize="x-small")
+
+
+def _fit_bars(ax: Axes, values: Any, may_be_logarithmic: bool) -> None:
+    """With room for the words beside them, and for a legend above."""
+    least, most, span = values.min(), ax.dataLim.x1, max(len(values), _FEWEST_ROWS)
+    if may_be_logarithmic and 0 < 100 * least < most:
+        ax.set_xscale("log")
+        ax.set_xlim(least / 3, most * (3 * most / least) ** 0.2)
+    else:
+        ax.set_xlim(0, 1.2 * most if 0 < most < math.inf else 1)
+    has_legend = bool(ax.get_legend_handles_labels()[1])
+    ax.set_ylim(span - 0.5, -0.5 - 0.12 * span * has_legend)
     if has_legend:
         add_legend_in_a_row(ax)
-    if len(figures) == 1 and table in ("components", "groups"):
-        x = x.replace("Share", "Share of downtime")
-    return x + f" (the {len(shown)} largest of {len(rows):,})" * (len(shown) < len(rows)), y
 
 
 def _arrays(rows: _Rows, figure: str) -> Any:
