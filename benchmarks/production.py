@@ -1,6 +1,6 @@
 """What capacities, prices and a demand profile cost, and a bridge beside RePyability.
 
-Needs `repyability[fast]`, and GBDMP_CORPUS for the Reliability Test System, which lies in ../plant from there.
+Needs `repyability[fast]`, and GBDMP_CORPUS for the Reliability Test System, which lies in ../plant.
 """
 
 from __future__ import annotations

@@ -46,12 +46,28 @@ def first_account_of(ledger: Ledger, component: Any) -> Any:
 
 
 @inline
-def _count_in_its_bin(ledger: Ledger, row: Record) -> None:
-    bits = np.float64(min(row.amount, 1.0)).view(np.int64)
+def _count_in_its_bin(ledger: Ledger, row: Record, amount: float) -> None:
+    bits = np.float64(min(amount, 1.0)).view(np.int64)
     place = max(0, (bits - BITS_OF_ONE + (OCTAVES << 52)) >> (52 - row.bin_bits))
     own = ledger.bins[INDEX(row.first_bin + place)]
     own.count += 1
     own.least, own.most = max(own.least, BITS_OF_TWO - bits), max(own.most, bits)
+
+
+@inline
+def add_to_sums(ledger: Ledger, account: Any, amount: float) -> None:
+    """All that a history has for this account."""
+    if amount:
+        row, first = ledger.accounts[INDEX(account)], SUMS_PER_ACCOUNT * np.int64(account)
+        row.histories += 1
+        add_in_few_digits(ledger.sums, first + TOTAL, amount)
+        add_in_few_digits(ledger.sums, first + SQUARES, amount * amount)
+        if row.whole != NONE:
+            add_in_few_digits(
+                ledger.sums, first + PRODUCTS, amount * ledger.accounts[INDEX(row.whole)].amount
+            )
+        if row.first_bin != NONE:
+            _count_in_its_bin(ledger, row, amount)
 
 
 @inline
@@ -68,14 +84,7 @@ def sum_up(ledger: Ledger) -> None:
     heading.histories += 1
     for place in range(ledger.touched[0]):
         account = ledger.touched[INDEX(place + 1)]
-        row, first = ledger.accounts[account], SUMS_PER_ACCOUNT * np.int64(account)
-        row.histories += row.amount != 0
-        add_in_few_digits(ledger.sums, first + TOTAL, row.amount)
-        add_in_few_digits(ledger.sums, first + SQUARES, row.amount * row.amount)
-        if row.whole != NONE:
-            add_in_few_digits(ledger.sums, first + PRODUCTS, row.amount * ledger.accounts[row.whole].amount)
-        if row.first_bin != NONE:
-            _count_in_its_bin(ledger, row)
+        add_to_sums(ledger, account, ledger.accounts[account].amount)
     while ledger.touched[0]:
         empty(ledger.accounts[take_last(ledger.touched)])
 

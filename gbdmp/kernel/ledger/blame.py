@@ -22,7 +22,8 @@ from gbdmp.kernel.ledger.layout import (
     UNBLAMED_LOSS,
     Ledger,
 )
-from gbdmp.kernel.stepping.variables import is_below, is_lost, state_row
+from gbdmp.kernel.stepping.capacities import is_lost
+from gbdmp.kernel.stepping.variables import is_below, state_row
 from gbdmp.kernel.tables.layout import INDEX, NONE, Tables, Work
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gbdmp.kernel.compiling.jit import inline, inner
-from gbdmp.kernel.ledger.accounts import credit
+from gbdmp.kernel.ledger.accounts import add_to_sums, credit
 from gbdmp.kernel.ledger.discount import discounted
 from gbdmp.kernel.ledger.layout import (
     COST,
@@ -22,8 +22,7 @@ from gbdmp.kernel.ledger.layout import (
     Ledger,
 )
 from gbdmp.kernel.ledger.output import serve
-from gbdmp.kernel.stepping.variables import is_below
-from gbdmp.kernel.tables.layout import INDEX, Record
+from gbdmp.kernel.tables.layout import INDEX, NONE, Record
 from gbdmp.model.instants import SAME_INSTANT
 
 
@@ -53,15 +52,17 @@ def _pass_within_period(ledger: Ledger, until: float, down: Any, capacity: float
         paid_time, heading.worth = discounted(heading, until)
         paid_span = paid_time - heading.paid_time
     heading.paid_downtime += paid_span * down
-    if len(ledger.floors):
-        credit(ledger, heading.first_of_levels + _level_of(ledger, capacity), span / heading.horizon)
-        is_short = is_below(capacity, heading.peak)
+    if capacity >= heading.enough:
+        heading.time_at_peak += span
+        if heading.stored < heading.size:
+            serve(ledger, heading.now, until, capacity)
+    else:
+        credit(ledger, heading.first_of_levels + _level_of(ledger, capacity), span * heading.per_horizon)
         if heading.is_steady:
-            deficit = (heading.peak - min(capacity, heading.peak)) * is_short
-            lost = deficit * span
-            heading.short += span * is_short
-            heading.paid_loss += deficit * paid_span
-        elif is_short or heading.stored < heading.size:
+            lost = (heading.peak - capacity) * span
+            heading.short += span
+            heading.paid_loss += (heading.peak - capacity) * paid_span
+        else:
             lost = serve(ledger, heading.now, until, capacity)
         heading.lost += lost
     heading.now, heading.paid_time = until, paid_time
@@ -74,7 +75,8 @@ def _open_period(ledger: Ledger, number: Any) -> None:
     heading.period, heading.start = number, period.start
     heading.turns_at = period.end * (1 - SAME_INSTANT) if number + 1 < len(ledger.periods) else math.inf
     heading.worth = heading.worth_at_start = period.worth
-    heading.paid_time = heading.paid_downtime = heading.paid_loss = heading.lost = heading.short = 0.0
+    heading.paid_time = heading.paid_downtime = heading.paid_loss = 0.0
+    heading.lost = heading.short = heading.time_at_peak = 0.0
 
 
 @inline
@@ -86,32 +88,35 @@ def open_first_period(ledger: Ledger) -> None:
 
 
 @inline
-def _credit_period(ledger: Ledger, number: Any, cost: float) -> None:
-    heading, length = ledger.heading[0], ledger.periods[number].end - ledger.periods[number].start
-    first = heading.first_of_periods + PER_PERIOD * number
-    if heading.lost:
-        credit(ledger, first + LOST, heading.lost / (heading.peak * length))
-        credit(ledger, first + SHORT, heading.short / length)
-    credit(ledger, first + COST, cost)
-    for kind in range(REPAIRS, KINDS):
-        credit(ledger, first + COST + kind, ledger.spent[kind])
+def _book(ledger: Ledger, figure: Any, of_mission: float, of_year: float) -> None:
+    heading = ledger.heading[0]
+    credit(ledger, heading.first_of_periods + figure, of_mission)
+    if heading.period:
+        add_to_sums(ledger, heading.first_of_periods + PER_PERIOD * heading.period + figure, of_year)
 
 
 @inner
 def close_period(ledger: Ledger) -> None:
-    heading, cost = ledger.heading[0], 0.0
+    heading, spent = ledger.heading[0], ledger.spent
     for number in range(len(ledger.queues)):
         pay_for_queue(ledger, ledger.queues[number])
         ledger.queues[number].paid_time = 0.0
-    ledger.spent[DOWNTIME_COST] = heading.downtime_price * heading.paid_downtime
-    ledger.spent[SHORTFALL_COST] = heading.shortfall_price * heading.paid_loss
+    if heading.lost:
+        length, lost = ledger.periods[heading.period].end - heading.start, heading.lost / heading.peak
+        _book(ledger, LOST, lost * heading.per_horizon, lost / length)
+        _book(ledger, SHORT, heading.short * heading.per_horizon, heading.short / length)
+    if heading.top_level != NONE:
+        credit(
+            ledger, heading.first_of_levels + heading.top_level, heading.time_at_peak * heading.per_horizon
+        )
+    spent[DOWNTIME_COST] = heading.downtime_price * heading.paid_downtime
+    spent[SHORTFALL_COST] = heading.shortfall_price * heading.paid_loss
+    cost = 0.0
     for kind in range(REPAIRS, KINDS):
-        cost += ledger.spent[kind]
-    _credit_period(ledger, np.int64(0), cost)
-    if heading.period:
-        _credit_period(ledger, heading.period, cost)
-    for kind in range(KINDS):
-        ledger.spent[kind] = 0.0
+        if spent[kind]:
+            _book(ledger, COST + kind, spent[kind], spent[kind])
+            cost, spent[kind] = cost + spent[kind], 0.0
+    _book(ledger, COST, cost, cost)
 
 
 @inner

@@ -15,7 +15,7 @@ from gbdmp.kernel.ledger.profiles import index_of
 from gbdmp.kernel.tables.layout import INDEX, NONE, Array, Tables, private
 from gbdmp.model.lowering.accounts import Accounts, OfPeriod, outage_in
 from gbdmp.model.lowering.works import Works, works_in
-from gbdmp.model.production.amounts import is_below
+from gbdmp.model.production.amounts import ALIKE, is_below
 from gbdmp.model.production.capacities import capacities_of, rule_of
 from gbdmp.model.production.prices import CostKind, decay_of
 
@@ -85,6 +85,8 @@ class LedgerPlan:
         accounts, model = self.accounts, self._model
         fields: dict[str, Any] = {
             "horizon": accounts.horizon,
+            "per_horizon": 1 / accounts.horizon,
+            "top_level": len(accounts.levels) - 1,
             "has_details": accounts.details,
             "has_periods": bool(accounts.periods),
             "first_of_components": accounts.first_of_components,
@@ -97,6 +99,7 @@ class LedgerPlan:
         if model.demand:
             every = model.demand.every if min(model.demand.values) < model.demand.peak else None
             fields |= {"top": self._core.order.index(model.top), "peak": model.demand.peak}
+            fields |= {"enough": model.demand.peak * (1 - ALIKE)}
             fields |= {"every": every or 0.0, "is_steady": not every and not model.storage}
         if model.storage:
             fields |= {"size": model.storage.size, "initial": model.storage.initial}

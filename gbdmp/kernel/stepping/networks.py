@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from gbdmp.kernel.compiling.jit import inline, inner
-from gbdmp.kernel.stepping.variables import is_lost
+from gbdmp.kernel.stepping.capacities import is_lost
 from gbdmp.kernel.tables.layout import INDEX, NONE, Record, Tables, Work
 
 _UNSEEN = -2

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gbdmp.kernel.compiling.jit import inline, inner
+from gbdmp.kernel.compiling.jit import inline
 from gbdmp.kernel.containers.queues import append, push, take_last
+from gbdmp.kernel.stepping.capacities import follow_capacity
 from gbdmp.kernel.tables.layout import (
     CHANGED,
     DOWNWARDS,
@@ -46,27 +47,9 @@ def queue_downwards(tables: Tables, work: Work, node: Any) -> None:
 
 
 @inline
-def queue_meter(work: Work, meter: Any) -> None:
-    if not work.is_stale[meter]:
-        work.is_stale[meter] = True
-        push(work.stale, meter)
-
-
-@inner
-def _queue_own_meter(work: Work, element: Record) -> None:
-    queue_meter(work, INDEX(element.meter))
-
-
-@inline
-def _note_capacity_may_change(work: Work, element: Record) -> None:
-    if element.meter != NONE:
-        _queue_own_meter(work, element)
-
-
-@inline
-def is_lost(work: Work, node: Any) -> bool:
-    now = work.now[INDEX(node)]
-    return bool(now.failed or not now.required)
+def _follow_any_capacity(tables: Tables, work: Work, node: Any) -> None:
+    if tables.elements[node].meter != NONE:
+        follow_capacity(tables, work, INDEX(node))
 
 
 @inline
@@ -107,7 +90,6 @@ def count_fails(gate: Record, lost: Any) -> Any:
 
 @inline
 def _count_in_parents(tables: Tables, work: Work, element: Record, lost: bool) -> None:
-    _note_capacity_may_change(work, element)
     for link in range(element.first_parent, element.first_reader):
         gate = tables.links[link].element
         now = work.now[gate]
@@ -118,6 +100,14 @@ def _count_in_parents(tables: Tables, work: Work, element: Record, lost: bool) -
 
 @inline
 def set_failed(tables: Tables, work: Work, node: Any, failed: bool) -> None:
+    """Of a gate or a switch."""
+    if work.now[node].failed != failed:
+        _set_failed(tables, work, node, failed)
+        _follow_any_capacity(tables, work, node)
+
+
+@inline
+def _set_failed(tables: Tables, work: Work, node: Any, failed: bool) -> None:
     element, now = tables.elements[node], work.now[node]
     if now.failed != failed:
         now.failed = failed
@@ -137,6 +127,7 @@ def set_required(tables: Tables, work: Work, node: Any, required: bool) -> None:
         if not now.failed:
             _count_in_parents(tables, work, tables.elements[node], not required)
         queue_downwards(tables, work, node)
+        _follow_any_capacity(tables, work, node)
 
 
 @inline
@@ -154,10 +145,10 @@ def set_component_state(tables: Tables, work: Work, component: Any, state: Any) 
     _write_key(tables, work, element.state_variable, now.state, state)
     now.state = state
     note_changed(work, component)
-    _note_capacity_may_change(work, element)
     for link in range(element.first_reader, element.end_state_reader):
         queue_upwards(work, tables.links[link].element)
-    set_failed(tables, work, component, state_row(tables, work, component).failed)
+    _set_failed(tables, work, component, state_row(tables, work, component).failed)
+    _follow_any_capacity(tables, work, component)
 
 
 @inline

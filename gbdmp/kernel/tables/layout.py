@@ -103,8 +103,8 @@ NETWORK_ROW = record(first_vertex=INDEX, end_vertex=INDEX, sinks=INDEX)
 # Its element, or NONE for a junction; and its slice of `arcs`, each of which is the vertex that it leads to.
 VERTEX = record(node=np.int32, first_arc=INDEX, end_arc=INDEX, is_sink=np.bool_)
 
-# How a meter works out its capacity.
-BY_STATE, LEAST, SUM, FLOW = range(4)
+# How a meter works out its capacity. A running sum follows the changes of feeds that are never unlimited.
+BY_STATE, LEAST, SUM, RUNNING_SUM, FLOW = range(5)
 METER = record(
     limit=np.float64,
     rule=np.int32,
@@ -114,6 +114,7 @@ METER = record(
     end_feed=INDEX,
     first_outlet=INDEX,  # the meters that it feeds
     end_outlet=INDEX,
+    sole_outlet=np.int32,  # if it has just one, and that is no network
     first_amount=INDEX,  # a component's, by its state, in `amounts`; a network's in `Work.known_flows`
     end_amount=INDEX,
     first_point=INDEX,
@@ -174,6 +175,7 @@ REGISTERS = record(
     chance=np.float64,  # of the outcomes drawn since the last spontaneous event
     draws=np.int64,  # their number
     scripted=np.int64,  # so many draws repeat the outcomes that stand in `Work.draws`
+    stale_shift=np.uint8,  # a block of `Work.stale` has 2 to the power of this many words
     sampling=np.bool_,  # further draws are random, or else take the first outcome
     has_tossed=np.bool_,  # a coin, in this settling
     order_was_broken=np.bool_,  # at some priority gate, since fail_safe.py last looked
@@ -187,8 +189,8 @@ WRITE = record(variable=INDEX, flipped=np.uint32)
 # For each network, and for each vertex: see stepping/networks.py. `queue` and `witness` are lists.
 WITNESS = record(size=INDEX, is_known=np.bool_, is_cut=np.bool_)
 SEARCHED = record(before=np.int32, queue=INDEX, witness=INDEX)
-# A network's `flow` is the one in its pipes, or infinite if they hold none.
-GAUGE = record(capacity=np.float64, flow=np.float64)
+# Only a running sum reads its `total`. A network's `flow` is that in its pipes, or infinite if none is.
+GAUGE = record(capacity=np.float64, total=np.float64, flow=np.float64)
 REACHED = record(back=np.int32, queue=INDEX)  # for each point: see stepping/flows.py
 
 
@@ -215,8 +217,7 @@ class Work(NamedTuple):
     witnesses: Array
     searched: Array
     gauges: Array
-    stale: Array  # a heap of the meters to read again
-    is_stale: Array
+    stale: Array  # a bit for each meter to read again, after a word that has a bit for each block of words
     rooms: Array  # in each pipe
     reached: Array
     known_flows: Array  # negative where unknown

@@ -14,7 +14,7 @@ from gbdmp.model.network import Network
 from gbdmp.model.production.capacities import UNLIMITED, capacities_of, rule_of
 from gbdmp.model.production.flow import arcs_of
 
-# A wider gate becomes a tree of meters, so that a change costs the logarithm of its width.
+# Unless it is a running sum, a wider gate becomes a tree of meters, whose depth is what a change costs.
 MOST_FEEDS = 8
 # A network of up to so many nodes remembers its flow for each set of them that is lost.
 MOST_REMEMBERED_NODES = 12
@@ -45,7 +45,9 @@ class MeterRows:
         outlets: list[int] = []
         for meter in self._meters:
             meter["first_outlet"] = len(outlets)
-            outlets += self._outlets.get(int(meter["gauge"]), ())
+            outlets += (own := self._outlets.get(int(meter["gauge"]), []))
+            is_sole = len(own) == 1 and self._meters[own[0]]["rule"] != layout.FLOW
+            meter["sole_outlet"] = own[0] if is_sole else NONE
             meter["end_outlet"] = len(outlets)
         fields = layout.METER.names or ()
         return (
@@ -75,8 +77,10 @@ class MeterRows:
         if gate.network and children:
             return self._place_network(own | {"limit": limit}, gate.network)
         rule = layout.SUM if children and rule_of(gate) == "sum" else layout.LEAST
+        if rule == layout.SUM and all(self._capacities.full[child] < UNLIMITED for child in children):
+            rule = layout.RUNNING_SUM
         gauges = [self._elements[child] for child in children]
-        while len(gauges) > MOST_FEEDS:
+        while len(gauges) > MOST_FEEDS and rule != layout.RUNNING_SUM:
             parts = (gauges[first : first + MOST_FEEDS] for first in range(0, len(gauges), MOST_FEEDS))
             gauges = [self._place_part(rule, part) for part in parts]
         return self._add(own | {"rule": rule, "limit": limit}, [(0.0, gauge, 0) for gauge in gauges])
@@ -93,9 +97,11 @@ class MeterRows:
         key = id(process), core.written.components[name].capacity
         if key not in self._placed:
             self._placed[key] = len(self._amounts)
-            self._amounts += [
-                self._capacities.in_state(name, core.as_written(name, x)) for x in process.states
-            ]
+            sound = (state for state in process.states if state not in process.failed)
+            amounts = {
+                state: self._capacities.in_state(name, core.as_written(name, state)) for state in sound
+            }
+            self._amounts += [amounts.get(state, 0.0) for state in process.states]
         return self._placed[key]
 
     def _place_network(self, own: Mapping[str, float], network: Network) -> int:

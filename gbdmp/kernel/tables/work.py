@@ -32,16 +32,14 @@ def new_work(tables: Tables, sampling: bool, labelled: bool = False) -> Work:
         witnesses=private(len(tables.networks), layout.WITNESS),
         searched=private(len(tables.vertices), layout.SEARCHED),
         gauges=private(int(meters["gauge"].max()) + 1 if len(meters) else 0, layout.GAUGE),
-        stale=private(len(meters) + 1, INDEX),
-        is_stale=private(len(meters), np.bool_),
+        stale=private(1 + (len(meters) + 63) // 64, np.uint64),
         rooms=private(len(tables.pipes), np.float64),
         reached=private(len(tables.points) - 1, layout.REACHED),
         known_flows=private(int(meters["end_amount"].max(initial=0)), np.float64),
         registers=private(1, layout.REGISTERS),
     )
     work.registers["sampling"] = sampling
-    work.stale[0], work.stale[1:], work.is_stale[:] = len(meters), np.arange(len(meters)), True
-    work.gauges["flow"], work.known_flows[:] = np.inf, -1
+    _start_meters(len(meters), work)
     _start_switches(tables, work.now)
     _start_modes(tables, work.now)
     components = slice(tables.components)
@@ -58,6 +56,15 @@ def new_work(tables: Tables, sampling: bool, labelled: bool = False) -> Work:
     work.upwards[0], work.upwards[1 : len(gates) + 1] = len(gates), gates
     work.now["queued"][gates] = layout.UPWARDS
     return work
+
+
+def _start_meters(count: int, work: Work) -> None:
+    """All are stale."""
+    words = len(work.stale) - 1
+    shift = max(0, (words - 1).bit_length() - 6)
+    work.registers["stale_shift"], work.stale[0] = shift, 2 ** -(-words >> shift) - 1
+    work.stale[1:] = np.packbits(np.arange(64 * words) < count, bitorder="little").view("<u8")
+    work.gauges["flow"], work.known_flows[:] = np.inf, -1
 
 
 def _start_switches(tables: Tables, now: Array) -> None:

@@ -38,7 +38,7 @@ def choose_way(model: Model) -> Way:
     if model.plant_keys:
         return "plant"
     if model.first_timed_transition:
-        return "timed"
+        return "plant" if _suits_the_plant_walk(model) else "timed"
     if len(model.components) > _MOST_CACHED_COMPONENTS:
         return "incremental"
     bits = math.log2(len(model.components)) + sum(_spread(c.process) for c in model.components.values())
@@ -46,6 +46,14 @@ def choose_way(model: Model) -> Way:
         if isinstance(switch, StrategySwitch) and switch.strategy == "latest":
             bits += math.log2(math.comb(len(switch.units), switch.need))
     return "cached" if bits <= _CACHEABLE_SLOT_BITS else "incremental"
+
+
+def _suits_the_plant_walk(model: Model) -> bool:
+    """That walk is faster, but has no vetoes and no early end. A model of the first release keeps its own."""
+    gates = model.gates.values()
+    return (
+        any(g.network for g in gates) and not any(g.is_restriction for g in gates) and not model.failures_last
+    )
 
 
 def _spread(process: Process) -> float:
