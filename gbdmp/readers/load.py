@@ -32,7 +32,7 @@ ModelSource = Model | Source | Sequence[Source]
 Overrides = Mapping[str, float | str]
 
 # The reader of each is imported when it is needed, so that commands start sooner.
-_TRANSLATED = (".xml", ".dft", ".csv")
+_TRANSLATED = (".xml", ".dft", ".csv", ".fi")
 
 
 def load(
@@ -203,7 +203,7 @@ def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Nod
     return replace(
         starting_from(replace(model, components=components), initial),
         origin=Origin(tuple(paths), absolute, _texts(overrides), _texts(initial), plain_data(root), files),
-        horizon_is_assumed=suffixes in ({".dft"}, {".xml"}),
+        horizon_is_assumed=suffixes in ({".dft"}, {".xml"}, {".fi"}),
         is_matrix=suffixes == {".csv"},
     )
 
@@ -233,7 +233,12 @@ def _read_tree(source: Source, what: str, problems: Problems) -> tuple[Node, Pat
     if not isinstance(source, str | os.PathLike):
         raise ModelError(f"expected a path or a dict, not {type(source).__name__}")
     path = Path(source)
-    text, suffix = read_text(path, problems), path.suffix.lower()
+    suffix = path.suffix.lower()
+    if suffix == ".fi":
+        from gbdmp.readers.figaro.translation import translate_figaro
+
+        return translate_figaro(path, problems), path
+    text = read_text(path, problems)
     if suffix == ".dft":
         from gbdmp.readers.galileo.translation import translate_galileo
 
