@@ -40,6 +40,8 @@ class Origin:
     initial: FrozenDict[str, str] = field(default_factory=FrozenDict)
     document: Any = field(default=None, compare=False, repr=False)
     files: tuple[Path, ...] = field(default=(), compare=False)
+    format: str = field(default="", compare=False)
+    dialect: str | None = None
 
 
 class PlantKey(NamedTuple):

@@ -49,6 +49,12 @@ def read_text(path: Path, problems: Problems) -> str:
     return text_of(read_bytes(path), str(path), problems)
 
 
+def rough_text(data: bytes) -> str:
+    """Good enough to tell a format by. It never fails."""
+    text = data.decode(_marked_encoding(data) or "utf-8", "replace")
+    return without_odd_spaces(text).replace("\r", "\n").replace("“", '"').replace("”", '"')
+
+
 def without_odd_spaces(text: str) -> str:
     return _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text))
 
@@ -72,8 +78,7 @@ def location_of(offset: int, text: str, source: str) -> Location:
 
 
 def _decode(data: bytes, source: str, problems: Problems) -> str:
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
-    marked = marked or _declared_encoding(data)
+    marked = _marked_encoding(data) or _declared_encoding(data)
     encoding = marked or "utf-8"
     try:
         return data.decode(encoding)
@@ -84,6 +89,10 @@ def _decode(data: bytes, source: str, problems: Problems) -> str:
         raise ModelError(f"this file begins as {marked.upper()}, but is damaged here", where)
     problems.warn("this file is not UTF-8, so it was read as Windows-1252; check its accented names", where)
     return data.decode("cp1252", "replace")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
 
 
 def _declared_encoding(data: bytes) -> str | None:

@@ -129,7 +129,7 @@ class _Joiner:
 
     def _include(self, item: Node, folder: Path, chain: list[Path]) -> None:
         path = self._find(item, folder)
-        if path.suffix.lower() in (".csv", ".xlsx", ".xml", ".dft"):
+        if path.suffix.lower() in (".csv", ".xlsx", ".xml", ".opsa", ".dft", ".fi"):
             raise item.error("only a YAML or JSON file can be included; a table goes under 'equipment'")
         resolved = [each.resolve() for each in chain]
         if path.resolve() in resolved:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
-from typing import Any, TypeGuard
+from typing import Any, NamedTuple, TypeGuard
 
 from gbdmp.common.arguments import mapping_of
 from gbdmp.common.errors import ModelError, Problem, Problems
@@ -18,7 +18,8 @@ from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.formulas import Formula
 from gbdmp.model.model import Model, Origin
 from gbdmp.model.scenario import Scenario
-from gbdmp.readers.decoding import file_named, read_text
+from gbdmp.readers.decoding import file_named
+from gbdmp.readers.formats import Format, ModelFile, identified
 from gbdmp.readers.includes import joined
 from gbdmp.readers.initial import starting_from
 from gbdmp.readers.located_tree import Node, plain_data, tree_of
@@ -31,9 +32,6 @@ Source = str | os.PathLike[str] | Mapping[str, Any]
 ModelSource = Model | Source | Sequence[Source]
 Overrides = Mapping[str, float | str]
 
-# The reader of each is imported when it is needed, so that commands start sooner.
-_TRANSLATED = (".xml", ".dft", ".csv", ".fi")
-
 
 def load(
     source: Source | Sequence[Source],
@@ -41,7 +39,7 @@ def load(
     *,
     initial: Mapping[str, str] | None = None,
 ) -> Model:
-    """Read a model from a YAML, JSON, Galileo or CSV file, from Open-PSA files, or from a dict.
+    """Read a model from a YAML, JSON, Galileo, Figaro or CSV file, from Open-PSA files, or from a dict.
 
     `parameters` overrides the model's own, with numbers or expressions. `initial` gives components
     other states to start in. Raises `ModelError`, with every problem that can be found.
@@ -110,8 +108,12 @@ def load_scenario(
     source: Source, parameters: Overrides | None, initial: Mapping[str, str] | None, problems: Problems
 ) -> tuple[Scenario, Model]:
     """Read a scenario and its model. `parameters` and `initial` override the scenario's own."""
-    root, path = _read_tree(source, "scenario", problems)
-    folder = path.parent if path else Path()
+    document = _read_document([source], "scenario", problems)
+    if document.format != "native":
+        raise document.root.error(
+            "this is a model and not a scenario; `gbdmp replay` plays a model with --events or --run"
+        )
+    root, folder = document.root, Path() if isinstance(source, Mapping) else Path(source).parent
     return _with_model(
         root, lambda named: file_named(named, folder, "the scenario"), parameters, initial, problems
     )
@@ -137,11 +139,9 @@ def scenario_on(
 
 def holds_a_scenario(source: ModelSource) -> TypeGuard[Source]:
     if isinstance(source, str | os.PathLike):
-        if Path(source).suffix.lower() in _TRANSLATED:
-            return False
-    elif not isinstance(source, Mapping):
-        return False
-    return is_scenario(_read_tree(source, "scenario", Problems())[0])
+        file = identified(Path(source))
+        return file.format == "native" and is_scenario(_read_file(file, Problems()).root)
+    return isinstance(source, Mapping) and is_scenario(_read_document([source], "scenario", Problems()).root)
 
 
 def _with_model(
@@ -173,18 +173,10 @@ def _without_collecting() -> Iterator[None]:
 
 @_without_collecting()
 def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Node) -> Model:
-    problems, formulas = Problems(), dict[str, Formula]()
+    problems = Problems()
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     paths = [Path(each) for each in sources if isinstance(each, str | os.PathLike)]
-    suffixes = {path.suffix.lower() for path in paths}
-    if suffixes == {".xml"} and len(paths) == len(sources):
-        from gbdmp.readers.openpsa.translation import translate_openpsa
-
-        root, formulas = translate_openpsa(paths, problems)
-    elif len(sources) == 1:
-        root = _read_tree(sources[0], "model", problems)[0]
-    else:
-        raise ModelError("a model is one file, or several Open-PSA .xml files")
+    root, format, formulas = _read_document(sources, "model", problems)
     if is_scenario(root):
         raise root.error("this is a scenario and not a model; `gbdmp replay` plays it as it stands")
     root, files = joined(root, paths[0] if paths else None, problems)
@@ -193,7 +185,7 @@ def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Nod
         paths[0].stem if paths else "model",
         overrides,
         problems,
-        translated=not suffixes.isdisjoint(_TRANSLATED),
+        translated=format != "native",
         restarted=initial.entries("a mapping of components to states"),
     )
     components = FrozenDict(
@@ -202,9 +194,11 @@ def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Nod
     absolute = paths[0].resolve() if len(paths) == 1 else None
     return replace(
         starting_from(replace(model, components=components), initial),
-        origin=Origin(tuple(paths), absolute, _texts(overrides), _texts(initial), plain_data(root), files),
-        horizon_is_assumed=suffixes in ({".dft"}, {".xml"}, {".fi"}),
-        is_matrix=suffixes == {".csv"},
+        origin=Origin(
+            tuple(paths), absolute, _texts(overrides), _texts(initial), plain_data(root), files, format
+        ),
+        horizon_is_assumed=format not in ("native", "matrix"),
+        is_matrix=format == "matrix",
     )
 
 
@@ -225,26 +219,51 @@ def _texts(mapping: Node) -> FrozenDict[str, str]:
     )
 
 
-def _read_tree(source: Source, what: str, problems: Problems) -> tuple[Node, Path | None]:
-    if isinstance(source, Mapping):
-        from gbdmp.readers.equipment.records import with_plain_tables
+class _Document(NamedTuple):
+    """In our own format, whatever the `format` that it was written in."""
 
-        return tree_of(with_plain_tables(source), what), None
-    if not isinstance(source, str | os.PathLike):
-        raise ModelError(f"expected a path or a dict, not {type(source).__name__}")
-    path = Path(source)
-    suffix = path.suffix.lower()
-    if suffix == ".fi":
+    root: Node
+    format: Format
+    formulas: Mapping[str, Formula] = FrozenDict()
+
+
+def _read_document(sources: Sequence[Any], what: str, problems: Problems) -> _Document:
+    files = [identified(Path(each)) for each in sources if isinstance(each, str | os.PathLike)]
+    if len(sources) != 1:
+        if len(files) < len(sources) or {file.format for file in files} != {"openpsa"}:
+            raise ModelError("a model is one file, or several Open-PSA .xml files")
+        return _read_openpsa([file.path for file in files], problems)
+    if files:
+        return _read_file(files[0], problems)
+    if not isinstance(sources[0], Mapping):
+        raise ModelError(f"expected a path or a dict, not {type(sources[0]).__name__}")
+    from gbdmp.readers.equipment.records import with_plain_tables
+
+    return _Document(tree_of(with_plain_tables(sources[0]), what), "native")
+
+
+def _read_openpsa(paths: Sequence[Path], problems: Problems) -> _Document:
+    from gbdmp.readers.openpsa.translation import translate_openpsa
+
+    root, formulas = translate_openpsa(paths, problems)
+    return _Document(root, "openpsa", formulas)
+
+
+def _read_file(file: ModelFile, problems: Problems) -> _Document:
+    """Each reader is imported when it is needed, so that commands start sooner."""
+    if file.format == "openpsa":
+        return _read_openpsa([file.path], problems)
+    if file.format == "figaro":
         from gbdmp.readers.figaro.translation import translate_figaro
 
-        return translate_figaro(path, problems), path
-    text = read_text(path, problems)
-    if suffix == ".dft":
+        return _Document(translate_figaro(file.path, problems), "figaro")
+    text, source = file.text(problems), str(file.path)
+    if file.format == "galileo":
         from gbdmp.readers.galileo.translation import translate_galileo
 
-        return translate_galileo(text, str(path), problems), path
-    if suffix == ".csv":
+        return _Document(translate_galileo(text, source, problems), "galileo")
+    if file.format == "matrix":
         from gbdmp.readers.matrix.translation import translate_matrix
 
-        return translate_matrix(text, str(path), problems), path
-    return parse_yaml(text, str(path), problems), path
+        return _Document(translate_matrix(text, source, problems), "matrix")
+    return _Document(parse_yaml(text, source, problems), "native")

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from gbdmp.common.errors import ModelError
 from gbdmp.model.expressions.parser import evaluate, names_in
 from gbdmp.model.model import Model
+from gbdmp.readers.formats import format_of
 from gbdmp.readers.load import load
 from gbdmp.readers.native.plant.production import PRODUCTION_KEYS
 
@@ -64,7 +65,7 @@ def data_of(model: Model) -> dict[str, Datum]:
     """Those that are 0 are left out: they are the same as no key."""
     document = model.origin.document or {}
     leaves = list(_leaves_of_sections(document, (), (), set(), model.time_unit))
-    if any(path.suffix.lower() == ".dft" for path in model.origin.paths):
+    if format_of(model.origin) in ("galileo", "storm"):
         return _in_galileos_words(leaves, document)
     data: dict[str, Datum] = {}
     names: dict[tuple[Any, ...], str] = {}

@@ -21,6 +21,7 @@ from gbdmp.common.progress import Progress, silent
 from gbdmp.model.conditions import Failed, atoms
 from gbdmp.model.mission import checked_times, find_target
 from gbdmp.model.model import Model
+from gbdmp.readers.formats import format_of
 from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.results.cut_sequences import Sequences
 from gbdmp.results.measures import Simulation, Solution
@@ -128,7 +129,7 @@ def _is_a_static_tree(model: Model) -> bool:
 
 
 def _is_meant_as_static(model: Model) -> bool:
-    from_open_psa = any(path.suffix.lower() == ".xml" for path in model.origin.paths)
+    from_open_psa = format_of(model.origin) == "openpsa"
     return not model.is_dynamic and (from_open_psa or model.is_matrix or not model.components)
 
 
