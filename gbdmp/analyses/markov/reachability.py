@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from gbdmp.analyses.markov.non_repairable.shapes import can_be_merged
 from gbdmp.common.errors import ModelError
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress
-from gbdmp.kernel.state_space.expansion import TOO_MANY_OUTCOMES_MESSAGE, evaluate_target
+from gbdmp.kernel.state_space.expansion import MAX_OUTCOMES, TOO_MANY_OUTCOMES_MESSAGE, evaluate_target
 from gbdmp.kernel.state_space.space import PlantSpace, StateSpace
 from gbdmp.kernel.stepping.settling import ENDLESS_MESSAGE
 from gbdmp.kernel.tables.builder import build_tables
@@ -32,6 +33,10 @@ MAX_BYTES = 640 * 2**20
 
 # The kernel returns after about so many events, so that Ctrl-C and the limits are noticed.
 _EVENTS_PER_CALL = 200_000
+
+
+class TooManyOutcomes(ModelError):
+    pass
 
 
 class _Probe(NamedTuple):
@@ -66,6 +71,7 @@ class Explorer:
         self._probe: _Probe | None = None
         self._has_shared_dates = False
         self.chunk = max(1, _EVENTS_PER_CALL // len(model.components) // (1 + len(model.components) // 200))
+        self._refuse_too_many_starts()
         self.explore(np.array([NONE]))
 
     @property
@@ -122,6 +128,16 @@ class Explorer:
 
         return path_to
 
+    def _refuse_too_many_starts(self) -> None:
+        """The kernel would take seconds to come to the same limit."""
+        ways = [count for count in self.space.ways_to_start.tolist() if count > 1]
+        if math.prod(ways[:64]) > MAX_OUTCOMES:
+            raise TooManyOutcomes(
+                f"the start passes the limit of {MAX_OUTCOMES:,} outcomes, since {len(ways):,} components "
+                "begin in a random state; use plain `simulate`",
+                self.model.where,
+            )
+
     def explore(self, states: Array, calendars: Sequence[int] = ()) -> None:
         """At most `chunk` states at a time. With `calendars`, the rows are those of their date."""
         known = len(self.space.edges.targets)
@@ -140,7 +156,7 @@ class Explorer:
         if status == ENDLESS:
             raise ModelError(ENDLESS_MESSAGE, self.model.where)
         if status != DONE:
-            raise ModelError(TOO_MANY_OUTCOMES_MESSAGE, self.model.where)
+            raise TooManyOutcomes(TOO_MANY_OUTCOMES_MESSAGE, self.model.where)
 
 
 def unpacked(packing: Packing, key: Array) -> State:

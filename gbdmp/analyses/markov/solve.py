@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gbdmp.analyses.details import details_of, notes_on_details
+from gbdmp.analyses.economy import economy_measures, require_measure
 from gbdmp.analyses.markov import evidence
-from gbdmp.analyses.markov.balances import exact_balances
+from gbdmp.analyses.markov.balances import with_accounts
 from gbdmp.analyses.markov.bounds import MissionMeasures, exact_measures
-from gbdmp.analyses.markov.calendars.course import course_of, measures_along, peak_without_dates
+from gbdmp.analyses.markov.calendars.course import Course, course_of, measures_along, peak_without_dates
 from gbdmp.analyses.markov.calendars.dates import calendars_of, dates_of
 from gbdmp.analyses.markov.calendars.peaks import Peak
 from gbdmp.analyses.markov.chain import Chain, state_budget, whole_chain
@@ -23,6 +23,7 @@ from gbdmp.analyses.markov.long_run import long_run, mean_time_to_failure
 from gbdmp.analyses.markov.non_repairable.combination import NotSeparable, combine
 from gbdmp.analyses.markov.non_repairable.modules import Vote, split
 from gbdmp.analyses.markov.non_repairable.shapes import can_be_merged
+from gbdmp.analyses.markov.reachability import TooManyOutcomes
 from gbdmp.analyses.markov.refinement import Stage, refine
 from gbdmp.analyses.markov.stationary import NotConverged
 from gbdmp.analyses.markov.transient import DEFAULT_MAX_SECONDS, Transient
@@ -37,7 +38,7 @@ from gbdmp.model.model import Model
 from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.results.base import Interrupted
 from gbdmp.results.estimates import Estimate
-from gbdmp.results.measures import LONG_RUN, MEASURES, Solution, checked_measure, judged_by
+from gbdmp.results.measures import ECONOMY, LONG_RUN, MEASURES, Solution, checked_measure, judged_by
 
 DEFAULT_PRECISION = 1e-3
 EXACT_STATES = 300_000
@@ -48,6 +49,11 @@ _NO_DETAILS = (
     "The details are left out: they need the whole chain, with no states merged, and that is too large. "
     "Give --max-states enough for it, or use `gbdmp simulate --details`."
 )
+_NO_ECONOMY = (
+    "Production and cost are left out: they need the whole chain, with no states merged, and that is too "
+    "large. Give --max-states enough for it, or use `gbdmp simulate`."
+)
+_INTERRUPTED = "Interrupted before production, cost or details were worked out."
 
 
 def solve(
@@ -69,53 +75,75 @@ def solve(
     to `precision` (1e-3) or `max_states` are explored. A job that is estimated to take more than
     `max_seconds` (an hour) is refused. Ctrl-C raises `Interrupted` with the last bounds, if any.
 
-    A model with a calendar or a time of 0 is solved exactly or not at all. `details` adds figures for each
-    component, crew and stock, if the chain is whole.
+    A model with a calendar or a time of 0 is solved exactly or not at all. Production and cost need the
+    whole chain too, and so do the `details`, which are figures for each component, crew and stock.
     """
     model, measure = model_of(model), judged_by(checked_measure(measure))
     mission = define_mission(model, target, horizon, times, needs_horizon=measure not in LONG_RUN)
-    mission = replace(mission, details=bool(details))
+    return solution_of(
+        model,
+        replace(mission, details=bool(details)),
+        measure,
+        None if precision is None else checked_share("the precision", precision),
+        max_states,
+        None if max_seconds is None else checked_time_limit(max_seconds),
+        progress,
+    )
+
+
+def solution_of(
+    model: Model,
+    mission: Mission,
+    measure: str,
+    precision: float | None,
+    max_states: int | None,
+    max_seconds: float | None,
+    progress: Progress,
+    with_economy: bool = True,
+) -> Solution:
+    """Production and cost are left out where they are out of reach, unless `measure` is one of them."""
+    require_measure(model, measure)
+    if model.storage:
+        reason = "'storage' can hold any amount, and a Markov chain has no state for that"
+        raise ModelError(f"{reason}; use `gbdmp simulate`", model.storage.where or model.where)
     refuse_other_laws(model)
-    budget = state_budget(max_states)
-    wanted = DEFAULT_PRECISION if precision is None else checked_share("the precision", precision)
-    allowed = DEFAULT_MAX_SECONDS if max_seconds is None else checked_time_limit(max_seconds)
-    job = _Job(model, mission, measure, wanted, progress)
-    transient = Transient(np.array([*mission.times, mission.horizon]), allowed, progress)
+    budget, condition = state_budget(max_states), mission.target.condition
+    times = np.array([*mission.times, mission.horizon])
+    transient = Transient(times, max_seconds or DEFAULT_MAX_SECONDS, progress)
+    job = _Job(model, mission, measure, precision or DEFAULT_PRECISION, progress)
     # A budget of the user's own, with no precision to stop at, is a wish to be exact if it can be.
     exact_budget = budget if max_states is not None and precision is None else min(budget, EXACT_STATES)
-    stage = None
+    whole_budget = exact_budget if max_states is None else budget
     # Only what is exponential throughout can be merged, split or bounded.
     must_be_whole = core_of(model).first_timed_transition is not None
-    whole_budget = budget if must_be_whole and max_states is not None else exact_budget
+    accounts = mission.accounts(model) if with_economy or mission.details else None
     with stopwatch() as clock:
-        if must_be_whole or details:
-            dates = dates_of(model, mission.horizon)
-            if folded := folded_chain(model, mission.target.condition, whole_budget, progress, dates):
-                return replace(job.by_folding(folded, transient), seconds=clock())
-            if must_be_whole:
-                raise _too_large(model, whole_budget)
-            job = replace(job, mission=replace(mission, notes=(_NO_DETAILS, *mission.notes)))
-        if solution := job.by_modules(transient, exact_budget):
-            return replace(solution, seconds=clock())
-        try:
-            if chain := whole_chain(model, mission.target.condition, exact_budget, progress, merged=True):
-                stage = Stage(chain, exact_measures(chain, transient))
-            else:
-                for stage in refine(model, mission, transient, job.bounded_measure, wanted, budget):  # noqa: B007
-                    pass
-            assert stage is not None
-            solution = job.with_peak(job.solution(stage), stage.chain, transient)
-            return replace(job.with_long_run(solution, stage), seconds=clock())
-        except KeyboardInterrupt:
-            if stage is None:
-                raise
-            raise Interrupted(replace(job.solution(stage), seconds=clock())) from None
+        folded, course = job.unmerged_chain(whole_budget) if must_be_whole or accounts else None, None
+        if not folded and (must_be_whole or measure in ECONOMY):
+            raise _too_large(model, whole_budget, must_be_whole)
+        if accounts and not folded:
+            notes = [_NO_DETAILS] * accounts.details + [_NO_ECONOMY] * bool(economy_measures(model))
+            job = replace(job, mission=replace(mission, notes=(*notes, *mission.notes)))
+        if folded and (mission.details or must_be_whole or not can_be_merged(model, condition)):
+            solution, course = job.by_folding(folded, transient)
+        else:
+            solution = job.by_modules(transient, exact_budget) or job.by_merging_or_bounding(
+                transient, whole_budget if folded else exact_budget, budget, clock
+            )
+        if accounts and folded:
+            try:
+                solution = with_accounts(solution, folded, course, accounts, transient, measure in ECONOMY)
+            except KeyboardInterrupt:
+                cut_short = replace(solution, notes=(_INTERRUPTED, *solution.notes), seconds=clock())
+                raise Interrupted(replace(cut_short, precision_met=measure not in ECONOMY)) from None
+        return replace(solution, seconds=clock())
 
 
-def _too_large(model: Model, max_states: int) -> ModelError:
+def _too_large(model: Model, max_states: int, must_be_whole: bool) -> ModelError:
     what = "a calendar" if calendars_of(model) else "a time of 0"
+    why = f"with {what} it" if must_be_whole else "production and cost"
     return ModelError(
-        f"the chain is too large for the limit of {max_states:,} states, and with {what} it cannot be "
+        f"the chain is too large for the limit of {max_states:,} states, and {why} cannot be "
         "bounded; raise --max-states, or use `gbdmp simulate`",
         model.where,
     )
@@ -136,6 +164,36 @@ class _Job:
             return "unreliability" if self.measure == "mttf" else "mean_unavailability"
         return self.measure
 
+    def unmerged_chain(self, max_states: int) -> FoldedChain | None:
+        model, condition = self.model, self.mission.target.condition
+        try:
+            return folded_chain(
+                model, condition, max_states, self.progress, dates_of(model, self.mission.horizon)
+            )
+        except TooManyOutcomes:
+            if can_be_merged(model, condition):  # its modules may each have few
+                return None
+            raise
+
+    def by_merging_or_bounding(
+        self, transient: Transient, exact_budget: int, budget: int, clock: Callable[[], float]
+    ) -> Solution:
+        model, mission, stage = self.model, self.mission, None
+        try:
+            if chain := whole_chain(
+                model, mission.target.condition, exact_budget, self.progress, merged=True
+            ):
+                stage = Stage(chain, exact_measures(chain, transient))
+            else:
+                for stage in refine(model, mission, transient, self.bounded_measure, self.precision, budget):  # noqa: B007
+                    pass
+            assert stage is not None
+            return self.with_long_run(self.with_peak(self.solution(stage), stage.chain, transient), stage)
+        except KeyboardInterrupt:
+            if stage is None:
+                raise
+            raise Interrupted(replace(self.solution(stage), seconds=clock())) from None
+
     def by_modules(self, transient: Transient, max_states: int) -> Solution | None:
         if not can_be_merged(self.model, self.mission.target.condition) or not isinstance(
             vote := split(self.model), Vote
@@ -149,23 +207,15 @@ class _Job:
         solution = self._solution(found.measures, True, found.states, found.transitions)
         return replace(solution, steady_unavailability=steady, mttf=mttf, notes=(*solution.notes, _DIE_OUT))
 
-    def by_folding(self, folded: FoldedChain, transient: Transient) -> Solution:
-        chain, horizon, course = folded.chain, self.mission.horizon, None
-        if calendars_of(self.model):
-            course = course_of(folded, transient, has_hidden_failures(self.model))
-            solution = self.solution(Stage(chain, measures_along(folded, course, transient)))
-            solution = _with_peak(solution, course.peak)
-            notes, is_met = (_NO_LONG_RUN, *solution.notes), self.measure not in LONG_RUN
-            solution = replace(solution, notes=notes, precision_met=is_met)
-        else:
+    def by_folding(self, folded: FoldedChain, transient: Transient) -> tuple[Solution, Course | None]:
+        chain = folded.chain
+        if not calendars_of(self.model):
             stage = Stage(chain, exact_measures(chain, transient))
-            solution = self.with_long_run(self.with_peak(self.solution(stage), chain, transient), stage)
-        if self.mission.details and (accounts := self.mission.accounts(self.model)):
-            course = course or course_of(folded, transient)
-            balances = exact_balances(folded, course, accounts, horizon, self.progress)
-            notes = *solution.notes, *notes_on_details(balances)
-            solution = replace(solution, notes=notes, **details_of(accounts, balances))
-        return solution
+            return self.with_long_run(self.with_peak(self.solution(stage), chain, transient), stage), None
+        course = course_of(folded, transient, has_hidden_failures(self.model))
+        solution = self.solution(Stage(chain, measures_along(folded, course, transient)))
+        notes, is_met = (_NO_LONG_RUN, *solution.notes), self.measure not in LONG_RUN
+        return replace(_with_peak(solution, course.peak), notes=notes, precision_met=is_met), course
 
     def with_peak(self, solution: Solution, chain: Chain, transient: Transient) -> Solution:
         is_wanted = solution.pfd and not chain.is_partial

@@ -20,7 +20,7 @@ _MAX_CELLS = 50_000_000
 # With at most half a step expected in the first interval, further terms weigh under 1e-32.
 TERMS = 24
 # Products of smaller entries would be subnormal, which many processors handle very slowly.
-_NEGLIGIBLE = 1e-150
+NEGLIGIBLE = 1e-150
 
 
 def seconds_to_square(chain: RewardChain, times: Array) -> float:
@@ -75,7 +75,7 @@ def first_transition(chain: RewardChain, step: Array, interval: float) -> Array:
 def tidy(transition: Array) -> Array:
     """In place."""
     transition /= transition.sum(axis=0)  # or the rounding of each sum would double at every level
-    transition[transition < _NEGLIGIBLE] = 0
+    transition[transition < NEGLIGIBLE] = 0
     return transition
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -25,6 +27,12 @@ _NOTABLE_SECONDS = 60
 _TRIAL_SECONDS = 2.0
 
 _log = logging.getLogger("gbdmp")
+
+T = TypeVar("T")
+
+
+class TooSlow(ModelError):
+    duration = ""
 
 
 class _NoShortCut(Exception):
@@ -75,10 +83,23 @@ class Transient:
         return Unreliability(*self.expected(RewardChain(rates, initial, rewards)).values.T)
 
     def expected(self, chain: RewardChain) -> Expected:
-        sparse_cost, dense_cost = (
+        return self.by_the_cheaper(
+            chain,
             seconds_to_uniformise(chain, self.times),
+            partial(by_uniformisation, chain, self.times, self.progress),
             seconds_to_square(chain, self.times),
+            partial(by_squaring, chain, self.times, self.progress),
         )
+
+    def by_the_cheaper(
+        self,
+        chain: RewardChain,
+        sparse_cost: float,
+        by_sparse: Callable[[Callable[[float], None]], T],
+        dense_cost: float,
+        by_dense: Callable[[], T],
+    ) -> T:
+        """The sparse method gets a short trial in any case, since it may find a short cut."""
         cost = min(sparse_cost, dense_cost)
         if cost <= self.max_seconds:
             self.check_cost(chain, cost)
@@ -89,10 +110,10 @@ class Transient:
                 raise _NoShortCut
 
         try:
-            return by_uniformisation(chain, self.times, self.progress, give_up)
+            return by_sparse(give_up)
         except _NoShortCut:
             if dense_cost <= self.max_seconds:
-                return by_squaring(chain, self.times, self.progress)
+                return by_dense()
         raise self._too_slow(chain, cost)
 
     def check_cost(self, chain: RewardChain, seconds: float) -> None:
@@ -101,12 +122,14 @@ class Transient:
         if seconds > _NOTABLE_SECONDS:
             _log.info(f"Solving this chain may take {_duration(seconds)}.")
 
-    def _too_slow(self, chain: RewardChain, cost: float) -> ModelError:
-        return ModelError(
+    def _too_slow(self, chain: RewardChain, cost: float) -> TooSlow:
+        error = TooSlow(
             f"solving would take {_duration(cost)}: the chain has {len(chain.initial):,} states, and the "
             f"horizon is {chain.pace * self.times[-1]:.1e} times its shortest stay. Shorten the horizon, "
             f"slow the fastest transitions, or allow more than {self.max_seconds:g} s with --max-seconds"
         )
+        error.duration = _duration(cost)
+        return error
 
 
 def _duration(seconds: float) -> str:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from gbdmp.analyses.economy import economy_measures, require_measure
-from gbdmp.analyses.markov.solve import EXACT_STATES, solve
+from gbdmp.analyses.markov.solve import EXACT_STATES, solution_of
 from gbdmp.analyses.simulation.result import simulation_of
 from gbdmp.analyses.simulation.sampler import PLAIN, RARE, Sampler, Sampling
 from gbdmp.analyses.simulation.stopping import DEFAULT_PRECISION, Limits
@@ -40,6 +41,7 @@ class Study:
     max_states: int | None
     measure: str
     details: bool = False  # of a design that is simulated alone
+    with_economy: bool = True  # whether a design that is solved gets its production and cost
 
     @classmethod
     def checked(
@@ -100,23 +102,24 @@ class Study:
 
     def solution(self, model: Model, progress: Progress) -> Solution | None:
         """None if the design is to be simulated."""
-        self.mission(model)
-        settings: dict[str, Any] = {"target": self.target, "horizon": self.horizon, "times": self.times}
-        settings |= {"measure": self.limits.measure, "precision": self.limits.precision, "progress": progress}
+        solve = partial(
+            solution_of, model, self.mission(model), progress=progress, with_economy=self.with_economy
+        )
+        measure, precision, seconds = self.limits.measure, self.limits.precision, self.limits.max_seconds
         if self.method == "solve":
-            return solve(model, max_states=self.max_states, max_seconds=self.limits.max_seconds, **settings)
+            return solve(measure, precision, self.max_states, seconds)
         if self.method != "auto" or not core_of(model).is_markovian:
             return None
-        settings["precision"] = self.limits.precision or DEFAULT_PRECISION
+        if self.with_economy and not self.limits.is_chosen:
+            # All is wanted, so a chain that could give only bounds is not worth the search for them.
+            measure = next(iter(economy_measures(model)), measure)
         try:
-            seconds = self.limits.max_seconds or _MOST_SECONDS_TO_SOLVE
+            states = self.max_states or EXACT_STATES
             solution = solve(
-                model, max_states=self.max_states or EXACT_STATES, max_seconds=seconds, **settings
+                measure, precision or DEFAULT_PRECISION, states, seconds or _MOST_SECONDS_TO_SOLVE
             )
         except Livelock:
             raise
-        except ModelError:  # its size or its stiffness
+        except ModelError:  # its size, its stiffness or its storage
             return None
-        wanted = self.measure, *(() if self.limits.is_chosen else economy_measures(model))
-        is_given = all(solution.estimate(measure) is not UNKNOWN for measure in wanted)
-        return solution if solution.precision_met and is_given else None
+        return solution if solution.precision_met and solution.estimate(self.measure) is not UNKNOWN else None

@@ -19,7 +19,7 @@ from gbdmp.model.model import Model
 from gbdmp.readers.load import with_parameters
 from gbdmp.readers.own_data import Datum, with_scaled
 from gbdmp.results.estimates import Estimate
-from gbdmp.results.measures import Measures, Simulation, Solution
+from gbdmp.results.measures import ECONOMY, Measures, Simulation, Solution
 
 # The factor by which an input is raised and lowered. Noise and bounds would swamp a small one.
 _EXACT_STEP, _ROUGH_STEP = 1.001, 1.1
@@ -91,6 +91,7 @@ def elasticity(
         return Estimate.exactly(0.0)
     if isinstance(base, Simulation) and study.method == "auto":
         study = replace(study, method="simulate")
+    study = replace(study, with_economy=measure in ECONOMY)
     (before, after), (_, differences) = evaluate_together(study, [lower or model, upper or model], progress)
     if getattr(after, "stopped_by", None) == "interrupt":
         raise KeyboardInterrupt

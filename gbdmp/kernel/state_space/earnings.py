@@ -1,4 +1,4 @@
-"""What the states of a chain put in a ledger: by the time spent in them, and by the steps out of them.
+"""What the states of a chain add to the details: by the time spent in them, and by the steps out of them.
 
 The states must have been expanded before, so that no step meets a fault.
 """
@@ -12,7 +12,8 @@ import numpy as np
 from gbdmp.kernel.compiling.jit import entry, inline, inner
 from gbdmp.kernel.containers.queues import take_last
 from gbdmp.kernel.ledger.accounts import empty
-from gbdmp.kernel.ledger.keeping import note_all, pass_time
+from gbdmp.kernel.ledger.blame import blame
+from gbdmp.kernel.ledger.keeping import advance, note_all
 from gbdmp.kernel.ledger.layout import Ledger
 from gbdmp.kernel.ledger.outages import end_outages, end_step, sum_groups
 from gbdmp.kernel.ledger.queues import close_queues, open_queues
@@ -26,13 +27,12 @@ from gbdmp.kernel.tables.layout import NONE, Array, Tables, Work
 
 
 @inner
-def _empty_into(ledger: Ledger, totals: Array, weights: Array, factor: float) -> None:
+def _empty_into(ledger: Ledger, totals: Array, factor: float) -> None:
     if len(ledger.memberships):
         sum_groups(ledger)
     while ledger.touched[0]:
         account = take_last(ledger.touched)
-        for column in range(len(weights)):
-            totals[account, column] += ledger.accounts[account].amount * factor * weights[column]
+        totals[account] += ledger.accounts[account].amount * factor
         empty(ledger.accounts[account])
 
 
@@ -62,17 +62,17 @@ def _add_outcomes(
     key: Array,
     calendars: Array,
     event: tuple[Any, Any, Any, float],
-    weights: Array,
+    weight: float,
     totals: Array,
 ) -> None:
     source, component, state, rate = event
     work.registers[0].scripted = 0
     while True:
         _take_in(ledger, tables, work, plant)
-        _empty_into(ledger, totals, weights, 0.0)  # coming back to the source is no step
-        take_step(tables, work, plant, source, calendars, component, state)
+        _empty_into(ledger, totals, 0.0)  # coming back to the source is no step
+        take_step(tables, work, plant, None, source, calendars, component, state)
         _take_in(ledger, tables, work, plant)
-        _empty_into(ledger, totals, weights, rate * work.registers[0].chance)
+        _empty_into(ledger, totals, weight * rate * work.registers[0].chance)
         load_state(tables, work, plant, key)
         if not next_script(work):
             return
@@ -89,12 +89,14 @@ def add_earnings(
     calendars: Array,
     at_start: bool,
     weights: Array,
+    deficits: Array,
     totals: Array,
 ) -> None:
-    """Adds to `totals[account]` what each state earns, times its row of `weights`. The horizon must be 1.
+    """Adds to `totals[account]` what each state earns, times its weight.
 
     A weight is the time spent in a state, or the visits to a vanishing one. With `calendars` it is the
-    chance of being there on their date. The state NONE is the start.
+    chance of being there on their date. The state NONE is the start. `deficits` are the mean amounts lost
+    per time in each state. The ledger must have the horizon 1, and no periods.
     """
     nothing = np.int64(NONE)
     for row in range(len(states)):
@@ -110,12 +112,13 @@ def add_earnings(
             _add_outcomes(tables, work, plant, ledger, key, calendars, event, own, totals)
             continue
         _set_time(ledger, 0.0)
-        _empty_into(ledger, totals, own, 0.0)
+        _empty_into(ledger, totals, 0.0)
         open_queues(ledger, plant)
-        pass_time(ledger, tables, work, 1.0, is_down(tables, work))
+        downtime, _ = advance(ledger, 1.0, is_down(tables, work), 0.0)
+        blame(ledger, tables, work, downtime, deficits[row])
         end_outages(ledger)
         close_queues(ledger, plant)
-        _empty_into(ledger, totals, own, 1.0)
+        _empty_into(ledger, totals, own)
         for owner in range(tables.components):
             stage = stage_of(tables, work, plant, owner)
             for number in range(stage.first_timer, stage.first_automatic):

@@ -14,6 +14,9 @@ import numpy as np
 
 from gbdmp.kernel.compiling.jit import entry, inline, inner
 from gbdmp.kernel.containers.store import Store
+from gbdmp.kernel.ledger.keeping import note_state
+from gbdmp.kernel.ledger.layout import Ledger
+from gbdmp.kernel.ledger.works import note_event
 from gbdmp.kernel.plant.events import (
     forget_changes,
     note_all_changed,
@@ -61,14 +64,17 @@ def first_immediate(tables: Tables, work: Work, plant: Plant) -> tuple[Any, Any]
 
 
 @inner
-def _finish_step(tables: Tables, work: Work, plant: Plant) -> int:
+def _finish_step(tables: Tables, work: Work, plant: Plant, ledger: Ledger | None) -> int:
     """Settles, and goes on through the automatic events."""
     while True:
         status = settle_plant(tables, work, plant)
         if status != DONE:
             break
         while work.changed[0]:
-            notice(tables, work, plant, take_changed(work))
+            changed = take_changed(work)
+            notice(tables, work, plant, changed)
+            if ledger is not None:
+                note_state(ledger, tables, changed, work.now[changed].state)
         if not plant.woken[0] or first_immediate(tables, work, plant)[0] != NONE:
             break
         component, timer = take_automatic(tables, work, plant)
@@ -78,33 +84,47 @@ def _finish_step(tables: Tables, work: Work, plant: Plant) -> int:
             allot(tables, work, plant, plant.queues[plant.owners[component].allots])
         else:
             note_if_failure(tables, work, INDEX(component), plant.timers[timer].state)
+            if ledger is not None:
+                note_event(ledger, tables, INDEX(component), plant.timers[timer].state)
             take_transition(tables, work, plant, INDEX(component), plant.timers[timer].state)
     save_lines(tables, work, plant)
     return status
 
 
 @inline
-def _start(tables: Tables, work: Work, plant: Plant) -> int:
+def _start(tables: Tables, work: Work, plant: Plant, ledger: Ledger | None) -> int:
     status = start(tables, work)
     forget_changes(tables, work, plant)
     reset_queues(plant)
     note_all_changed(tables, work)
-    return _finish_step(tables, work, plant) if status == DONE else status
+    return _finish_step(tables, work, plant, ledger) if status == DONE else status
 
 
 @inner
 def take_step(
-    tables: Tables, work: Work, plant: Plant, source: Any, calendars: Array, component: Any, state: Any
+    tables: Tables,
+    work: Work,
+    plant: Plant,
+    ledger: Ledger | None,
+    source: Any,
+    calendars: Array,
+    component: Any,
+    state: Any,
 ) -> int:
-    """From the state that is loaded: an event, or the date of some calendars. From NONE, the start."""
+    """From the state that is loaded: an event, or the date of some calendars. From NONE, the start.
+
+    A ledger is told of every event on the way, since work can begin and end within one step.
+    """
     if source == NONE:
-        return _start(tables, work, plant)
+        return _start(tables, work, plant, ledger)
     forget_draws(work)
     for calendar in calendars:  # a date only marks work as due, so nothing settles between them
         take_transition(tables, work, plant, INDEX(calendar), work.now[calendar].state)
     if component != NONE:
+        if ledger is not None:
+            note_event(ledger, tables, INDEX(component), np.int32(state))
         take_transition(tables, work, plant, INDEX(component), np.int32(state))
-    return _finish_step(tables, work, plant)
+    return _finish_step(tables, work, plant, ledger)
 
 
 @inline
@@ -133,7 +153,7 @@ def _add_outcomes(
     work.registers[0].scripted = 0
     for _ in range(MAX_OUTCOMES):
         label = NONE if component == NONE else label_of(work, component, state)
-        settled = take_step(tables, work, plant, source, calendars, component, state)
+        settled = take_step(tables, work, plant, None, source, calendars, component, state)
         looping = source if is_of_rates else NONE
         status = add_outcome(tables, work, store, down, edges, looping, settled, rate, label)
         if source != NONE:

@@ -64,6 +64,12 @@ class StateSpace:
         return self.sources[1:]
 
     @property
+    def ways_to_start(self) -> Array:
+        """For each component, the number of states in its initial law."""
+        laws = self._tables.laws[self._work.start_laws]
+        return np.asarray(laws["end"] - laws["first"])
+
+    @property
     def initial_edge_count(self) -> int:
         """The edges of the initial law, which come before all others."""
         return int(self._edges.row_ends[1])

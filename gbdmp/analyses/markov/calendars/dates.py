@@ -25,14 +25,18 @@ class Dates(NamedTuple):
     kinds: tuple[tuple[int, ...], ...]
 
     def spans(self, horizon: float) -> Array:
-        """Between 0, the dates and the horizon. Those that differ only by rounding are made equal."""
-        spans = np.diff(self.times, prepend=0.0, append=horizon)
-        lengths, places = np.unique(spans, return_inverse=True)
-        groups = np.cumsum(np.diff(lengths, prepend=lengths[0]) > 4 * math.ulp(horizon))[places]
-        return np.asarray((np.bincount(groups, spans) / np.bincount(groups))[groups])
+        """Between 0, the dates and the horizon."""
+        return evened(np.diff(self.times, prepend=0.0, append=horizon), horizon)
 
 
 NO_DATES = Dates(np.zeros(0), np.zeros(0, np.int64), ())
+
+
+def evened(spans: Array, horizon: float) -> Array:
+    """Those that differ only by rounding are made equal."""
+    lengths, places = np.unique(spans, return_inverse=True)
+    groups = np.cumsum(np.diff(lengths, prepend=lengths[0]) > 4 * math.ulp(horizon))[places]
+    return np.asarray((np.bincount(groups, spans) / np.bincount(groups))[groups])
 
 
 def calendars_of(model: Model) -> dict[int, Calendar]:
