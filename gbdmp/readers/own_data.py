@@ -53,6 +53,15 @@ class Datum:
     is_complement: bool = False
     others: tuple[Keys, ...] = ()
 
+    @property
+    def key(self) -> str:
+        """That of the model, the part or the task under which it is written."""
+        path = [step.lower() for step in self.places[0]]
+        while path[0] == "subsystems":
+            path = path[2:]
+        own = path if path[0] in PRODUCTION_KEYS else path[2:]
+        return own[-1] if own[0] in ("maintenance", "test") else own[0]
+
     def growth(self, factor: float) -> float:
         """The logarithm of the factor by which the user's own number grows, when its places grow by this."""
         if self.is_complement:

@@ -16,14 +16,13 @@ from gbdmp.analyses.simulation.checkpoints import Checkpoint
 from gbdmp.analyses.simulation.executors import Engine, Executor, Threads, available_cores
 from gbdmp.analyses.simulation.kernel_engine import CACHE_BYTES, KernelEngine
 from gbdmp.analyses.simulation.ledger_totals import SampledBalances
-from gbdmp.analyses.simulation.seldom_seen import Doubt, doubts, doubts_on_production
+from gbdmp.analyses.simulation.seldom_seen import Doubt, doubts, doubts_on_production, kinds_of_loss
 from gbdmp.analyses.simulation.stopping import MTTF_LIMIT, Limits, StoppingRule
 from gbdmp.analyses.simulation.totals import Totals
 from gbdmp.common.arguments import whole_number
 from gbdmp.common.errors import ModelError
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
-from gbdmp.model.conditions import Failed
 from gbdmp.model.expressions.arguments import checked_share
 from gbdmp.model.fingerprint import digest_of, fingerprint
 from gbdmp.model.lowering.accounts import Accounts
@@ -200,13 +199,12 @@ class Sampler:
         return proves_zero(self.model, self.mission.target.condition, limits.measure)
 
     def doubts(self, totals: Any) -> list[Doubt]:
-        """Steered histories are held against their guide instead. Storage may ride out an outage."""
+        """Steered histories are held against their guide instead."""
         if self.sampling.method == RARE:
             return []
         found = list(doubts(self._kinds_of_outage, totals, self.sampling.risk)) if totals.went_down else []
-        is_top = self.mission.target.condition == Failed(self.model.top or "")
-        if self.accounts and self.model.demand and is_top and not self.model.storage:
-            found += doubts_on_production(self._kinds_of_outage, self.accounts, self.balances(totals))
+        if self.accounts and self.model.demand:
+            found += doubts_on_production(self._kinds_of_loss, self.accounts, self.balances(totals))
         return found
 
     def is_in_doubt(self, totals: Any, limits: Limits) -> bool:
@@ -215,6 +213,10 @@ class Sampler:
     @cached_property
     def _kinds_of_outage(self) -> list[Kind]:
         return kinds_of_outage(self.model, self.mission)
+
+    @cached_property
+    def _kinds_of_loss(self) -> list[list[Kind]]:
+        return kinds_of_loss(self.model, self.mission)
 
     def _engine_and_totals(self, to_failure: bool) -> tuple[Callable[[Progress], Engine], Callable[..., Any]]:
         """Imports what the method needs, before the clock starts."""

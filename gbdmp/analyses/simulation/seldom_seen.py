@@ -9,13 +9,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
-from gbdmp.analyses.simulation.approximation.outages import Kind
+import numpy as np
+
+from gbdmp.analyses.simulation.approximation.outages import Kind, kinds_of_outage
 from gbdmp.analyses.simulation.ledger_totals import SampledBalances
 from gbdmp.analyses.simulation.totals import Totals
 from gbdmp.kernel.ledger.layout import SQUARES
 from gbdmp.kernel.walks import tally as rows
+from gbdmp.model.conditions import Capacity, Failed
 from gbdmp.model.lowering.accounts import Accounts, OfPeriod
+from gbdmp.model.mission import Mission, Target
+from gbdmp.model.model import Model
+from gbdmp.model.production.capacities import capacities_of
 from gbdmp.results.estimates import Estimate
 
 # Outages that are due in more histories than this show in the spread.
@@ -43,14 +50,35 @@ def doubts(kinds: Sequence[Kind], totals: Totals, risk: float) -> Iterator[Doubt
         yield from _worst(candidates, totals.estimate(measure, risk))
 
 
+def kinds_of_loss(model: Model, mission: Mission) -> list[list[Kind]]:
+    """The top's outages, and its shortfalls, each with the share that it loses of the peak demand.
+
+    Storage may ride out any of them, so a model that has some is not checked.
+    """
+    if not model.demand or not model.top or model.storage:
+        return []
+    capacities, top, demands = capacities_of(model), model.top, np.array(model.demand.values)
+
+    def losing(kind: Kind, capacity: float) -> Kind:
+        lost = float(np.maximum(demands - capacity, 0).mean() / demands.max())
+        return kind._replace(outage=kind.outage._replace(share=kind.outage.share * lost))
+
+    outages, shortfalls = (
+        kinds_of_outage(model, replace(mission, target=Target(top, condition)))
+        for condition in (Failed(top), Capacity(top, "<", model.demand.peak))
+    )
+    left = (capacities.given(kind.components.__contains__, capacities.best_state)[top] for kind in shortfalls)
+    return [[losing(kind, 0.0) for kind in outages], list(map(losing, shortfalls, left))]
+
+
 def doubts_on_production(
-    kinds: Sequence[Kind], accounts: Accounts, balances: SampledBalances
+    kinds: Sequence[Sequence[Kind]], accounts: Accounts, balances: SampledBalances
 ) -> Iterator[Doubt]:
-    """The outages are those of the top, each of which loses the whole demand: here, its peak."""
     assert accounts.core.demand
     account, whole = accounts.of_period(0, OfPeriod.LOST), accounts.core.demand.peak * accounts.horizon
-    candidates = _candidates(
-        "lost_production", "share", kinds, balances.runs, balances.totals.sum(account, SQUARES)
+    squares = balances.totals.sum(account, SQUARES)
+    candidates = chain(
+        *(_candidates("lost_production", "share", own, balances.runs, squares) for own in kinds)
     )
     for doubt in _worst(candidates, balances.time(account, 1.0)):
         yield replace(doubt, missing=doubt.missing * whole)

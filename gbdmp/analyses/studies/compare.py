@@ -28,6 +28,8 @@ from gbdmp.results.studies import Comparison, Difference
 
 # Exact solutions that are closer than this may differ by rounding alone.
 _NUMERICAL_ERROR = 1e-7
+# So may the amounts of one history in two designs, by this share of the most that they could be.
+_ROUNDING = 1e-14
 
 
 def compare(
@@ -128,7 +130,7 @@ def _paired_in_economy(
         fixed[1] - fixed[0],
     )
     low, high = (None if limit is None else limit + offset for limit in (found.low, found.high))
-    return _judged(Estimate(found.value + offset, low, high), 0.0)
+    return _judged(Estimate(found.value + offset, low, high), _ROUNDING * max(*sizes, *fixed))
 
 
 def _negated(difference: Difference) -> Difference:

@@ -13,11 +13,12 @@ from gbdmp.analyses.studies.compare import evaluate_together
 from gbdmp.analyses.studies.designs import Study
 from gbdmp.common.errors import ModelError
 from gbdmp.common.progress import Progress
+from gbdmp.model.conditions import Capacity, atoms
 from gbdmp.model.instants import SAME_INSTANT
 from gbdmp.model.maintenance import Task
 from gbdmp.model.model import Model
 from gbdmp.readers.load import with_parameters
-from gbdmp.readers.own_data import Datum, with_scaled
+from gbdmp.readers.own_data import Datum, data_of, with_scaled
 from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import ECONOMY, Measures, Simulation, Solution
 
@@ -25,6 +26,12 @@ from gbdmp.results.measures import ECONOMY, Measures, Simulation, Solution
 _EXACT_STEP, _ROUGH_STEP = 1.001, 1.1
 # For the components' own data, unless the user has said what each evaluation may cost.
 MOST_MINUTES = 10
+
+_PRICES = (
+    "cost",
+    "discount_rate",
+    *(f"{of}_cost" for of in ("capital", "repair", "holding", "order", "downtime", "shortfall")),
+)
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,16 @@ class Input:
             return self.scaled(factor)
         except ModelError:
             return None
+
+
+def data_that_bear_on(study: Study, model: Model) -> dict[str, Datum]:
+    """Prices move only the cost. Capacities and demand move nothing else but production, unless tested."""
+    conditions = study.mission(model).target.condition, *model.acting_conditions
+    idle = set() if study.measure == "cost" else set(_PRICES)
+    if study.measure not in ECONOMY:
+        is_tested = any(isinstance(atom, Capacity) for each in conditions for atom in atoms(each))
+        idle |= {"demand", "storage"} | (set() if is_tested else {"capacity"})
+    return {name: datum for name, datum in data_of(model).items() if datum.key not in idle}
 
 
 def refuse_if_too_long(study: Study, model: Model, inputs: list[Input], base: Measures) -> None:

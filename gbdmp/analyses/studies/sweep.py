@@ -12,7 +12,7 @@ import numpy as np
 
 from gbdmp.analyses.studies.designs import Study
 from gbdmp.analyses.studies.grids import MAX_POINTS, values_of
-from gbdmp.analyses.studies.sensitivity import Input, elasticity, refuse_if_too_long
+from gbdmp.analyses.studies.sensitivity import Input, data_that_bear_on, elasticity, refuse_if_too_long
 from gbdmp.common.arguments import list_of, mapping_of
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.frozen_dict import FrozenDict
@@ -20,7 +20,6 @@ from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
 from gbdmp.model.model import Model
 from gbdmp.readers.load import ModelSource, model_of, with_parameters
-from gbdmp.readers.own_data import data_of
 from gbdmp.results.base import Interrupted
 from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import Measures
@@ -48,7 +47,7 @@ def sweep(
     study.mission(model)
     if bool(vary) == sensitivity:
         raise ModelError("give either --vary or --sensitivity")
-    data = data_of(model) if sensitivity and not model.parameters else {}
+    data = data_that_bear_on(study, model) if sensitivity and not model.parameters else {}
     if not model.parameters and not data:
         raise ModelError(
             "the model has no parameters to vary" + ", and no data" * bool(sensitivity), model.where

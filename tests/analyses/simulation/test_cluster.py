@@ -216,3 +216,10 @@ def test_maintenance_with_its_details(client):
         gbdmp.sweep(model, {"seals": "1,2"}, runs=500, scheduler=each) for each in (client, None)
     )
     assert list(map(digits, spread.results)) == list(map(digits, local.results))
+
+
+def test_production_and_cost_have_the_same_digits_as_in_a_local_run(client):
+    model, options = scenario("gas_plant"), {"runs": 300, "details": True}
+    assert digits(gbdmp.simulate(model, scheduler=client, **options)) == digits(
+        gbdmp.simulate(model, **options)
+    )
