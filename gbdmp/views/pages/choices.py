@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from gbdmp.views.pages.figures import shown_as, with_precision
 from gbdmp.views.pages.layout import Table
-from gbdmp.views.pages.numbers import LARGE_AMOUNT, number
+from gbdmp.views.pages.numbers import LARGE_AMOUNT, bare_digits, number
 from gbdmp.views.pages.production import kinds_of_cost
 from gbdmp.views.pages.quantities import Shown, as_amount
 
@@ -96,7 +96,7 @@ def as_difference(difference: Difference) -> Shown:
 
 def _more_or_less(difference: Difference) -> str:
     is_exact = difference.low == difference.high
-    digits = 3 if difference.precision < 0.03 else 2 if difference.precision < 0.3 else 1
+    digits = bare_digits(difference)
     size = (
         as_difference(difference).value if is_exact else number(difference.value, digits, large=LARGE_AMOUNT)
     )

@@ -44,6 +44,11 @@ def digits_of(estimate: Estimate) -> int:
     return 2 if estimate.precision >= 1 else min(EXACT_DIGITS + 2, 2 + round(-math.log10(estimate.precision)))
 
 
+def bare_digits(estimate: Estimate) -> int:
+    """For a figure that stands without its interval."""
+    return 3 if estimate.precision < 0.01 else 2 if estimate.precision < 0.3 else 1
+
+
 def value_of(estimate: Estimate, large: float = LARGE) -> str:
     return number(estimate.value, digits_of(estimate), large=large)
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from gbdmp.views.pages.figures import WORDS, amount_unit, label_of, shown_as, with_precision
 from gbdmp.views.pages.layout import Table
-from gbdmp.views.pages.numbers import LEFT_OUT, counted, digits_of
+from gbdmp.views.pages.numbers import LEFT_OUT, bare_digits, counted
 from gbdmp.views.pages.quantities import (
     Shown,
     as_amount,
@@ -102,7 +102,7 @@ def output_levels(result: Measures, most: int | None = None) -> Iterator[Table |
         key = level.low, level.high
         shares = tuple(float(f"{100 * each / peak:.4g}") for each in key) if peak else ()
         of_peak = label_of("output_levels", shares, result) + "%" if shares else LEFT_OUT
-        time = time_text(level.share.value * span, result.time_unit, min(3, digits_of(level.share) - 1))
+        time = time_text(level.share.value * span, result.time_unit, bare_digits(level.share))
         share = as_share_of_time(level.share)[:2]
         rows.append((label_of("output_levels", key, result), of_peak, *share, time))
     yield _with_spread(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
@@ -49,11 +50,14 @@ def as_amount(estimate: Estimate) -> Shown:
     """Of money or of goods. One that is certain, such as a sum of prices, ends with its last digit."""
     if estimate.high is None:
         return as_number(estimate)
-    value = value_of(estimate, LARGE_AMOUNT)
     if estimate.low == estimate.high:
-        value = value.rstrip("0").rstrip(".") if "." in value and "e" not in value else value
+        is_round = float(plain(estimate.value)) == estimate.value
+        value = number(estimate.value, 10 if is_round else EXACT_DIGITS, large=LARGE_AMOUNT)
+        value = re.sub(r"\.?0*(?=$|e)", "", value, count=1) if is_round and "." in value else value
         return Shown(value, value, "")
-    return Shown(value, interval_of(estimate, LARGE_AMOUNT), precision_of(estimate))
+    return Shown(
+        value_of(estimate, LARGE_AMOUNT), interval_of(estimate, LARGE_AMOUNT), precision_of(estimate)
+    )
 
 
 def as_share(estimate: Estimate) -> Shown:
@@ -136,7 +140,7 @@ def quantile_texts(quantiles: Mapping[str, float], runs: int, most_digits: int) 
     """
     losses = {name: float(f"{1 - share:.12g}") for name, share in quantiles.items()}
     error = 1.3 * (max(losses.values()) - min(losses.values())) / math.sqrt(runs)
-    places = _places(max(losses.values()), most_digits)
+    places = _places(max(losses.values()), min(most_digits, max(1, round(math.log10(runs)))))
     places = min(places, _place_of(error)) if error else places
     return {
         name: _percentage(loss, max(places, _places(loss, 1)), ROUND_HALF_EVEN)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from gbdmp.views.pages.choices import as_difference, cheapest, conclusions, costs_of_designs
 from gbdmp.views.pages.figures import WORDS, amount_unit, has_economy, shown_as, with_precision
 from gbdmp.views.pages.layout import Page, Table
-from gbdmp.views.pages.numbers import digits_of, interval_of, number, plain, with_unit
+from gbdmp.views.pages.numbers import bare_digits, interval_of, number, plain, with_unit
 from gbdmp.views.pages.production import legend
 from gbdmp.views.pages.quantities import (
     Shown,
@@ -144,7 +144,7 @@ def _cells(result: Measures, measure: str) -> tuple[str, ...]:
 def _compared(difference: Difference, first: Measures, measure: str) -> tuple[str, str, str]:
     base, is_exact = first.estimate(measure).value, difference.low == difference.high
     is_known = base and math.isfinite(difference.value) and measure != "production_availability"
-    digits = min(3, max(1, digits_of(difference) - 1)) if has_economy(first) else 3
+    digits = bare_digits(difference) if has_economy(first) else 3
     change = f"{float(f'{100 * difference.value / base:.{digits}g}'):+.3g}%" if is_known else ""
     if measure in (*_TIMES, "shortfall_time"):
         size = as_time(difference, first.time_unit, exact_digits=4).interval

@@ -67,16 +67,16 @@ def _draw_production(
 ) -> tuple[str, str]:
     """The mission is drawn as one year is."""
     places = np.arange(1, len(rows) + 1)
-    size = 4 if len(rows) <= _MOST_MARKED_YEARS else 1.5
+    width, line = _widths(len(rows))
     if result.production_quantiles:
         low, median, high = np.array(
             [[row.get(q, math.nan) for row in rows.values()] for q in ("P10", "P50", "P90")]
         )
-        ax.bar(places, high - low, 0.7, low, color=SIMULATED, alpha=0.22, label="P10 to P90")
-        ax.hlines(median, places - 0.35, places + 0.35, color=SIMULATED, label="P50")
+        ax.bar(places, high - low, width, low, color=SIMULATED, alpha=0.22, label="P10 to P90")
+        ax.hlines(median, places - width / 2, places + width / 2, color=SIMULATED, label="P50")
     value, least, most = _arrays(rows, "production_availability")
-    ax.plot(places, value, "o", color=BOUNDS, markersize=size, label="mean")
-    ax.vlines(places, least, most, color=BOUNDS)
+    ax.plot(places, value, "o", color=BOUNDS, markersize=1 + 3 * line, label="mean")
+    ax.vlines(places, least, most, color=BOUNDS, linewidth=line)
     for side in solved:
         _mark_solved(ax, places, _arrays(side, "production_availability")[0])
     if table == "production":
@@ -95,15 +95,16 @@ def _draw_production(
 def _draw_costs_by_year(ax: Axes, result: Measures, rows: _Rows, solved: Sequence[_Rows]) -> tuple[str, str]:
     """Capital would dwarf the rest, so it is given in words unless it stands alone."""
     assert result.costs
-    places, kinds = np.arange(1, len(rows) + 1), kinds_of_cost([result])
+    places, kinds = np.arange(1, len(rows) + 1), _kinds_drawn(result)
     drawn = [kind for kind in kinds if kind != "capital"] or kinds
     is_apart, top = drawn != kinds, np.zeros(len(rows))
+    width, line = _widths(len(rows))
     for kind in drawn:
         cost = _arrays(rows, kind)[0]
-        ax.bar(places, cost, bottom=top, color=_COLOUR_OF_COST[kind], label=kind)
+        ax.bar(places, cost, width, top, color=_COLOUR_OF_COST[kind], label=kind)
         top = top + cost
     capital = _arrays(rows, "capital")[0] * is_apart
-    ax.vlines(places, *(_arrays(rows, "total")[1:] - capital), color=SOLVED, linewidth=1)
+    ax.vlines(places, *(_arrays(rows, "total")[1:] - capital), color=SOLVED, linewidth=line)
     for side in solved:
         _mark_solved(ax, places, _arrays(side, "total")[0] - capital)
     _in_years(ax, len(rows))
@@ -124,7 +125,7 @@ def _draw_bars(
         ax.set_yticks([])
         return x, y
     if table == "costs":
-        rows = {(kind,): rows[kind,] for kind in kinds_of_cost([result])}
+        rows = {(kind,): rows[kind,] for kind in _kinds_drawn(result)}
     is_ranked = table in ("components", "groups")
     keys = list(rows) if is_ranked else sorted(rows, key=lambda key: -rows[key][figures[0]].value)
     kept = set(keys[:MOST_BARS])
@@ -179,6 +180,16 @@ def _arrays(rows: _Rows, figure: str) -> Any:
 
 def _mark_solved(ax: Axes, x: Any, y: Any, is_named: bool = True) -> None:
     ax.plot(x, y, "x", color=SOLVED, markersize=5, label="solved" if is_named else None)
+
+
+def _kinds_drawn(result: Measures) -> list[str]:
+    """If nothing is ever paid, all of them show it."""
+    return kinds_of_cost([result]) or list(_COLOUR_OF_COST)
+
+
+def _widths(years: int) -> tuple[float, float]:
+    """Of a year's bar, and of the line of its interval. Among many, gaps and thick lines would be a smear."""
+    return (0.75, 1.0) if years <= _MOST_MARKED_YEARS else (1.0, 0.2)
 
 
 def _in_years(ax: Axes, count: int) -> None:
