@@ -40,6 +40,7 @@ _WANTED = {
     "crews": "a model with 'crews'",
     "stocks": "a model with 'stocks'",
 }
+_MAY_BE_LEFT_OUT = ("demand", "prices", "details")
 
 Figures = Mapping[str, Estimate | float]
 
@@ -66,8 +67,13 @@ def tables_of(result: Measures) -> list[str]:
 
 
 def require_table(name: str, result: Measures) -> None:
-    is_partial = result.method == "bounded"
-    _refuse_if_lacking(name, _present_in(result), result.method == "importance-sampling", is_partial)
+    if lacking := [need for need in _needs_of(name) if need not in _present_in(result)]:
+        start = "The details are left out" if lacking[0] == "details" else "Production and cost are left out"
+        for note in (
+            note for note in result.notes if note.startswith(start) and lacking[0] in _MAY_BE_LEFT_OUT
+        ):
+            raise ModelError(f"this result has no table {name!r}. {note}")
+        raise _lacking(name, lacking[0], result.method == "importance-sampling")
 
 
 def foresee_table(name: str, accounts: Accounts | None, is_rare: bool) -> None:
@@ -79,7 +85,8 @@ def foresee_table(name: str, accounts: Accounts | None, is_rare: bool) -> None:
         of_details = {"details": accounts.details, "groups": accounts.groups}
         queues = {"crews": core.crews, "stocks": core.stocks}
         present = {need for need, value in (found | of_details | queues).items() if value}
-    _refuse_if_lacking(name, present, is_rare)
+    for need in (need for need in _needs_of(name) if need not in present):
+        raise _lacking(name, need, is_rare)
 
 
 def rows_of(name: str, result: Measures) -> Rows:
@@ -145,11 +152,13 @@ def _present_in(result: Measures) -> set[str]:
     return {need for need, value in (found | details | queues).items() if value}
 
 
-def _refuse_if_lacking(name: str, present: set[str], is_rare: bool, is_partial: bool = False) -> None:
+def _needs_of(name: str) -> tuple[str, ...]:
     if not isinstance(name, str) or name not in _NEEDS:
         raise ModelError(f"unknown table {quoted(str(name))}{suggestion(str(name), _NEEDS)}")
-    for need in (need for need in _NEEDS[name] if need not in present):
-        if is_rare:
-            raise ModelError(f"--rare steers histories for the target alone, so it has no table {name!r}")
-        whole = ", and a chain that is small enough to solve exactly" * is_partial
-        raise ModelError(f"the table {name!r} needs {_WANTED[need]}{whole}")
+    return _NEEDS[name]
+
+
+def _lacking(name: str, need: str, is_rare: bool) -> ModelError:
+    if is_rare:
+        return ModelError(f"--rare steers histories for the target alone, so it has no table {name!r}")
+    return ModelError(f"the table {name!r} needs {_WANTED[need]}")

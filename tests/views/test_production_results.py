@@ -225,6 +225,47 @@ def test_a_sweep_carries_production_and_cost():
     assert "cannot be told from that at repair = 438" in repr(tied)
 
 
+# Each unit is up for 0.9 of the time from the start, and fails 0.09 times an hour.
+PAIR = {
+    "horizon": "2 years",
+    "parameters": {"price": 2},
+    "demand": 100,
+    "downtime_cost": "price",
+    "components": {"u": {"count": 2, "capacity": 50, "mttf": 10, "mttr": 10 / 9, "probability": 0.1}},
+    "gates": {"plant": {"parallel": ["u"]}},
+}
+
+
+def test_a_solution_shows_no_intervals_and_no_quantiles():
+    result = gbdmp.solve(PAIR, details=True)
+    page = repr(result)
+    assert [float(cell.rstrip("%")) for cell in row(page, "production availability")[1:]] == [90]
+    assert float(row(page, "downtime  ")[1]) == 350.4
+    assert not re.search(r"\d to \d|P10|interval", page)
+    assert result.to_frame("output_levels").share.to_dict() == close({100: 0.81, 50: 0.18, 0: 0.01})
+    assert not re.search(r"\d to \d", repr(gbdmp.sweep(PAIR, {"price": [1, 2]})))
+    assert "share of lost production" in gbdmp.report(PAIR, max_length=1).to_html()
+
+
+def test_a_validation_has_both_sides_of_every_table(run, write):
+    result = gbdmp.validate(PAIR, runs=100, details=True)
+    assert "AGREE: on production, on cost, on the details" in repr(result)
+    costs = result.to_frame("costs_by_year")
+    assert list(costs.solved_downtime) == close([175.2] * 2)
+    assert list(costs.simulated_downtime) == close([175.2] * 2, rel=0.05)
+    assert list(result.plot(table="costs_by_year").lines[0].get_ydata()) == close([175.2] * 2)
+    done = run("validate", write(yaml.safe_dump(PAIR)), "--runs", 100, "--table", "costs_by_year")
+    assert float(row(done.stdout, "2  ")[-1]) == 175.2 and "AGREE" in done.stdout
+
+
+def test_a_table_that_a_partial_chain_lacks_is_refused_after_the_rest_is_printed(run, write):
+    units = {f"u{n}": {"capacity": 50, "mttf": 1000 + n, "mttr": 1} for n in range(6)}
+    model = {"horizon": 10, "demand": 100, "components": units, "gates": {"g": {"and": list(units)}}}
+    done = run("solve", write(yaml.safe_dump(model)), "--max-states", 30, "--table", "production")
+    assert done.exit_code == 2 and "mean unavailability" in done.stdout
+    assert "no table 'production'. Production and cost are left out" in done.stderr
+
+
 def test_a_report_has_the_ranking_and_the_plots():
     html = gbdmp.report(PLANT, runs=20, max_length=1).to_html()
     assert html.index("production availability") < html.index("share of lost production")

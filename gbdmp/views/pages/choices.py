@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from gbdmp.views.pages.figures import shown_as, with_precision
+from gbdmp.views.pages.figures import cell_of
 from gbdmp.views.pages.layout import Table
 from gbdmp.views.pages.numbers import LARGE_AMOUNT, bare_digits, number
 from gbdmp.views.pages.production import kinds_of_cost
@@ -57,10 +57,7 @@ def costs_of_designs(comparison: Comparison) -> Table:
     rows = [
         (
             kind,
-            *(
-                with_precision(shown_as("cost", r.costs[kind] if r.costs else None, ""))
-                for r in comparison.results
-            ),
+            *(cell_of("cost", r.costs[kind] if r.costs else None, "") for r in comparison.results),
         )
         for kind in kinds
     ]

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from gbdmp.views.pages.figures import WORDS, has_economy, shown_as, with_interval, with_precision
+from gbdmp.views.pages.figures import WORDS, cell_of, has_economy, shown_as, with_interval
 from gbdmp.views.pages.layout import Table
 from gbdmp.views.pages.numbers import counted
 
 if TYPE_CHECKING:
+    from gbdmp.results.estimates import Estimate
     from gbdmp.results.measures import Measures
 
 _MOST_COMPONENTS_SHOWN = 30
@@ -32,9 +33,7 @@ def detail_table(result: Measures, table: str, most: int | None = None) -> Itera
     parts: list[tuple[Any, Any]] = list(result._rows(table).figures.items())
     figures, unit = list(parts[0][1]), result.time_unit
     if table in ("crews", "stocks"):
-        rows = [
-            (name, *(with_interval(shown_as(f, own[f], unit)) for f in figures)) for (name,), own in parts
-        ]
+        rows = [(name, *(_wide_cell(f, own[f], unit) for f in figures)) for (name,), own in parts]
         yield Table(rows, (_ONE_OF[table], *(WORDS.get(figure, figure) for figure in figures)))
         return
     times = [part for part in ("planned", "waiting") if any(own[part].value for _, own in parts)]
@@ -42,8 +41,8 @@ def detail_table(result: Measures, table: str, most: int | None = None) -> Itera
     shares = [share for share in ("shortfall_share", "downtime_share") if share in figures]
 
     def of(columns: Sequence[str]) -> Table:
-        cell = with_precision if has_economy(result) and columns is not shares else with_interval
-        rows = [(name, *(cell(shown_as(f, own[f], unit)) for f in columns)) for (name,), own in parts[:most]]
+        cell = cell_of if has_economy(result) and columns is not shares else _wide_cell
+        rows = [(name, *(cell(f, own[f], unit) for f in columns)) for (name,), own in parts[:most]]
         return Table(rows, (_ONE_OF[table], *(words.get(figure, figure) for figure in columns)))
 
     own_figures = ["failures", "downtime", *times]
@@ -63,7 +62,7 @@ def detail_table(result: Measures, table: str, most: int | None = None) -> Itera
 def compared_details(simulated: Measures, solved: Measures) -> Iterator[Table | str]:
     """Of `validate`. A figure that is 0 on both sides has no row."""
     rows = []
-    for section in ("components", "crews", "stocks"):
+    for section in (each for each in _ONE_OF if each != "groups" or has_economy(solved)):
         for name, part in (getattr(solved, section) or {}).items():
             for figure, exact in vars(part).items():
                 sampled = getattr(getattr(simulated, section)[name], figure)
@@ -74,3 +73,7 @@ def compared_details(simulated: Measures, solved: Measures) -> Iterator[Table | 
         yield Table(rows[:_MOST_COMPARISONS_SHOWN], ("detail", "simulated", "interval", "exact"))
     if (more := len(rows) - _MOST_COMPARISONS_SHOWN) > 0:
         yield f"{counted(more, 'more figure')} compared: --json has all."
+
+
+def _wide_cell(figure: str, estimate: Estimate | None, time_unit: str) -> str:
+    return with_interval(shown_as(figure, estimate, time_unit))

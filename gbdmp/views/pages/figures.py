@@ -57,9 +57,13 @@ def with_interval(shown: Shown) -> str:
     return f"{shown.value} ({shown.interval})" if shown.precision else shown.value
 
 
-def with_precision(shown: Shown) -> str:
+def cell_of(figure: str, estimate: Estimate | None, time_unit: str) -> str:
+    return with_precision(shown_as(figure, estimate, time_unit), estimate) if estimate else LEFT_OUT
+
+
+def with_precision(shown: Shown, estimate: Estimate) -> str:
     """Narrower than `with_interval`. Without a ±, the interval says what is not known."""
-    if shown.interval in (shown.value, "", "unknown"):
+    if estimate.precision == 0 or shown.interval in ("", "unknown"):
         return shown.value
     is_even = shown.precision.startswith("±") and not shown.value.endswith("%")
     return f"{shown.value} {shown.precision}" if is_even else f"{shown.value} ({shown.interval})"

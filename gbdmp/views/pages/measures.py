@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 _MOST_TIMES_SHOWN = 12
 _MOST_CAUSES_SHOWN = 6
 _MOST_RUNS_SHOWN = 5
+_MOST_DISAGREEMENTS_SHOWN = 12
 
 
 def simulation_page(result: Simulation) -> Page:
@@ -108,7 +109,9 @@ def validation_page(result: Validation) -> Page:
         economy = [compared(lambda side: headline_figures(side, with_quantiles=False))]
         economy.append(legend(solution))
         economy += [
-            compared_table(simulation, solution, table) for table in result.tables if table == "costs"
+            compared_table(simulation, solution, table)
+            for table in result.tables
+            if table in ("output_levels", "costs")
         ]
     elif has_economy(simulation):
         economy = [
@@ -224,18 +227,28 @@ def _verdict(result: Validation) -> str:
         mttf = "on the mean time to failure, " * (result.simulation.mttf is not None)
         times = counted(len(result.solution.times), "time")
         details = "on the details, " * (result.solution.components is not None)
-        return f"AGREE{how}: {mttf}{details}on both means, and on both curves at {times}."
+        economy = "on production, " * bool(result.solution.lost_production) + "on cost, " * bool(
+            result.solution.cost
+        )
+        return f"AGREE{how}: {economy}{mttf}{details}on both means, and on both curves at {times}."
     if result.agrees is None and result.simulation.mttf:
         return (
             "CANNOT TELL: the mean time to failure needs more histories, "
             "or one side has at best a lower bound."
+        )
+    if result.agrees is None and has_economy(result.solution):
+        return (
+            "CANNOT TELL: too few histories showed a failure or a loss. Try more runs, or a longer horizon."
         )
     if result.agrees is None:
         seen = counted(result.simulation.runs_down, "history", "histories")
         return (
             f"CANNOT TELL: too few failures were seen ({seen} went down). Try more runs, or a longer horizon."
         )
+    named = result.disagreements[: _MOST_DISAGREEMENTS_SHOWN if has_economy(result.solution) else None]
+    more = len(result.disagreements) - len(named)
+    missed = ", ".join(named) + f" and {more:,} more (--json has all)" * bool(more)
     return (
-        f"DISAGREE on {', '.join(result.disagreements)}. Chance alone does this once in 1,000 runs at most; "
+        f"DISAGREE on {missed}. Chance alone does this once in 1,000 runs at most; "
         "if another seed does too, trust neither result."
     )

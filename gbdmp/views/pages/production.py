@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from gbdmp.views.pages.figures import WORDS, amount_unit, label_of, shown_as, with_precision
+from gbdmp.views.pages.figures import WORDS, amount_unit, cell_of, label_of, shown_as
 from gbdmp.views.pages.layout import Table
 from gbdmp.views.pages.numbers import LEFT_OUT, bare_digits, counted
 from gbdmp.views.pages.quantities import (
@@ -121,7 +121,7 @@ def costs_by_year(result: Measures) -> Table:
     kinds, rows = kinds_of_cost([result]), []
     for number, year in enumerate(result.years or (), 1):
         assert year.costs and year.cost
-        cells = (with_precision(as_amount(cost)) for cost in (*(year.costs[k] for k in kinds), year.cost))
+        cells = (cell_of("cost", cost, "") for cost in (*(year.costs[k] for k in kinds), year.cost))
         rows.append((label_of("costs_by_year", (number, year.start, year.end), result), *cells))
     return Table(rows, ("year", *kinds, "total"))
 
@@ -146,7 +146,7 @@ def _years(result: Measures) -> Iterator[Table | str]:
 def _by_year(result: Measures, names: Sequence[str]) -> Table:
     rows, quantiles = [], tuple(result.production_quantiles or ())
     for number, year in enumerate(result.years or (), 1):
-        cells = [with_precision(shown_as(name, getattr(year, name), result.time_unit)) for name in names]
+        cells = [cell_of(name, getattr(year, name), result.time_unit) for name in names]
         texts = _quantiles(result, year, _DIGITS_IN_A_YEAR)
         label = label_of("production_by_year", (number, year.start, year.end), result)
         rows.append((label, cells[0], *(texts.get(name, LEFT_OUT) for name in quantiles), *cells[1:]))

@@ -129,6 +129,8 @@ def as_production_availability(share: Estimate) -> Shown:
 
 def as_share_of_time(share: Estimate) -> Shown:
     """Without an exponent, unless it is so small that its complement would lose its digits."""
+    if share.low == share.high and share.value > 1 - 1e-14:  # a sum of shares, rounded
+        return Shown("100%", "100%", "")
     return as_availability(_rest_of(share)) if share.value > 1e-8 else as_share(share)
 
 

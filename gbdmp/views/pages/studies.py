@@ -91,7 +91,9 @@ def sweep_page(sweep: Sweep) -> Page:
     measures = measures_shown(sweep.results, sweep.measure)
     if len(measures) > 1:  # so each gets one column
         header = [measure_name(first, measure) for measure in measures]
-        figures = [[with_precision(_shown(each, measure)) for measure in measures] for each in sweep.results]
+        figures = [
+            [with_precision(_shown(each, m), each.estimate(m)) for m in measures] for each in sweep.results
+        ]
     else:
         header = list(_headings(first, sweep.measure))
         figures = [list(_cells(each, sweep.measure)) for each in sweep.results]
