@@ -20,7 +20,9 @@ _FEWEST_LOOKED_UP = 32
 @inline
 def _serve_evenly(heading: Record, start: float, end: float, demand: float, capacity: float) -> float:
     if not is_below(capacity, demand):
-        if heading.stored < heading.size:
+        if (
+            heading.stored < heading.size and end > start
+        ):  # not even an unlimited capacity fills it in no time
             heading.stored = min(heading.size, heading.stored + max(0.0, capacity - demand) * (end - start))
         return 0.0
     deficit = demand - capacity

@@ -93,6 +93,14 @@ def test_every_kind_of_cost_on_a_timeline(engine, rate):
     assert result.components["B"].shortfall_share.value == pytest.approx(500 / 30700)
 
 
+def test_an_unlimited_capacity_that_lasts_no_time_fills_no_storage():
+    """A is back at 3, just as B fails for good. The store lasted from 1 to 2."""
+    components = {"A": {"time_to_failure": 1, "time_to_repair": 2}, "B": {"time_to_failure": 3}}
+    model = {"horizon": 4, "demand": 1, "storage": {"size": 1}, "components": components}
+    model["gates"] = {"plant": {"series": ["A", "B"]}}
+    assert gbdmp.simulate(model, runs=2).lost_production.value == pytest.approx(2)
+
+
 def test_a_repair_that_fails_on_demand_at_once_is_paid_again():
     """Each repair ends in standby, and the start that follows it fails: four begin, at 0, 3, 6 and 9."""
     unit = {"mttf": 1e9, "time_to_repair": 3, "demand_failure": 1, "repair_cost": 10, "initial": "F1"}
