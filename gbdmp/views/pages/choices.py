@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from gbdmp.views.pages.figures import shown_as, with_precision
+from gbdmp.views.pages.figures import cell_of
 from gbdmp.views.pages.layout import Table
-from gbdmp.views.pages.numbers import LARGE_AMOUNT, number
+from gbdmp.views.pages.numbers import LARGE_AMOUNT, bare_digits, number
 from gbdmp.views.pages.production import kinds_of_cost
 from gbdmp.views.pages.quantities import Shown, as_amount
 
@@ -57,10 +57,7 @@ def costs_of_designs(comparison: Comparison) -> Table:
     rows = [
         (
             kind,
-            *(
-                with_precision(shown_as("cost", r.costs[kind] if r.costs else None, ""))
-                for r in comparison.results
-            ),
+            *(cell_of("cost", r.costs[kind] if r.costs else None, "") for r in comparison.results),
         )
         for kind in kinds
     ]
@@ -96,7 +93,7 @@ def as_difference(difference: Difference) -> Shown:
 
 def _more_or_less(difference: Difference) -> str:
     is_exact = difference.low == difference.high
-    digits = 3 if difference.precision < 0.03 else 2 if difference.precision < 0.3 else 1
+    digits = bare_digits(difference)
     size = (
         as_difference(difference).value if is_exact else number(difference.value, digits, large=LARGE_AMOUNT)
     )

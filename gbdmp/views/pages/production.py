@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from gbdmp.views.pages.figures import WORDS, amount_unit, label_of, shown_as, with_precision
+from gbdmp.views.pages.figures import WORDS, amount_unit, cell_of, label_of, shown_as
 from gbdmp.views.pages.layout import Table
-from gbdmp.views.pages.numbers import LEFT_OUT, counted, digits_of
+from gbdmp.views.pages.numbers import LEFT_OUT, bare_digits, counted
 from gbdmp.views.pages.quantities import (
     Shown,
     as_amount,
@@ -102,7 +102,7 @@ def output_levels(result: Measures, most: int | None = None) -> Iterator[Table |
         key = level.low, level.high
         shares = tuple(float(f"{100 * each / peak:.4g}") for each in key) if peak else ()
         of_peak = label_of("output_levels", shares, result) + "%" if shares else LEFT_OUT
-        time = time_text(level.share.value * span, result.time_unit, min(3, digits_of(level.share) - 1))
+        time = time_text(level.share.value * span, result.time_unit, bare_digits(level.share))
         share = as_share_of_time(level.share)[:2]
         rows.append((label_of("output_levels", key, result), of_peak, *share, time))
     yield _with_spread(
@@ -121,7 +121,7 @@ def costs_by_year(result: Measures) -> Table:
     kinds, rows = kinds_of_cost([result]), []
     for number, year in enumerate(result.years or (), 1):
         assert year.costs and year.cost
-        cells = (with_precision(as_amount(cost)) for cost in (*(year.costs[k] for k in kinds), year.cost))
+        cells = (cell_of("cost", cost, "") for cost in (*(year.costs[k] for k in kinds), year.cost))
         rows.append((label_of("costs_by_year", (number, year.start, year.end), result), *cells))
     return Table(rows, ("year", *kinds, "total"))
 
@@ -146,7 +146,7 @@ def _years(result: Measures) -> Iterator[Table | str]:
 def _by_year(result: Measures, names: Sequence[str]) -> Table:
     rows, quantiles = [], tuple(result.production_quantiles or ())
     for number, year in enumerate(result.years or (), 1):
-        cells = [with_precision(shown_as(name, getattr(year, name), result.time_unit)) for name in names]
+        cells = [cell_of(name, getattr(year, name), result.time_unit) for name in names]
         texts = _quantiles(result, year, _DIGITS_IN_A_YEAR)
         label = label_of("production_by_year", (number, year.start, year.end), result)
         rows.append((label, cells[0], *(texts.get(name, LEFT_OUT) for name in quantiles), *cells[1:]))
