@@ -21,6 +21,7 @@ from .results.base import Interrupted as Interrupted
 from .results.cut_sequences import Sequences as Sequences
 from .results.estimates import Curve as Curve
 from .results.estimates import Estimate as Estimate
+from .results.event_trees import EventTreeAnalysis as EventTreeAnalysis
 from .results.measures import Simulation as Simulation
 from .results.measures import Solution as Solution
 from .results.replays import Replay as Replay

@@ -5,6 +5,7 @@ from .views.pages.dispatch import page_of as page_of
 from .views.pages.replays import explanation_page as explanation_page
 from .views.plots.bars import draw_sequences as draw_sequences
 from .views.plots.curves import draw_curves as draw_curves
+from .views.plots.static import draw_event_trees as draw_event_trees
 from .views.plots.static import draw_static as draw_static
 from .views.plots.studies import draw_comparison as draw_comparison
 from .views.plots.studies import draw_differences as draw_differences

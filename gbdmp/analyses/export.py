@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterable
+from dataclasses import replace
 
+from gbdmp.analyses.usable_part import model_for
 from gbdmp.common.errors import ModelError, quoted, suggestion
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.model.model import Model
 from gbdmp.readers.load import ModelSource, model_of
 
 LANGUAGES = ("yaml", "jani", "altarica", "dot")
@@ -36,11 +40,15 @@ def export(
     language = str(to).lower()
     if language not in LANGUAGES:
         raise ModelError(f"cannot export to {quoted(str(to))}{suggestion(language, LANGUAGES)}")
+    for note in model.event_tree_note(f"the {language} export"):
+        logging.getLogger("gbdmp").warning("%s", note)
     if language == "dot":
         return dot_of(model, target, horizon, as_, open)
     if as_ is not None or open is not None:
         raise ModelError(f"--as and --open are for diagrams, and the {language} export is none; --to dot is")
+    model = model_for(model, target)
     model.require_processes()
+    model = _as_translated(model) if model.origin.texts else model
     if language in ("jani", "altarica") and not is_plain(model):
         raise ModelError(
             f"the {language} export has no dynamic gates and no negation; --to yaml has", model.where
@@ -55,3 +63,24 @@ def export(
     for note in model.production_note(f"the {language} export"):
         logging.getLogger("gbdmp").warning("%s --to yaml keeps them.", note)
     return text
+
+
+def _as_translated(model: Model) -> Model:
+    """An Open-PSA model as its document has it: with no event trees, parameters or formulas."""
+    document = dict(model.origin.document)
+    for section, kept in (
+        ("components", model.components),
+        ("gates", model.gates),
+        ("processes", model.components),
+    ):
+        document[section] = {name: entry for name, entry in document.get(section, {}).items() if name in kept}
+    document["triggers"] = [f"{each.origin} -> {each.destination}" for each in model.triggers]
+    roots = model.root_gates
+    return replace(
+        model,
+        components=FrozenDict((name, replace(each, formula=None)) for name, each in model.components.items()),
+        top=roots[0] if len(roots) == 1 else model.top,
+        parameters=FrozenDict(),
+        event_trees=None,
+        origin=replace(model.origin, overrides=FrozenDict(), document=document),
+    )

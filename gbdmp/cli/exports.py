@@ -19,7 +19,8 @@ _form = click.option(
     "--as",
     "as_",
     type=click.Choice(FORMS, case_sensitive=False),
-    help="A fault tree, a block diagram, or one network. By default the tree, unless its top is a network.",
+    help="A fault tree, a block diagram, one network, or the event trees. By default the event trees if "
+    "there are any, and otherwise the tree, unless its top is a network.",
 )
 _open = click.option(
     "--open",
@@ -67,12 +68,14 @@ def export(
 )
 @_form
 @_open
-@click.option("--target", help="Draw only the branches of this node, named target or condition.")
+@click.option(
+    "--target", help="Draw only the branches of this node, named target, condition or initiating event."
+)
 @click.option("--depth", type=options.count, metavar="N", help="Stop so many links below the top or target.")
 @click.option("--process", metavar="NAME", help="Draw this process, or this component's.")
 @click.option("--machine", metavar="NAME", help="Draw this machine, or this switch's.")
 def draw(path: tuple[Path, ...], parameters: dict[str, str], output: Path, **settings: Any) -> None:
-    """Draw the fault tree, the block diagram, a network, a process or a machine.
+    """Draw the fault tree, the block diagram, a network, event trees, a process or a machine.
 
     A tree that is too large to read, or to lay out, can be drawn in parts with --target and --depth.
     """

@@ -15,6 +15,11 @@ from gbdmp.cli.input_output import Outputs, load_model
 @click.command()
 @options.model
 @options.mission
+@click.option(
+    "--event-trees",
+    is_flag=True,
+    help="Give the probability of each sequence. --target then names an initiating event or a sequence.",
+)
 @click.option("--cut-sets", is_flag=True, help="Count and list the minimal cut sets, or prime implicants.")
 @click.option("--path-sets", is_flag=True, help="Count and list the minimal path sets.")
 @click.option(
@@ -43,7 +48,7 @@ from gbdmp.cli.input_output import Outputs, load_model
 )
 @options.outputs
 def static(path: tuple[Path, ...], parameters: dict[str, str], **settings: Any) -> None:
-    """Analyse a static fault tree or a condition matrix, exactly.
+    """Analyse a static fault tree, event trees or a condition matrix, exactly.
 
     Alone, it gives the probability of the target at the horizon. Switches and triggers are ignored,
     with a warning.

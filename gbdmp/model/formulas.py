@@ -1,4 +1,4 @@
-"""A probability as a formula of time, for events that no process describes. Only `static` can use one."""
+"""A probability as a formula of time, for events that are no standard component. `static` evaluates it."""
 
 from __future__ import annotations
 
@@ -10,10 +10,12 @@ from functools import reduce
 from itertools import pairwise
 from typing import Any
 
-from gbdmp.common.errors import Location, ModelError
+from gbdmp.common.errors import Location, ModelError, Problem
 from gbdmp.model.periodic_tests import periodic_test
 
 TIME = "system-mission-time"
+# The operator of an event that has no probability.
+NO_DATA = "no data"
 
 
 def _glm(demand: float, failure: float, repair: float, time: float) -> float:
@@ -115,8 +117,15 @@ _COMPLEMENTS: Mapping[str, Callable[..., float]] = {
 
 @dataclass(frozen=True, eq=False)
 class Formula:
+    """With `has_process`, its component's process has this very unavailability, and any analysis may use it.
+
+    An event that could not be read has `problems`, which refuse each target that it lies under.
+    """
+
     operator: str
     arguments: tuple[Formula | float, ...] = ()
+    has_process: bool = False
+    problems: tuple[Problem, ...] = ()
 
     def value_at(self, time: float, known: dict[int, float]) -> float:
         """`known` spares a parameter that is used many times over from being computed again."""

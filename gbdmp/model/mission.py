@@ -82,7 +82,19 @@ def define_mission(
     if points[-1] > horizon:
         raise ModelError(f"the time {points[-1]:g} lies beyond the horizon, {horizon:g}")
     note = f"The file gives no mission time, so it is {horizon:g}; --horizon sets another."
-    return Mission(chosen, horizon, points, (note,) * assumed)
+    notes = (note,) * assumed + model.event_tree_note("this result") + (() if static else _split_note(model))
+    return Mission(chosen, horizon, points, notes)
+
+
+def _split_note(model: Model) -> tuple[str, ...]:
+    """Open-PSA defines the probability of such an event at each time, and not its course."""
+    split = [name for name, c in model.components.items() if c.formula and c.formula.operator == "mul"]
+    note = (
+        "As Open-PSA splits probabilities and not rates, each of these events follows its law with the "
+        f"chance of its share, and otherwise never occurs: {listed(split, 4)}. So the unavailability is that "
+        "of `gbdmp static`. The other measures depend on this reading; `common_causes` splits rates instead."
+    )
+    return (note,) * bool(split)
 
 
 def _refuse_endless_work(model: Model, horizon: float) -> None:
@@ -108,6 +120,12 @@ def _refuse_endless_work(model: Model, horizon: float) -> None:
 def find_target(model: Model, text: str | None = None) -> Target:
     """A named target, a node or a condition; by default the model's top."""
     if text is None:
+        if model.top is None and model.event_trees:
+            raise ModelError(
+                "the model has event trees and no single top gate: use `gbdmp static --event-trees`, or give "
+                f"--target{': ' * bool(model.gates)}{listed(model.root_gates)}",
+                model.where,
+            )
         if model.top is None:
             roots = listed(model.root_gates or model.components)
             raise ModelError(

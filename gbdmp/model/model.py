@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -12,10 +12,13 @@ from typing import Any, NamedTuple, Self
 
 from gbdmp.common.arguments import mapping_of
 from gbdmp.common.door import above
-from gbdmp.common.errors import Location, ModelError, Problem, listed
+from gbdmp.common.errors import MAX_PROBLEMS, Location, ModelError, Problem, listed
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.model.conditions import Condition
+from gbdmp.common.graph_searches import closure
+from gbdmp.model.conditions import Condition, atoms
 from gbdmp.model.data_sheet import DataSheet
+from gbdmp.model.event_trees.paths import EventTrees
+from gbdmp.model.formulas import NO_DATA
 from gbdmp.model.groups import Instance
 from gbdmp.model.laws import Law
 from gbdmp.model.maintenance import CommonCause, Crew, Stock
@@ -42,6 +45,15 @@ class Origin:
     files: tuple[Path, ...] = field(default=(), compare=False)
     format: str = field(default="", compare=False)
     dialect: str | None = None
+    # Open-PSA files by their paths. Their `document` has no parameters, so they are translated again.
+    texts: FrozenDict[str, str] = field(default=FrozenDict(), compare=False, repr=False)
+    # If the model is only a part of those files: the nodes at its top.
+    part: tuple[str, ...] = field(default=(), compare=False, repr=False)
+
+    @property
+    def pending_overrides(self) -> FrozenDict[str, str]:
+        """Those that the `document` does not hold yet."""
+        return FrozenDict() if self.texts else self.overrides
 
 
 class PlantKey(NamedTuple):
@@ -84,6 +96,7 @@ class Model(Located):
     demand: Demand | None = field(default=None, kw_only=True)
     storage: Storage | None = field(default=None, kw_only=True)
     prices: Prices = field(default=NO_PRICES, kw_only=True)
+    event_trees: EventTrees | None = field(default=None, kw_only=True)
 
     @cached_property
     def plant_keys(self) -> tuple[PlantKey, ...]:
@@ -130,6 +143,23 @@ class Model(Located):
         """For an `answer` that takes no account of production and cost. Empty if the model has neither."""
         keys = dict.fromkeys(repr(each.key) for each in self.production_keys if each.key not in but)
         return (f"These keys play no part in {answer}: {', '.join(keys)}.",) * bool(keys)
+
+    def event_tree_note(self, answer: str) -> tuple[str, ...]:
+        """For an `answer` that takes no account of event trees. Empty if the model has none."""
+        names = listed(self.event_trees.names) if self.event_trees else ""
+        note = (
+            f"The event trees ({names}) play no part in {answer}; `gbdmp static --event-trees` analyses them."
+        )
+        return (note,) * bool(names)
+
+    def refuse_unreadable(self, nodes: Iterable[str]) -> None:
+        """Raise the errors of the parts at or below these nodes, which loading only warned of."""
+        if unreadable := {
+            n: c.formula for n, c in self.components.items() if c.formula and c.formula.problems
+        }:
+            below = (unreadable[name] for name in closure(nodes, self.children) if name in unreadable)
+            if problems := dict.fromkeys(problem for formula in below for problem in formula.problems):
+                raise ModelError(list(problems)[:MAX_PROBLEMS])
 
     def refuse_plant_keys(self, by: str, instead: str, which: Callable[[PlantKey], bool] = bool) -> None:
         if keys := list(filter(which, self.plant_keys)):
@@ -289,11 +319,38 @@ class Model(Located):
         """Refuse what only a static analysis can make sense of."""
         if not self.components:
             raise ModelError(
-                "this model has no components, so only `gbdmp static` can evaluate it", self.where
+                "this model has no components, so only "
+                f"`gbdmp static{' --event-trees' * bool(self.event_trees)}` can evaluate it",
+                self.where,
             )
-        if formulas := [component for component in self.components.values() if component.formula]:
-            names = listed(f"{c.name} (<{c.formula.operator}>)" for c in formulas if c.formula)
-            raise ModelError(f"only `gbdmp static` can evaluate these events: {names}", formulas[0].where)
+        formulas = {c.name: c.formula for c in self.components.values() if c.lacks_a_process and c.formula}
+        self.refuse_unreadable(formulas)
+        if blank := [name for name, formula in formulas.items() if formula.operator == NO_DATA]:
+            raise ModelError(
+                f"these events have no data: {listed(blank)}. Only `gbdmp static --cut-sets` needs none",
+                self.components[blank[0]].where,
+            )
+        if formulas:
+            names = listed(f"{name} (<{formula.operator}>)" for name, formula in formulas.items())
+            where = self.components[next(iter(formulas))].where
+            raise ModelError(f"only `gbdmp static` can evaluate these events: {names}", where)
+
+    def part_under(self, nodes: tuple[str, ...]) -> Model:
+        """For Open-PSA only, where an event depends on nothing but its own helpers."""
+        helpers = {
+            n: [a.name for each in c.conditions for a in atoms(each)] for n, c in self.components.items()
+        }
+        used = closure(
+            nodes, {**self.children, **helpers, **{n: [by] for n, by in self.trigger_origin.items()}}
+        )
+        return replace(
+            self,
+            components=FrozenDict((name, each) for name, each in self.components.items() if name in used),
+            gates=FrozenDict((name, each) for name, each in self.gates.items() if name in used),
+            triggers=tuple(trigger for trigger in self.triggers if trigger.destination in used),
+            top=self.top if self.top in used else None,
+            origin=replace(self.origin, part=nodes),
+        )
 
     def in_any_order(self) -> Self:
         """The model with a rate of 1 for each law: it can do all that this one can, and maybe more."""

@@ -23,7 +23,7 @@ class Located:
 
 @dataclass(frozen=True)
 class Component(Located):
-    """With a `formula` for its probability, its process is a stand-in that no analysis may use.
+    """With a `formula` for its probability, its process may be a stand-in that no analysis may use.
 
     `data` has its numbers as they were written: by their keys or, for a named process, by "a -> b".
     `inputs` gives the node or switch that each name in its process's guards stands for.
@@ -39,6 +39,10 @@ class Component(Located):
     capacity: float | FrozenDict[str, float] | None = field(default=None, repr=False, kw_only=True)
     capital_cost: float = field(default=0.0, repr=False, kw_only=True)
     repair_cost: float = field(default=0.0, repr=False, kw_only=True)
+
+    @property
+    def lacks_a_process(self) -> bool:
+        return self.formula is not None and not self.formula.has_process
 
     @property
     def conditions(self) -> list[Condition]:

@@ -44,5 +44,6 @@ def headline(path: Path) -> str:
     text = path.read_text(encoding="utf-8")
     name = re.search(r"^name: (.*)", text, re.MULTILINE)
     if path.suffix in (".csv", ".xml"):
-        return "A condition matrix" if path.suffix == ".csv" else "An Open-PSA fault tree"
+        kind = "event" if "<define-event-tree" in text else "fault"
+        return "A condition matrix" if path.suffix == ".csv" else f"An Open-PSA {kind} tree"
     return name[1] if name else text.partition("\n")[0].strip('#/" ').partition(". ")[0].rstrip(".")

@@ -10,12 +10,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
-from typing import Any, NamedTuple, TypeGuard
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeGuard
 
 from gbdmp.common.arguments import mapping_of
 from gbdmp.common.errors import ModelError, Problem, Problems
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.model.formulas import Formula
 from gbdmp.model.model import Model, Origin
 from gbdmp.model.scenario import Scenario
 from gbdmp.readers.decoding import file_named
@@ -28,9 +27,14 @@ from gbdmp.readers.native.numbers import in_place_of
 from gbdmp.readers.scenarios import is_scenario, read_scenario
 from gbdmp.readers.yaml_tree import parse_yaml
 
+if TYPE_CHECKING:
+    from gbdmp.readers.openpsa.translation import Translation
+
 Source = str | os.PathLike[str] | Mapping[str, Any]
 ModelSource = Model | Source | Sequence[Source]
 Overrides = Mapping[str, float | str]
+
+_NO_OVERRIDES = tree_of(None, "--set")
 
 
 def load(
@@ -92,6 +96,13 @@ def with_parameters(model: Model, parameters: Overrides) -> Model:
         return model
     origin = model.origin
     try:
+        if origin.texts:
+            overrides = _given({**origin.overrides, **parameters}, "--set")
+            changed = _load_model(origin.paths, overrides, _given(origin.initial, "--initial"), origin.texts)
+            changed = changed.part_under(origin.part) if origin.part else changed
+            return replace(
+                changed, name=model.name, origin=replace(changed.origin, absolute_path=origin.absolute_path)
+            )
         # An earlier override may be what gave a parameter its dimension.
         again = {n: in_place_of(model, n, value) for n, value in parameters.items() if n in origin.overrides}
         changed = load(origin.document, {**origin.overrides, **parameters, **again}, initial=origin.initial)
@@ -172,34 +183,40 @@ def _without_collecting() -> Iterator[None]:
 
 
 @_without_collecting()
-def _load_model(source: Source | Sequence[Source], overrides: Node, initial: Node) -> Model:
+def _load_model(
+    source: Source | Sequence[Source], overrides: Node, initial: Node, texts: Mapping[str, str] = FrozenDict()
+) -> Model:
+    """`texts` are Open-PSA files as they were when they were first read."""
     problems = Problems()
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     paths = [Path(each) for each in sources if isinstance(each, str | os.PathLike)]
-    root, format, formulas = _read_document(sources, "model", problems)
+    root, format, openpsa = (
+        _read_openpsa(paths, problems, overrides, texts)
+        if texts
+        else _read_document(sources, "model", problems, overrides)
+    )
     if is_scenario(root):
         raise root.error("this is a scenario and not a model; `gbdmp replay` plays it as it stands")
     root, files = joined(root, paths[0] if paths else None, problems)
     model = read_model(
         root,
         paths[0].stem if paths else "model",
-        overrides,
+        _NO_OVERRIDES if openpsa else overrides,
         problems,
+        event_trees=openpsa.event_trees if openpsa else None,
         translated=format != "native",
         restarted=initial.entries("a mapping of components to states"),
     )
-    components = FrozenDict(
-        (n, replace(c, formula=formulas[n]) if n in formulas else c) for n, c in model.components.items()
-    )
     absolute = paths[0].resolve() if len(paths) == 1 else None
-    return replace(
-        starting_from(replace(model, components=components), initial),
+    model = replace(
+        starting_from(model, initial),
         origin=Origin(
             tuple(paths), absolute, _texts(overrides), _texts(initial), plain_data(root), files, format
         ),
         horizon_is_assumed=format not in ("native", "matrix"),
         is_matrix=format == "matrix",
     )
+    return openpsa.completed(model) if openpsa else model
 
 
 def _given(entries: Mapping[str, Any] | None, option: str) -> Node:
@@ -224,15 +241,17 @@ class _Document(NamedTuple):
 
     root: Node
     format: Format
-    formulas: Mapping[str, Formula] = FrozenDict()
+    openpsa: Translation | None = None
 
 
-def _read_document(sources: Sequence[Any], what: str, problems: Problems) -> _Document:
+def _read_document(
+    sources: Sequence[Any], what: str, problems: Problems, overrides: Node = _NO_OVERRIDES
+) -> _Document:
     files = [identified(Path(each)) for each in sources if isinstance(each, str | os.PathLike)]
+    if len(files) == len(sources) and {file.format for file in files} == {"openpsa"}:
+        return _read_openpsa([file.path for file in files], problems, overrides, {})
     if len(sources) != 1:
-        if len(files) < len(sources) or {file.format for file in files} != {"openpsa"}:
-            raise ModelError("a model is one file, or several Open-PSA .xml files")
-        return _read_openpsa([file.path for file in files], problems)
+        raise ModelError("a model is one file, or several Open-PSA .xml files")
     if files:
         return _read_file(files[0], problems)
     if not isinstance(sources[0], Mapping):
@@ -242,17 +261,17 @@ def _read_document(sources: Sequence[Any], what: str, problems: Problems) -> _Do
     return _Document(tree_of(with_plain_tables(sources[0]), what), "native")
 
 
-def _read_openpsa(paths: Sequence[Path], problems: Problems) -> _Document:
+def _read_openpsa(
+    paths: Sequence[Path], problems: Problems, overrides: Node, texts: Mapping[str, str]
+) -> _Document:
     from gbdmp.readers.openpsa.translation import translate_openpsa
 
-    root, formulas = translate_openpsa(paths, problems)
-    return _Document(root, "openpsa", formulas)
+    translation = translate_openpsa(paths, problems, overrides, texts)
+    return _Document(translation.root, "openpsa", translation)
 
 
 def _read_file(file: ModelFile, problems: Problems) -> _Document:
     """Each reader is imported when it is needed, so that commands start sooner."""
-    if file.format == "openpsa":
-        return _read_openpsa([file.path], problems)
     if file.format == "figaro":
         from gbdmp.readers.figaro.translation import translate_figaro
 

@@ -112,7 +112,7 @@ def with_scaled(model: Model, datum: Datum, factor: float) -> Model:
     for place in datum.remainders:
         taken = (_at(document, each) for each in (datum.places[0], *datum.others))
         document = _with(document, place, "1" + "".join(f" - ({text})" for text in taken))
-    changed = load(document, origin.overrides, initial=origin.initial)
+    changed = load(document, origin.pending_overrides, initial=origin.initial)
     return replace(changed, name=model.name, where=model.where, origin=replace(origin, document=document))
 
 

@@ -18,13 +18,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class SetFamily:
-    """`count` and `by_order` stop at the greatest order asked for, and `total` does not."""
+    """`count` and `by_order` stop at the greatest order asked for, and `total` does not.
+
+    A set has no probability if one of its events has none.
+    """
 
     count: int
     total: int
     by_order: FrozenDict[int, int]
     sets: tuple[tuple[str, ...], ...]
-    probabilities: tuple[float, ...]
+    probabilities: tuple[float | None, ...]
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,8 @@ class MatrixAnalysis:
 class StaticAnalysis(Tabular):
     """`probability` is the target's at the horizon, and `probabilities` are at the `times`.
 
+    Where an event has no probability, there are only the sets: `probability` is None, and there are no times.
+
     1 - `probability` is the `reliability` if no failure is ever undone, and otherwise the `availability`.
     The other is None. So are both where nothing depends on time, or where switches or modes were ignored.
 
@@ -93,16 +98,16 @@ class StaticAnalysis(Tabular):
     horizon: float
     coherent: bool
     events: int
-    probability: float
-    times: tuple[float, ...]
-    probabilities: tuple[float, ...]
+    probability: float | None = None
+    times: tuple[float, ...] = ()
+    probabilities: tuple[float, ...] = ()
     cut_sets: SetFamily | None
     path_sets: SetFamily | None
-    approximations: Approximations | None
-    importance: FrozenDict[str, Importance] | None
-    frequency: Frequency | None
-    truncation: Truncation | None
-    matrix: MatrixAnalysis | None
+    approximations: Approximations | None = None
+    importance: FrozenDict[str, Importance] | None = None
+    frequency: Frequency | None = None
+    truncation: Truncation | None = None
+    matrix: MatrixAnalysis | None = None
     notes: tuple[str, ...]
     availability: float | None = None
     reliability: float | None = None

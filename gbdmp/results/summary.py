@@ -72,6 +72,7 @@ class Summary(Result):
     parameters: FrozenDict[str, float]
     warnings: tuple[str, ...]
     exploration: Exploration | None = None
+    event_trees: FrozenDict[str, int] = field(default=FrozenDict())  # the sequences of each initiating event
     _parameter_data: DataSheet = field(default=FrozenDict(), compare=False)
     _component_data: FrozenDict[str, DataSheet] = field(default=FrozenDict(), compare=False)
     _maintained: Model | None = field(default=None, compare=False)  # the model, if it has such data to show

@@ -110,10 +110,8 @@ def test_periodic_tests(write, arguments, time, by_scram):
 
 
 def test_simulate_names_the_events_that_it_cannot_run(write):
-    path = write(
-        tree(A, event("A", f"<periodic-test>{floats(1e-3, 720, 100)}{TIME}</periodic-test>")), "t.xml"
-    )
-    with pytest.raises(gbdmp.ModelError, match=r"only `gbdmp static`.*A \(<periodic-test>\)"):
+    path = write(tree(A, event("A", f"<exponential>{floats(1e-5)}{TWICE_THE_TIME}</exponential>")), "t.xml")
+    with pytest.raises(gbdmp.ModelError, match=r"only `gbdmp static`.*A \(<exponential>\)"):
         gbdmp.simulate(gbdmp.load(path))
 
 
@@ -146,7 +144,7 @@ def including(href):
         (tree('<gate name="A"/>', DATA), "3:1: 'A' is not a gate"),
         (tree(A, event("A", floats(1.5))), "3:.*between 0 and 1"),
         (tree("<and>"), "3:.*not valid XML"),
-        ('<opsa-mef><define-event-tree name="e"/></opsa-mef>', "1:11: <define-event-tree> is not supported"),
+        ('<opsa-mef><define-event-tree name="e"/></opsa-mef>', "1:11: .*needs one <initial-state>"),
         ('<!DOCTYPE a [<!ENTITY x "y">]><opsa-mef/>', "1:.*entities are not supported"),
         (including("../outside.xml"), "3:.*only files under"),
         (including("t.xml"), "3:.*includes itself"),

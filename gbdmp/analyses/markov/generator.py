@@ -8,17 +8,18 @@ from gbdmp.analyses.markov.calendars.dates import calendars_of
 from gbdmp.analyses.markov.chain import MarkovChain, labels_of, state_budget
 from gbdmp.analyses.markov.folded import folded_chain
 from gbdmp.analyses.markov.laws import refuse_other_laws
+from gbdmp.analyses.usable_part import model_for
 from gbdmp.common.errors import ModelError
 from gbdmp.common.progress import silent
 from gbdmp.model.mission import find_target
-from gbdmp.readers.load import ModelSource, model_of
+from gbdmp.readers.load import ModelSource
 
 
 def markov_chain(
     model: ModelSource, *, target: str | None = None, max_states: int | None = None
 ) -> MarkovChain:
     """Build the chain of all the stable states that a model can reach, but for those that last no time."""
-    model = model_of(model)
+    model = model_for(model, target)
     refuse_other_laws(model)
     for name, component in model.components.items() if calendars_of(model) else ():
         if component.upkeep and component.upkeep.planned:

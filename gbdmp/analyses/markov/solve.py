@@ -28,6 +28,7 @@ from gbdmp.analyses.markov.refinement import Stage, refine
 from gbdmp.analyses.markov.stationary import NotConverged
 from gbdmp.analyses.markov.transient import DEFAULT_MAX_SECONDS, Transient
 from gbdmp.analyses.safety import has_hidden_failures, pfd_of
+from gbdmp.analyses.usable_part import model_for
 from gbdmp.common.errors import ModelError
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
@@ -35,7 +36,7 @@ from gbdmp.model.expressions.arguments import checked_share, checked_time_limit
 from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.mission import Mission, define_mission
 from gbdmp.model.model import Model
-from gbdmp.readers.load import ModelSource, model_of
+from gbdmp.readers.load import ModelSource
 from gbdmp.results.base import Interrupted
 from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import ECONOMY, LONG_RUN, MEASURES, Solution, checked_measure, judged_by
@@ -78,7 +79,7 @@ def solve(
     A model with a calendar or a time of 0 is solved exactly or not at all. Production and cost need the
     whole chain too, and so do the `details`, which are figures for each component, crew and stock.
     """
-    model, measure = model_of(model), judged_by(checked_measure(measure))
+    model, measure = model_for(model, target), judged_by(checked_measure(measure))
     mission = define_mission(model, target, horizon, times, needs_horizon=measure not in LONG_RUN)
     return solution_of(
         model,

@@ -10,6 +10,7 @@ from os import PathLike
 from gbdmp.analyses.replay.player import Player, check_length
 from gbdmp.analyses.replay.production import MOST_CHANGES_OF_DEMAND, Course, is_too_long
 from gbdmp.analyses.replay.sources import scenario_of, steps_of_events, steps_of_history
+from gbdmp.analyses.usable_part import model_for
 from gbdmp.common.arguments import whole_number
 from gbdmp.common.errors import ModelError, Problems
 from gbdmp.model.conditions import Not
@@ -46,7 +47,7 @@ def replay(
     elif holds_a_scenario(source):
         raise ModelError("events, seed and run go with a model, not with a scenario")
     else:
-        model = model_of(source, parameters, initial)
+        model = model_for(model_of(source, parameters, initial), target)
         if simulated == (events is not None):
             raise ModelError("to replay a model, give either --events, or --seed and --run")
         if events is not None:

@@ -15,6 +15,7 @@ from gbdmp.analyses.sequences.listing import Labels
 from gbdmp.analyses.sequences.search import build_trie, minimal_paths
 from gbdmp.analyses.sequences.timing import Step, Timing
 from gbdmp.analyses.sequences.witness import Witness
+from gbdmp.analyses.usable_part import model_for
 from gbdmp.common.arguments import whole_number
 from gbdmp.common.errors import listed
 from gbdmp.common.frozen_dict import FrozenDict
@@ -28,7 +29,7 @@ from gbdmp.model.lowering.core import AUTOMATIC, NEVER, is_immediate
 from gbdmp.model.lowering.dates import work_can_coincide
 from gbdmp.model.mission import find_target
 from gbdmp.model.model import Model
-from gbdmp.readers.load import ModelSource, model_of
+from gbdmp.readers.load import ModelSource
 from gbdmp.results.base import Interrupted
 from gbdmp.results.cut_sequences import CutSequence, Sequences
 from gbdmp.semantics.state import State
@@ -51,7 +52,7 @@ def sequences(
     `found` is given those of each length as soon as they are known. Ctrl-C raises `Interrupted`,
     which holds the sequences so far. After `max_seconds` they are returned, and are not `complete`.
     """
-    model = model_of(model)
+    model = model_for(model, target)
     longest = whole_number("--max-length", max_length, 0, MAX_LENGTH)
     allowed = math.inf if max_seconds is None else checked_time_limit(max_seconds)
     with stopwatch() as clock:

@@ -11,11 +11,12 @@ from typing import Any
 from gbdmp.analyses.simulation.result import simulation_of
 from gbdmp.analyses.simulation.sampler import PLAIN, RARE, SIMPY, Sampler, Sampling
 from gbdmp.analyses.simulation.stopping import Limits
+from gbdmp.analyses.usable_part import model_for
 from gbdmp.common.arguments import checked_max_states
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.progress import Progress, silent
 from gbdmp.model.mission import define_mission
-from gbdmp.readers.load import ModelSource, model_of
+from gbdmp.readers.load import ModelSource
 from gbdmp.results.base import Interrupted
 from gbdmp.results.measures import Simulation
 
@@ -59,7 +60,7 @@ def simulate(
 
     Ctrl-C raises `Interrupted`, which holds the result so far.
     """
-    model = model_of(model)
+    model = model_for(model, target)
     limits = Limits.checked(runs, precision, max_seconds, measure)
     mission = define_mission(model, target, horizon, times, needs_horizon=measure != "mttf")
     mission = replace(mission, details=bool(details))

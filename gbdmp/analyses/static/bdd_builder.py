@@ -5,7 +5,7 @@ No one order of the events suits all trees, so several race, each within a budge
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from gbdmp.analyses.static import bdd_nodes
 from gbdmp.analyses.static.bdd_nodes import AND, FALSE, OR, TRUE, UNLESS
 from gbdmp.analyses.static.bdd_table import BddManager, Diagram, TooLarge
 from gbdmp.analyses.static.trees import Tree, simplified
-from gbdmp.common.progress import Progress
+from gbdmp.common.progress import Progress, silent
 from gbdmp.model.parts import Gate
 
 _FIRST_BUDGET, _LAST_RACE = 2**18, 2**22
@@ -51,6 +51,40 @@ def build(
     return racers[0].finish(max_nodes)
 
 
+class SharedDiagrams:
+    """Several functions of the same fault trees, each of which is built once. One order serves them all.
+
+    It raises `TooLarge` past a small budget, since `build` may then find a better order for each function.
+    """
+
+    def __init__(self, whole: Tree, fixed: Mapping[str, bool], max_nodes: int) -> None:
+        self._whole, self._fixed = whole, fixed
+        self._events = next(_orders(whole))
+        self._manager = BddManager(len(self._events), min(max_nodes, _LAST_RACE))
+
+    def of(self, conjunctions: Iterable[Iterable[str]]) -> TreeDiagram:
+        """That all the nodes of one of these have failed."""
+        manager, roots = self._manager, self._manager.roots
+        roots["any",] = FALSE
+        for nodes in conjunctions:
+            roots["all",] = TRUE
+            for node in nodes:
+                gate = self._whole.gates.get(node)
+                is_negation = gate is not None and gate.at_most == 0 and len(gate.children) == 1
+                operand = self._root_of(next(iter(gate.children)) if gate and is_negation else node)
+                roots["all",] = manager.apply(UNLESS if is_negation else AND, ("all",), operand)
+            roots["any",] = manager.apply(OR, ("any",), ("all",))
+        return TreeDiagram(self._events, manager.extract(roots["any",]))
+
+    def _root_of(self, node: str) -> tuple[str, str]:
+        manager, key = self._manager, ("whole", node)
+        if key not in manager.roots:
+            tree = simplified(Tree.below(node, self._whole.gates), self._fixed)
+            _Builder(tree, self._events, silent, manager).finish(manager.max_nodes)
+            manager.roots[key] = manager.roots.pop(node)
+        return key
+
+
 def _orders(tree: Tree) -> Generator[tuple[str, ...], None, None]:
     """Depth first, which keeps each module's events together. They differ in which child comes first."""
     weights: dict[str, float] = {}
@@ -76,13 +110,15 @@ def _orders(tree: Tree) -> Generator[tuple[str, ...], None, None]:
 class _Builder:
     """Gate by gate. It can be given more room after it ran out, and goes on from that gate."""
 
-    def __init__(self, tree: Tree, events: tuple[str, ...], progress: Progress) -> None:
+    def __init__(
+        self, tree: Tree, events: tuple[str, ...], progress: Progress, manager: BddManager | None = None
+    ) -> None:
         self.done = 0
         self._tree, self._events, self._progress = tree, events, progress
         self._levels = {event: 2 * place for place, event in enumerate(events)}
         self._gates = list(tree.gates.values())
         self._uses = tree.uses
-        self._manager = BddManager(len(events), _FIRST_BUDGET)
+        self._manager = manager or BddManager(len(events), _FIRST_BUDGET)
 
     def finish(self, max_nodes: int) -> TreeDiagram:
         manager = self._manager

@@ -199,3 +199,16 @@ def cover(table: Table, family: Array, event: int, covers: Array) -> int:
             return FULL
         covers[own, number] = result
     return int(covers[own, len(family) - 1])
+
+
+@entry
+def hull(table: Table, function: Array, hulls: Array) -> int:
+    """The function "some of the events that have occurred, alone, make this one true". That is compact."""
+    hulls[FALSE], hulls[TRUE] = FALSE, TRUE
+    for number in range(TRUE + 1, len(function)):
+        node = function[number]
+        either = combine(table, np.int64(OR), np.int64(hulls[node.low]), np.int64(hulls[node.high]))
+        hulls[number] = make(table, node.level, hulls[node.low], either, False) if either != FULL else either
+        if hulls[number] == FULL:
+            return FULL
+    return int(hulls[len(function) - 1])

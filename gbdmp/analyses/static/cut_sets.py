@@ -35,7 +35,15 @@ def minimal_sets(function: Diagram, events: int, coherent: bool, dual: bool, max
     )
 
 
-def up_to_order(family: Diagram, order: int, events: int, max_nodes: int) -> Diagram:
+def without_negations(function: Diagram, events: int, max_nodes: int) -> Diagram:
+    """The least monotone function above this one. Its cut sets suffice if no other event occurs."""
+    manager, hulls = BddManager(events, max_nodes), np.zeros(max(2, len(function.nodes)), np.int32)
+    return manager.extract(manager.attempt(lambda: bdd_nodes.hull(manager.table, function.nodes, hulls)))
+
+
+def up_to_order(family: Diagram, order: int | None, events: int, max_nodes: int) -> Diagram:
+    if order is None or order >= events:
+        return family
     manager = BddManager(events, max_nodes, family)
     return manager.extract(
         manager.attempt(
@@ -64,7 +72,7 @@ def likeliest_sets(family: Diagram, chances: Array) -> Iterator[ListedSet]:
                     taken, other = other, taken
                 heapq.heappush(pending, (max(high_cost, low_cost), next(turn), *other))
             number, weight, levels = taken
-        yield ListedSet(levels, math.prod(chances[list(levels)].tolist()))
+        yield ListedSet(levels, math.prod(chances[list(levels)].tolist(), start=1.0))
 
 
 def min_cut_upper_bound(family: Diagram, chances: Array) -> float:

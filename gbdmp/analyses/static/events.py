@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from gbdmp.common.errors import ModelError, quoted
+from gbdmp.common.errors import ModelError, Problem, quoted
 from gbdmp.common.progress import silent
 from gbdmp.kernel.tables.layout import Array
+from gbdmp.model.formulas import NO_DATA
 from gbdmp.model.laws import Law
 from gbdmp.model.parts import Component
 from gbdmp.model.process import Process
+
+
+class NoProbability(ModelError):
+    """The tree's logic is clear, but the probability of an event is not known or cannot be computed here."""
 
 
 class Behaviour(NamedTuple):
@@ -25,6 +31,8 @@ class Behaviour(NamedTuple):
 
 def behaviour_of(component: Component, times: Array) -> Behaviour:
     process = component.process
+    if component.formula and component.formula.operator == NO_DATA:
+        raise NoProbability(f"{quoted(component.name)} has no data", component.where)
     if component.formula:
         down = np.array([component.formula.probability_at(time, component.where) for time in times.tolist()])
         up = np.array([component.formula.complement_at(time, component.where) for time in times.tolist()])
@@ -43,7 +51,7 @@ def behaviour_of(component: Component, times: Array) -> Behaviour:
             or life.source in process.failed
         ):
             message = f"{quoted(component.name)} has a law and other transitions, and so no formula"
-            raise ModelError(f"{message}; use `gbdmp simulate`", component.where)
+            raise NoProbability(f"{message}; use `gbdmp simulate`", component.where)
         return _life(life.law, times)
     if len(states) == 2 and failed.sum() == 1:
         failure, repair = [
@@ -52,6 +60,24 @@ def behaviour_of(component: Component, times: Array) -> Behaviour:
         ]
         return _two_states(failure, repair, float(start @ failed), float(start @ ~failed), times)
     return _chain(process, start, failed, times)
+
+
+def without_probability(error: ModelError) -> ModelError:
+    """The refusal of an analysis that cannot do without one."""
+    return ModelError(
+        Problem(f"{p.message}. --cut-sets alone needs no probabilities", p.where) for p in error.problems
+    )
+
+
+def constants_among(behaviours: Mapping[str, Behaviour]) -> dict[str, bool]:
+    """The events that are certain, or impossible, at each of the times. Plant models have many, as flags."""
+    return {name: not b.up.any() for name, b in behaviours.items() if not (b.up.any() and b.down.any())}
+
+
+def by_time(behaviours: list[Behaviour], count: int) -> Array:
+    """For each time, the chance of each level."""
+    by_level = np.array([side for each in behaviours for side in (each.down, each.up)]).reshape(-1, count)
+    return np.ascontiguousarray(by_level.T)
 
 
 def _two_states(failure: float, repair: float, down: float, up: float, times: Array) -> Behaviour:

@@ -60,6 +60,15 @@ def with_maintenance(model: Model, tree: Tree, horizon: float) -> MaintainedTree
     return replace(result, set_aside=list(_for_standby(model, nodes)))
 
 
+def with_common_causes(model: Model, tree: Tree) -> tuple[Tree, list[str]]:
+    """The logic alone, which no repair or test changes, and the events that were added to it."""
+    nodes = {*tree.events, *tree.gates}
+    model.refuse_plant_keys(
+        "a static tree", _INSTEAD, lambda each: each.key == "grace" and each.owner in nodes
+    )
+    return _Builder(model, tree).logic()
+
+
 def _for_standby(model: Model, nodes: set[str]) -> Iterator[str]:
     owners: dict[str, str] = {}
     for key, owner, _ in model.plant_keys:
@@ -96,6 +105,15 @@ class _Builder:
                     hidden_rate=event.hidden_rate * max(0.0, 1 - hidden),
                 )
         return replace(self._result, tree=self._with_causes(self._result.tree))
+
+    def logic(self) -> tuple[Tree, list[str]]:
+        for cause in self._model.common_causes.values():
+            for subset in (subset for subset, shares in self._subsets(cause) if any(shares)):
+                name = self._name_of(cause, subset)
+                self._result.events[name] = TestedEvent(0.0, 0.0, 0.0)  # only so that its name is taken
+                for member in subset:
+                    self._causes_of.setdefault(member, []).append(name)
+        return self._with_causes(self._result.tree), list(self._result.events)
 
     def _add(self, cause: CommonCause) -> None:
         for subset, shares in self._subsets(cause):

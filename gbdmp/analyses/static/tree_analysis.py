@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
-from itertools import islice, product
-from typing import NamedTuple
+from itertools import product
 
 import numpy as np
 
@@ -14,7 +13,8 @@ from gbdmp.analyses.static import bdd_nodes, bdd_passes, cut_sets, truncation
 from gbdmp.analyses.static.bdd_builder import build
 from gbdmp.analyses.static.bdd_table import BddManager, Diagram, TooLarge
 from gbdmp.analyses.static.cut_sets import ListedSet
-from gbdmp.analyses.static.events import Behaviour, behaviour_of
+from gbdmp.analyses.static.events import Behaviour, behaviour_of, by_time, constants_among
+from gbdmp.analyses.static.listing import ListedFamily, SetLimits, listed_family
 from gbdmp.analyses.static.mission_mean import mean_of
 from gbdmp.analyses.static.tested_events import TestedChain, TestedEvent
 from gbdmp.analyses.static.trees import Tree
@@ -24,19 +24,12 @@ from gbdmp.common.progress import Progress
 from gbdmp.kernel.tables.layout import Array
 from gbdmp.model.laws import Law
 from gbdmp.model.model import Model
-from gbdmp.results.static import Approximations, Frequency, Importance, SetFamily, Truncation
+from gbdmp.results.static import Approximations, Frequency, Importance, Truncation
 
 # Fussell-Vesely takes a pass over the cut sets' diagram for each event, and builds a function in each.
 _MOST_COVER_NODES = 2**23
 # For the mean: the times at which the diagram is weighed, their product with its size, and one batch.
 _MOST_POINTS, _MOST_WORK, _MOST_CELLS = 3_000_000, 5_000_000_000, 4_000_000
-
-
-class ListedFamily(NamedTuple):
-    """The sets as a user sees them, and the same by their levels."""
-
-    family: SetFamily
-    listing: list[ListedSet]
 
 
 class TreeAnalysis:
@@ -48,17 +41,21 @@ class TreeAnalysis:
         times: Array,
         max_nodes: int,
         progress: Progress,
+        only_these_times: bool = False,
     ) -> None:
-        """The last of the `times` is the horizon. `tested` events stand in place of components, or beside."""
+        """The last of the `times` is the horizon. `tested` events stand in place of components, or beside.
+
+        With `only_these_times`, nothing but the probability at the `times` may be asked for.
+        """
         self._model, self._tree, self._max_nodes, self._progress = model, tree, max_nodes, progress
         self._tested, self._horizon = tested, float(times[-1])
         self._chains = {event: TestedChain(event, self._horizon) for event in set(tested.values())}
         self.notes: list[str] = []
         behaviours = self._behaviours_at(times)
-        built = build(tree, max_nodes, progress)
+        built = build(tree, max_nodes, progress, constants_among(behaviours) if only_these_times else None)
         self.events, self.function = built.events, built.function
         self._behaviours = [behaviours[name] for name in self.events]
-        self._over_time = _by_time(self._behaviours, len(times))
+        self._over_time = by_time(self._behaviours, len(times))
         self.chances: Array = self._over_time[-1]
         self._down, self._up = self.chances.reshape(-1, 2).T  # by event
         self.probability = bdd_passes.probability(self.function, self.chances)
@@ -94,7 +91,7 @@ class TreeAnalysis:
             self._progress("Averaging over the mission", first / len(times))
             some, places = np.unique(times[first : first + batch], return_inverse=True)
             behaviours = self._behaviours_at(some)
-            chances = _by_time([behaviours[name] for name in self.events], len(some))
+            chances = by_time([behaviours[name] for name in self.events], len(some))
             found = np.array([bdd_passes.probability(self.function, row) for row in chances])
             values[first : first + batch] = found[places]
         return values
@@ -120,29 +117,10 @@ class TreeAnalysis:
         whole = self._minimal(self.function, dual=True) if paths else self.cut_sets
         counts = bdd_passes.counts_by_order(whole, len(self.events)) if paths else self.cut_set_counts
         chances = self._opposite_chances() if paths else self.chances
-        listing = list(islice(cut_sets.likeliest_sets(self._up_to(whole, max_order), chances), limit))
-        places = {
-            name: place for place, name in enumerate(dict.fromkeys((*self._model.components, *self._tested)))
-        }
-        listing = [
-            ListedSet(tuple(sorted(levels, key=lambda level: places[self.events[level // 2]])), p)
-            for levels, p in listing
-        ]
-        listing.sort(
-            key=lambda found: (
-                -float(f"{found.probability:.12g}"),
-                len(found.levels),
-                [places[self.events[v // 2]] for v in found.levels],
-            )
+        order = (*self._model.components, *self._tested)
+        return listed_family(
+            whole, counts, self.events, chances, order, SetLimits(max_order, limit, self._max_nodes)
         )
-        kept = {order: count for order, count in counts.items() if max_order is None or order <= max_order}
-        sets = tuple(
-            tuple("not " * (level % 2) + self.events[level // 2] for level in levels) for levels, _ in listing
-        )
-        family = SetFamily(
-            sum(kept.values()), sum(counts.values()), FrozenDict(kept), sets, tuple(p for _, p in listing)
-        )
-        return ListedFamily(family, listing)
 
     def approximations(self) -> Approximations:
         first = bdd_passes.sum_of_products(self.cut_sets, self.chances)
@@ -224,7 +202,7 @@ class TreeAnalysis:
         return Frequency(system, tuple(of_set(levels) for levels, _ in listing), *times)
 
     def truncation(self, order: int, pivots: Sequence[str]) -> Truncation:
-        kept, down = self._up_to(self.cut_sets, order), self._down
+        kept, down = cut_sets.up_to_order(self.cut_sets, order, len(self.events), self._max_nodes), self._down
         sums = (
             bdd_passes.sum_of_products(kept, self.chances),
             cut_sets.chance_beyond(self.function, kept, self.chances, self._max_nodes),
@@ -258,12 +236,6 @@ class TreeAnalysis:
         self._progress("Finding the minimal sets", None)
         return cut_sets.minimal_sets(
             function, len(self.events), self._tree.is_coherent, dual, self._max_nodes
-        )
-
-    def _up_to(self, family: Diagram, order: int | None) -> Diagram:
-        whole = order is None or order >= len(self.events)
-        return (
-            family if whole else cut_sets.up_to_order(family, order or 0, len(self.events), self._max_nodes)
         )
 
     def _through(self) -> Sequence[float | None]:
@@ -300,12 +272,6 @@ class TreeAnalysis:
         for number, side in turns:
             critical[table["level"][number] + side] += flows[number] * values[manager.roots[number, side]]
         return critical
-
-
-def _by_time(behaviours: list[Behaviour], count: int) -> Array:
-    """For each time, the chance of each level."""
-    by_level = np.array([side for each in behaviours for side in (each.down, each.up)]).reshape(-1, count)
-    return np.ascontiguousarray(by_level.T)
 
 
 def _landmarks(law: Law) -> list[float]:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
+from gbdmp.analyses.usable_part import model_for
 from gbdmp.common.errors import ModelError
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress, silent
+from gbdmp.model.conditions import atoms
 from gbdmp.model.data_sheet import DataSheet
+from gbdmp.model.event_trees.paths import InitiatingEvent
 from gbdmp.model.mission import find_target
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component
@@ -34,12 +37,22 @@ def check(
     began = time.perf_counter()
     invariants = [never] if isinstance(never, str) else list(never)
     exploration = seconds = None
+    _refuse_unreadable(model, target)
     if explore or invariants:
         from gbdmp.analyses.replay.inspection import inspect
         from gbdmp.kernel.compiling.jit import stopwatch  # a plain check does without Numba
 
         with stopwatch() as clock:
-            exploration, seconds = inspect(model, target, invariants, max_states, progress), clock()
+            exploration, seconds = (
+                inspect(
+                    model if invariants else model_for(model, target),
+                    target,
+                    invariants,
+                    max_states,
+                    progress,
+                ),
+                clock(),
+            )
     elif max_states is not None:
         raise ModelError("--max-states is the budget of --explore, and has no use without it")
     return Summary(
@@ -56,6 +69,9 @@ def check(
         parameters=model.parameters,
         warnings=tuple(map(str, model.warnings)),
         exploration=exploration,
+        event_trees=FrozenDict(
+            (name, len({p.sequence for p in each.paths})) for name, each in _starts(model).items()
+        ),
         seconds=seconds or time.perf_counter() - began,
         _parameter_data=model.parameter_data,
         _component_data=_data_with_units(model),
@@ -63,6 +79,20 @@ def check(
         if model.plant_keys or model.crews or model.stocks or model.production_keys
         else None,
     )
+
+
+def _starts(model: Model) -> Mapping[str, InitiatingEvent]:
+    return model.event_trees.initiating_events if model.event_trees else {}
+
+
+def _refuse_unreadable(model: Model, target: str | None) -> None:
+    """Loading only warns of errors that some target is free of. With no target, each of them counts."""
+    if target is not None or model.top:
+        model.refuse_unreadable(atom.name for atom in atoms(find_target(model, target).condition))
+        return
+    model.refuse_unreadable(model.components)
+    if problems := [problem for each in _starts(model).values() for problem in each.problems]:
+        raise ModelError(dict.fromkeys(problems))
 
 
 def _data_with_units(model: Model) -> FrozenDict[str, DataSheet]:

@@ -13,6 +13,7 @@ from gbdmp.analyses.simulation.result import simulation_of
 from gbdmp.analyses.simulation.sampler import Sampler
 from gbdmp.analyses.simulation.stopping import MTTF_LIMIT
 from gbdmp.analyses.studies.designs import Study
+from gbdmp.analyses.usable_part import model_for
 from gbdmp.common.arguments import list_of
 from gbdmp.common.errors import ModelError, listed
 from gbdmp.common.frozen_dict import FrozenDict
@@ -20,7 +21,7 @@ from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
 from gbdmp.model.model import Model
 from gbdmp.model.units import hours_in
-from gbdmp.readers.load import ModelSource, model_of
+from gbdmp.readers.load import ModelSource
 from gbdmp.results.base import Interrupted
 from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import ECONOMY, MEASURES, Measures, Solution
@@ -44,7 +45,7 @@ def compare(
     sources = list(models.values()) if isinstance(models, Mapping) else list_of("the designs", models)
     if len(sources) < 2:
         raise ModelError("a comparison needs two models or more")
-    designs = [model_of(source) for source in sources]
+    designs = [model_for(source, study.target) for source in sources]
     units = [model.time_unit for model in designs if model.time_unit]  # `h` and `hours` are one
     for what, values in (
         ("horizons", {f"{study.mission(model).horizon:.12g}" for model in designs}),

@@ -15,6 +15,7 @@ from gbdmp.analyses.sequences.sequences import DEFAULT_LENGTH, MAX_LENGTH, seque
 from gbdmp.analyses.static.static import MAX_LIMIT, static
 from gbdmp.analyses.studies.designs import METHODS, Study
 from gbdmp.analyses.studies.validate import validate
+from gbdmp.analyses.usable_part import model_for
 from gbdmp.common.arguments import whole_number
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.progress import Progress, silent
@@ -79,7 +80,7 @@ def report(
     asked = {"target": target, **mission}
 
     def cut_sets() -> StaticAnalysis:
-        return static(model, cut_sets=True, limit=most, progress=progress, **asked)
+        return static(model, event_trees=False, cut_sets=True, limit=most, progress=progress, **asked)
 
     if method == "auto":
         unlimited = workers is None and all(value is None for value in limits.values())
@@ -93,6 +94,7 @@ def report(
             raise ModelError(f"{_flag(name)} has no use in a static analysis; choose another --method")
         measures = cut_sets()
     else:
+        model = model_for(model, target)
         sampling = {"seed": seed, "confidence": confidence, "workers": workers}
         measures = _measures(model, method, asked | limits | sampling, progress)
     cuts: Sequences | StaticAnalysis | None = None

@@ -13,13 +13,14 @@ import numpy as np
 from gbdmp.analyses.studies.designs import Study
 from gbdmp.analyses.studies.grids import MAX_POINTS, values_of
 from gbdmp.analyses.studies.sensitivity import Input, data_that_bear_on, elasticity, refuse_if_too_long
+from gbdmp.analyses.usable_part import model_for
 from gbdmp.common.arguments import list_of, mapping_of
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
 from gbdmp.model.model import Model
-from gbdmp.readers.load import ModelSource, model_of, with_parameters
+from gbdmp.readers.load import ModelSource, with_parameters
 from gbdmp.results.base import Interrupted
 from gbdmp.results.estimates import Estimate
 from gbdmp.results.measures import Measures
@@ -42,18 +43,22 @@ def sweep(
     none, to each of its components' own data. With a `scheduler`, the points are spread over the cluster.
     Ctrl-C raises `Interrupted` with the points so far.
     """
-    model, vary = model_of(model), mapping_of("vary", vary)
+    model, vary = model_for(model, settings.get("target")), mapping_of("vary", vary)
     study = Study.checked(**settings)
     study.mission(model)
     if bool(vary) == sensitivity:
         raise ModelError("give either --vary or --sensitivity")
-    data = data_that_bear_on(study, model) if sensitivity and not model.parameters else {}
+    data = (
+        data_that_bear_on(study, model)
+        if sensitivity and (model.origin.texts or not model.parameters)
+        else {}
+    )
     if not model.parameters and not data:
         raise ModelError(
             "the model has no parameters to vary" + ", and no data" * bool(sensitivity), model.where
         )
     inputs = {name: Input.of_datum(model, datum) for name, datum in data.items()}
-    inputs |= {name: Input.of_parameter(model, name) for name in model.parameters if sensitivity}
+    inputs |= {name: Input.of_parameter(model, name) for name in model.parameters if sensitivity and not data}
     axes = {name: _axis(model, name, values) for name, values in vary.items()}
     if math.prod(map(len, axes.values())) > MAX_POINTS:
         raise ModelError(f"the grid has more than the limit of {MAX_POINTS:,} points")

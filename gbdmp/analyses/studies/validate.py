@@ -13,10 +13,11 @@ from gbdmp.analyses.simulation.stopping import Limits
 from gbdmp.analyses.simulation.totals import Totals
 from gbdmp.analyses.studies.verdict import can_tell_mttf, disagreements
 from gbdmp.analyses.studies.verdict_on_accounts import disagreements_on_accounts
+from gbdmp.analyses.usable_part import model_for
 from gbdmp.common.progress import Progress, silent
 from gbdmp.model.lowering.accounts import OfPeriod
 from gbdmp.model.mission import define_mission
-from gbdmp.readers.load import ModelSource, model_of
+from gbdmp.readers.load import ModelSource
 from gbdmp.results.base import Interrupted
 from gbdmp.results.measures import ECONOMY, PRODUCTION, Solution
 from gbdmp.results.validation import Validation
@@ -51,7 +52,7 @@ def validate(
     once in 1,000 times. It is None when too few histories went down, or fell short, to tell. Production and
     cost are compared too, the MTTF if it is the `measure`, and with `details` each of their figures.
     """
-    model = model_of(model)
+    model = model_for(model, target)
     limits = Limits.checked(runs, precision, max_seconds, measure)
     mission = define_mission(model, target, horizon, times, needs_horizon=measure != "mttf")
     mission = replace(mission, details=bool(details))

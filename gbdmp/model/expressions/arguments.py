@@ -10,7 +10,12 @@ from gbdmp.model.units import PLAIN, RATE, TIME, Quantity, dimension_name
 
 
 def parameters_of(model: Model) -> dict[str, Quantity]:
-    return {name: Quantity(value, model.dimensions.get(name)) for name, value in model.parameters.items()}
+    """Those of Open-PSA have their own units, and only their data are in the model's."""
+    data = model.parameter_data if model.origin.texts else {}
+    return {
+        name: Quantity(data[name].value if name in data else value, model.dimensions.get(name))
+        for name, value in model.parameters.items()
+    }
 
 
 def checked_time(what: str, value: object, model: Model) -> float:

@@ -27,6 +27,7 @@ def _warn_of_unread_nodes(model: Model, problems: Problems) -> None:
     conditions = (*model.targets.values(), *model.acting_conditions)
     used = {
         model.top,
+        *(model.event_trees.reads if model.event_trees else ()),
         *(trigger.origin for trigger in model.triggers),
         *(node for switch in model.switches.values() for node in switch.inputs),
         *(atom.name for condition in conditions for atom in atoms(condition)),

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from gbdmp.common.errors import Location, Problem, Problems, listed, quoted, suggestion
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.conditions import Condition, atoms
+from gbdmp.model.event_trees.paths import EventTrees
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component, Gate
 from gbdmp.model.production.terms import NO_PRICES, Demand
@@ -53,13 +54,14 @@ def read_model(
     *,
     translated: bool = False,
     restarted: Collection[str] = (),
+    event_trees: EventTrees | None = None,
 ) -> Model:
     """The reader of a `translated` document has judged its data already, in the words of their own format.
 
     `restarted` are the components that will be given another initial state.
     """
     check_format(root, "a model")
-    reader = _Reader(root, overrides, problems)
+    reader = _Reader(root, overrides, problems, event_trees)
     model, quotes = reader.read(default_name), reader.acknowledgements()
     problems.raise_errors()
     check_production(model, problems)
@@ -87,14 +89,17 @@ def check_format(root: Node, what: str) -> None:
 
 
 class _Reader:
-    def __init__(self, root: Node, overrides: Node, problems: Problems) -> None:
+    def __init__(
+        self, root: Node, overrides: Node, problems: Problems, event_trees: EventTrees | None
+    ) -> None:
         self._root = root
+        self._event_trees = event_trees
         self._overridden = overrides.entries("a mapping of parameters to values").keys()
         self._problems = problems
         self._sections = sections = Sections(root.fields("the model", MODEL_KEYS, problems), problems)
         if sum(len(sections[section]) for section in NAMESPACE) > MAX_PARTS:
             raise root.error(f"the model has more than the limit of {MAX_PARTS:,} parts")
-        if not sections["components"] and not sections["gates"]:
+        if not sections["components"] and not sections["gates"] and not event_trees:
             problems.error("the model has no components", root.where)
         self._scope = self._parameters(overrides)
         self._designs = Designs(problems)
@@ -128,6 +133,7 @@ class _Reader:
             crews=_sound(crews),
             stocks=_sound(stocks),
             common_causes=FrozenDict(parts.common_causes),
+            event_trees=self._event_trees,
             where=self._root.where,
             **production,
         )
@@ -207,6 +213,8 @@ class _Reader:
         roots = roots or [name for name in model.components if name not in model.dependencies]
         if len(roots) == 1:
             return roots[0]
+        if model.event_trees:  # they are what reads the roots
+            return None
         message = f"the model has several roots ({listed(roots)}) and no 'top', so analyses need --target"
         self._problems.warn(message, self._root.where)
         return None

@@ -1,1 +1,1 @@
-"""Fault trees in the Open-PSA Model Exchange Format, translated into a document of our own format."""
+"""Fault trees and event trees in the Open-PSA Model Exchange Format."""

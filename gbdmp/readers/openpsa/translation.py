@@ -2,163 +2,200 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import combinations
 from pathlib import Path
-from typing import Any
 
-from gbdmp.common.errors import Problems, quoted, suggestion
+from gbdmp.common.errors import MAX_PROBLEMS, ModelError, Problem, Problems, quoted
+from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.common.graph_searches import closure
+from gbdmp.model.data_sheet import DataSheet
+from gbdmp.model.event_trees.paths import EventTrees
 from gbdmp.model.formulas import Formula
+from gbdmp.model.model import Model
 from gbdmp.readers.acknowledgements import acknowledged_in
 from gbdmp.readers.located_tree import Node, located
 from gbdmp.readers.openpsa.common_causes import shares_by_size
+from gbdmp.readers.openpsa.components import Components, checked_probability
 from gbdmp.readers.openpsa.definitions import Definition, Definitions
-from gbdmp.readers.openpsa.elements import REFERENCES, Element, XmlReader
+from gbdmp.readers.openpsa.elements import REFERENCES, XmlReader
+from gbdmp.readers.openpsa.event_trees import EventTreeReader
+from gbdmp.readers.openpsa.gates import Gates
+from gbdmp.readers.openpsa.parameters import overridden, parameters_in_use
 from gbdmp.readers.openpsa.units import Value
-from gbdmp.readers.openpsa.values import Values, component_of, truth_of
+from gbdmp.readers.openpsa.values import Values, truth_of
 
 DEFAULT_HORIZON = 8760
 
-_CONNECTIVES = (
-    "and",
-    "or",
-    "nand",
-    "nor",
-    "not",
-    "xor",
-    "iff",
-    "imply",
-    "atleast",
-    "cardinality",
-    "constant",
-)
+
+@dataclass(frozen=True)
+class Translation:
+    """The document, in which the overrides have been applied, and what our own format has no key for."""
+
+    root: Node
+    formulas: Mapping[str, Formula]
+    event_trees: EventTrees | None
+    parameters: FrozenDict[str, float]
+    parameter_data: DataSheet
+    texts: FrozenDict[str, str]
+
+    def completed(self, model: Model) -> Model:
+        """The model that was read from the document, with the rest."""
+        components = FrozenDict(
+            (name, replace(each, formula=self.formulas[name]) if name in self.formulas else each)
+            for name, each in model.components.items()
+        )
+        own = set(map(str, model.origin.paths))
+        files = tuple(Path(source) for source in self.texts if source not in own)
+        return replace(
+            model,
+            components=components,
+            # The end of a test that keeps its component out of service is meant so.
+            warnings=tuple(
+                each for each in model.warnings if not each.message.startswith("a change of mode")
+            ),
+            parameters=self.parameters,
+            parameter_data=self.parameter_data,
+            origin=replace(model.origin, files=files, texts=self.texts),
+        )
 
 
-def translate_openpsa(paths: Sequence[Path], problems: Problems) -> tuple[Node, dict[str, Formula]]:
-    """Also returns the formulas of the events that no component can stand for."""
-    definitions, reader = Definitions(problems), XmlReader(problems)
+def translate_openpsa(
+    paths: Sequence[Path], problems: Problems, overrides: Node, texts: Mapping[str, str]
+) -> Translation:
+    """`texts` stand in place of the files of those names."""
+    definitions, reader = Definitions(problems), XmlReader(problems, texts)
     roots = [reader.read(path) for path in paths]
     for root in roots:
         if root.tag != "opsa-mef":
             raise root.error(f"expected <opsa-mef>, but found <{root.tag}>")
         definitions.collect(root)
     translator = _Translator(definitions, problems)
-    translator.translate()
+    event_trees = translator.translate(overrides)
     problems.raise_errors()
     reader.warn_of_unread()
-    name = {"name": roots[0].attributes["name"]} if roots[0].attributes.get("name") else {}
+    gates, components = translator.gates, translator.components
+    optional = {
+        "name": roots[0].attributes.get("name"),
+        "time_unit": "h" * translator.values.has_time_units,
+        "processes": components.processes,
+        "triggers": components.triggers,
+    }
     document = {
-        **name,
-        **({"time_unit": "h"} if translator.values.has_time_units else {}),
+        **{key: value for key, value in optional.items() if value},
         **acknowledged_in(reader.comments),
         "horizon": DEFAULT_HORIZON,
-        "components": translator.components,
-        "gates": translator.gates,
+        "components": components.entries,
+        "gates": {Node(name, gates.places[name]): entry for name, entry in gates.entries.items()},
     }
-    return located(document, roots[0].where), translator.formulas
+    return Translation(
+        located(document, roots[0].where),
+        components.formulas,
+        event_trees,
+        *parameters_in_use(translator.values),
+        FrozenDict(reader.texts),
+    )
 
 
 class _Translator:
     def __init__(self, definitions: Definitions, problems: Problems) -> None:
-        self.components: dict[Node, Any] = {}
-        self.gates: dict[Node, Any] = {}
-        self.formulas: dict[str, Formula] = {}
+        self.values = Values(definitions, problems)
+        self.gates = Gates(definitions, problems)
+        self.components = Components(self.gates.name_under)
         self._definitions = definitions
         self._problems = problems
-        self.values = Values(definitions, problems)
-        self._used: set[str] = set()
-        self._made: dict[str, int] = {}
 
-    def translate(self) -> None:
-        """Events that no gate uses are left out, so that they are not taken for tops."""
-        events = self._definitions.events.values()
+    def translate(self, overrides: Node) -> EventTrees | None:
+        """Events that nothing uses are left out, so that they are not taken for tops."""
+        definitions, gates, problems = self._definitions, self.gates, self._problems
+        houses = overridden(overrides, definitions, self.values, problems)
+        events = definitions.events.values()
         for gate in (each for each in events if each.element.tag == "define-gate"):
-            with self._problems.caught():
-                self.gates[_key(gate)] = self._gate(gate.element.only_child("formula"), gate)
-        for event in (each for each in events if each.name in self._used):
-            with self._problems.caught():
-                element = event.element
-                if element.tag == "define-house-event":
-                    self.gates[_key(event)] = {
-                        "constant": bool(element.children) and truth_of(element.only_child("constant"))
-                    }
-                elif element.tag == "define-basic-event":
-                    self._add_event(
-                        _key(event), self.values.read(element.only_child("probability"), event.scope)
-                    )
-        for group in self._definitions.groups:
-            with self._problems.caught():
-                self._expand(group)
-        unused = (e for e in events if e.name not in self._used and e.element.tag != "define-gate")
-        self._problems.warn_of_all("no gate reads ", {event.name: event.element.where for event in unused})
+            gates.define(gate)
+        gates.cut_cycles()
+        event_trees = EventTreeReader(definitions, self.values, gates, self._changed_events, problems).read()
+        substituted = dict(self._substituted())
+        for event in (each for each in events if each.name in gates.used):
+            try:
+                if event.name in substituted:
+                    raise substituted[event.name]
+                self._add(event, houses.get(event.name))
+            except ModelError as error:
+                self.components.add_without_data(_key(event), error)
+        for group in definitions.groups:
+            self._expand(group)
+        for name, unreadable in gates.unreadable.items():
+            self.components.add_without_data(Node(name, gates.places[name]), unreadable)
+        self._judge_unreadable(event_trees)
+        unused = (e for e in events if e.name not in gates.used and e.element.tag != "define-gate")
+        problems.warn_of_all("no gate reads ", {event.name: event.element.where for event in unused})
         self.values.warn_of_unused()
+        return event_trees
 
-    def _gate(self, formula: Element, owner: Definition) -> dict[str, Any]:
-        tag = formula.tag
-        if tag in REFERENCES:
-            return {"or": [self._node(formula, owner)]}
-        if tag == "constant":
-            return {"constant": truth_of(formula)}
-        if tag not in _CONNECTIVES:
-            raise formula.error(f"<{tag}> is not supported in a formula{suggestion(tag, _CONNECTIVES)}")
-        children = [self._node(child, owner) for child in formula.children]
-        if not children or (tag in ("not", "imply") and len(children) != (1 if tag == "not" else 2)):
-            raise formula.error(f"<{tag}> cannot have {len(children)} arguments")
-        if tag in ("and", "or", "nand", "nor"):
-            for child in (child for child, count in Counter(children).items() if count > 1):
-                message = f"{quoted(owner.name)} lists {quoted(child)} twice, which counts once"
-                self._problems.warn(message, formula.where)
-            return {tag: list(dict.fromkeys(children))}
-        if tag == "not":
-            return {"not": children[0]}
-        if tag == "imply":
-            return {"or": [self._added({"not": children[0]}, formula, owner), children[1]]}
-        if len(set(children)) < len(children):  # a gate lists no child twice, but here each mention counts
-            children = [self._added({"or": [child]}, formula, owner) for child in children]
-        if tag in ("atleast", "cardinality"):
-            most = {"at_most": formula.get("max")} if tag == "cardinality" else {}
-            return (
-                {"at_least": formula.get("min"), **most, "of": children}
-                if most or formula.get("min") != "0"
-                else {"constant": True}
-            )
-        parity = children[0]
-        for child in children[1:]:
-            parity = self._added({"xor": [parity, child]}, formula, owner)
-        return {"not": parity} if tag == "iff" and len(children) % 2 == 0 else {"or": [parity]}
+    def _add(self, event: Definition, state: bool | None) -> None:
+        element = event.element
+        if element.tag == "define-house-event":
+            if state is None:
+                state = bool(element.children) and truth_of(element.only_child("constant"))
+            self.gates.add(event.name, {"constant": state}, element.where)
+        elif element.tag == "define-basic-event" and not element.children:
+            self.components.add_without_data(_key(event))
+        elif element.tag == "define-basic-event":
+            self.components.add(_key(event), self.values.read(element.only_child("probability"), event.scope))
 
-    def _node(self, formula: Element, owner: Definition) -> str:
-        if formula.tag not in REFERENCES:
-            return self._added(self._gate(formula, owner), formula, owner)
-        found = self._definitions.find(formula, owner.scope)
-        kind = formula.attributes.get("type", formula.tag)
-        if kind != "event" and not found.element.tag.endswith(kind):
-            raise formula.error(f"{quoted(found.name)} is not a {kind}: see {found.element.where}")
-        self._used.add(found.name)
-        return found.name
-
-    def _added(self, gate: dict[str, Any], formula: Element, owner: Definition) -> str:
-        """A nested formula becomes a gate, named after the one that holds it."""
-        self._made[owner.name] = self._made.get(owner.name, 0) + 1
-        name = f"{owner.name}/{self._made[owner.name]}"
-        while name in self._definitions.events:
-            name += "'"
-        self.gates[Node(name, formula.where)] = gate
-        return name
-
-    def _add_event(self, key: Node, value: Value) -> None:
-        self.components[key] = component_of(value) or {}
-        if isinstance(value, Formula) and not self.components[key]:
-            self.formulas[key.text()] = value
+    def _substituted(self) -> Iterator[tuple[str, ModelError]]:
+        """The events that a substitution speaks of. A tree without them is not changed by it."""
+        for substitution in self._definitions.substitutions:
+            about = f"the substitution {quoted(substitution.name)}"
+            self._problems.warn(f"{about} is left aside", substitution.element.where)
+            pending = [part for part in substitution.element.children if part.tag != "target"]
+            for element in pending:
+                pending += element.children
+                with suppress(ModelError):
+                    found = element.tag in REFERENCES and self._definitions.find(element, substitution.scope)
+                    if found and found.element.tag != "define-gate":
+                        message = f"{about} is not supported, and it acts on {quoted(found.name)}"
+                        yield found.name, substitution.element.error(message)
 
     def _expand(self, group: Definition) -> None:
         """Each member becomes an `or` of the joint failures that it is part of, named as [A B]."""
+        done = self.components.formulas.keys()
+        members = [m for m in self._members(group) if m.name in self.gates.used and m.name not in done]
+        causes: dict[Definition, list[str]] = {member: [] for member in members}
+        try:
+            for name, together, value in list(self._joint_failures(group, self.values)):
+                if struck := [causes[member] for member in together if member in causes]:
+                    self.components.add(Node(name, group.element.where), value)
+                    for names in struck:
+                        names.append(name)
+        except ModelError as error:
+            if not members:
+                self._warn_of(error.problems)
+            for member in members:
+                self.components.add_without_data(_key(member), error)
+            return
+        for member, names in causes.items():
+            self.gates.add(member.name, {"or": names}, member.element.where)
+
+    def _members(self, group: Definition) -> list[Definition]:
+        listed = (m for child in group.element.children if child.tag == "members" for m in child.children)
+        found = (
+            self._definitions.lookup(m.attributes.get("name", "").strip(), group.scope, False) for m in listed
+        )
+        return [member for member in found if member]
+
+    def _joint_failures(
+        self, group: Definition, values: Values
+    ) -> Iterator[tuple[str, tuple[Definition, ...], Value]]:
         element, parts = group.element, {child.tag: child for child in group.element.children}
         if not {"members", "distribution"} <= parts.keys():
             raise element.error("a common-cause group needs <members>, a <distribution> and factors")
         members = [self._definitions.find(member, group.scope) for member in parts["members"].children]
-        total = self.values.read(parts["distribution"].only_child("expression"), group.scope)
+        total = values.read(parts["distribution"].only_child("expression"), group.scope)
+        if isinstance(total, float):
+            checked_probability(total, parts["distribution"].where)
         written = (
             parts["factors"].children
             if "factors" in parts
@@ -169,22 +206,64 @@ class _Translator:
             self._problems.warn(
                 f"this <{child.tag}> of the group {quoted(group.name)} is not read", child.where
             )
-        factors = [
-            (factor, self.values.read(factor.only_child("expression"), group.scope)) for factor in written
-        ]
+        factors = [(factor, values.read(factor.only_child("expression"), group.scope)) for factor in written]
         if not all(isinstance(value, float) for _, value in factors):
             raise element.error("the factors of a common-cause group cannot depend on time")
-        causes: dict[Definition, list[str]] = {member: [] for member in members if member.name in self._used}
         for size, share in shares_by_size(element, len(members), factors).items():  # type: ignore[arg-type]
+            value = values.combined(element, "mul", share, total)
             for together in combinations(members, size):
-                name = f"[{' '.join(member.name for member in together)}]"
-                if struck := [causes[member] for member in together if member in causes]:
-                    self._add_event(
-                        Node(name, element.where), self.values.combined(element, "mul", share, total)
-                    )
-                    for names in struck:
-                        names.append(name)
-        self.gates |= {_key(member): {"or": names} for member, names in causes.items()}
+                yield f"[{' '.join(member.name for member in together)}]", together, value
+
+    def _changed_events(self, values: Values) -> dict[str, Value]:
+        """The probabilities that rest on a parameter which a path has set."""
+        changed: dict[str, Value] = {}
+        events = (e for e in self._definitions.events.values() if e.element.tag == "define-basic-event")
+        for each in (*events, *self._definitions.groups):
+            before, found = values.settings_used, {}
+            try:
+                if each.element.tag == "define-CCF-group":
+                    found = {name: value for name, _, value in self._joint_failures(each, values)}
+                elif each.element.children:
+                    found = {each.name: values.read(each.element.only_child("probability"), each.scope)}
+            except ModelError:
+                if values.settings_used > before:
+                    raise
+            for name, value in found.items() if values.settings_used > before else ():
+                changed[name] = (
+                    checked_probability(value, each.element.where) if isinstance(value, float) else value
+                )
+        return changed
+
+    def _judge_unreadable(self, event_trees: EventTrees | None) -> None:
+        """Errors, unless some top or initiating event is free of them. Then they refuse only the others."""
+        starts = event_trees.initiating_events.values() if event_trees else ()
+        events = {name: each.problems for name, each in self.components.formulas.items() if each.problems}
+        found = [problem for each in (*events.values(), *(s.problems for s in starts)) for problem in each]
+        clashes = [problem for error in self._definitions.clashes.values() for problem in error.problems]
+        if not found and not clashes:
+            return
+        children = self.gates.children
+        tops = children.keys() - {child for below in children.values() for child in below}
+        tops = {name for name in tops if children[name]}  # a house event that only a path reads is none
+        children |= (
+            {name: list(gate.children) for name, gate in event_trees.gates.items()} if event_trees else {}
+        )
+        parents: dict[str, list[str]] = {}
+        for name, below in children.items():
+            for child in below:
+                parents.setdefault(child, []).append(name)
+        spoilt = closure(events, parents).keys()
+        collected = ({f.node for path in s.paths for f in path.formulas} for s in starts if not s.problems)
+        if tops - spoilt or any(map(spoilt.isdisjoint, collected)):
+            self._warn_of([*found, *clashes])
+        else:
+            self._problems.record(ModelError([*found, *clashes]))
+
+    def _warn_of(self, unreadable: Sequence[Problem]) -> None:
+        for problem in list(dict.fromkeys(unreadable))[:MAX_PROBLEMS]:
+            self._problems.warn(
+                f"only what does not use this can be analysed: {problem.message}", problem.where
+            )
 
 
 def _key(definition: Definition) -> Node:

@@ -16,6 +16,7 @@ from gbdmp.readers.load import ModelSource, model_of
 from gbdmp.views.diagrams.blocks.layout import paint_blocks
 from gbdmp.views.diagrams.blocks.parts import BlockDiagram
 from gbdmp.views.diagrams.blocks.structure import aims_at_a_network
+from gbdmp.views.diagrams.event_trees import event_tree_scene, names_an_event_tree
 from gbdmp.views.diagrams.forms import logic_of
 from gbdmp.views.diagrams.graphs.folding import Opened
 from gbdmp.views.diagrams.graphs.graph import Graph
@@ -68,7 +69,7 @@ def draw(
     process: str | None = None,
     machine: str | None = None,
 ) -> Diagram:
-    """Draw the model `as_` a "tree", "blocks" or a "network"; or else one `process` or `machine`.
+    """Draw the model `as_` a "tree", "blocks", a "network" or an "event-tree"; or one `process` or `machine`.
 
     `target` keeps its own branches with what acts on them, and `depth` so many links of that. Groups and
     subsystems are one symbol each, but for those named in `open`, which may be "all".
@@ -84,6 +85,12 @@ def draw(
         return diagram_of(process_graph(model, str(process)))
     if machine is not None:
         return diagram_of(machine_graph(model, str(machine)))
+    if str(as_).lower() == "event-tree" or (
+        as_ is None and depth is None and open is None and names_an_event_tree(model, target)
+    ):
+        if depth is not None or open is not None:
+            raise ModelError("an event tree is drawn whole, so it takes no --depth and no --open")
+        return Diagram(event_tree_scene(model, target))
     depth = None if depth is None else whole_number("--depth", depth, 0)
     return diagram_of(logic_of(model, as_, target, depth, open))
 
@@ -96,6 +103,9 @@ def diagram_of(shown: Graph | BlockDiagram, titled: bool = True) -> Diagram:
 
 def page_diagram(model: Model, target: str | None = None) -> Diagram:
     """For a notebook or a report: what `draw` gives, as far as it fits on a page."""
+    if not model.top and target is None and model.event_trees:
+        with suppress(ModelError):
+            return Diagram(event_tree_scene(model, None, titled=False))
     is_network = aims_at_a_network(model, target)
     return (is_network and network_for_a_page(model, target)) or diagram_of(
         overview(model, target), titled=False

@@ -1,4 +1,4 @@
-"""The three forms in which the logic of a model is drawn."""
+"""The forms in which the logic of a model is drawn."""
 
 from __future__ import annotations
 
@@ -32,6 +32,10 @@ def logic_of(
     names = tuple(names)
     if form is not None and (form := str(form).lower()) not in FORMS:
         raise ModelError(f"cannot draw a model as {quoted(form)}{suggestion(form, FORMS)}")
+    if form == "event-tree":
+        raise ModelError("an event tree has no DOT form; `gbdmp draw` draws it")
+    if not model.parents:
+        raise ModelError("this model has event trees alone; `gbdmp draw` draws those", model.where)
     if form == "blocks":
         return block_diagram(model, target, depth, names)
     if form == "network":

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from gbdmp.results.base import Result
-from gbdmp.views.pages import measures, models, replays, sequences, static, studies
+from gbdmp.views.pages import event_trees, measures, models, replays, sequences, static, studies
 from gbdmp.views.pages.layout import Page
 
 # By name, so that showing a summary does not import NumPy for the other kinds.
@@ -19,6 +19,7 @@ _PAGES: dict[str, Callable[[Any], Page]] = {
     "Comparison": studies.comparison_page,
     "Sweep": studies.sweep_page,
     "StaticAnalysis": static.static_page,
+    "EventTreeAnalysis": event_trees.event_tree_page,
     "Report": lambda report: page_of(report.measures),
     "Summary": models.summary_page,
 }

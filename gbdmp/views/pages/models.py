@@ -32,6 +32,10 @@ def summary_page(summary: Summary) -> Page:
         [
             Table([("parts", ", ".join(sizes)), ("target", summary.target or "none"), ("horizon", horizon)]),
             Table(list(summary.targets.items()), ("named target", "condition")),
+            Table(
+                [(name, f"{n:,}") for name, n in summary.event_trees.items()],
+                ("initiating event", "sequences"),
+            ),
             parameter_table(values, summary._parameter_data, summary.time_unit, _DIGITS),
             *_conversions(summary),
             *_maintenance(summary),

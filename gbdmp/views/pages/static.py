@@ -54,6 +54,8 @@ def _shown(value: float | None, digits: int = 4) -> str:
 
 def _headlines(result: StaticAnalysis) -> Iterator[tuple[str, str]]:
     unit = result.time_unit
+    if result.probability is None:
+        return
     yield f"probability, {'exact' if result.exact else 'approximate'}", number(result.probability)
     if len(result.times) <= _MOST_TIMES_SHOWN:
         for time, probability in zip(result.times, result.probabilities, strict=True):
@@ -85,16 +87,17 @@ def _headlines(result: StaticAnalysis) -> Iterator[tuple[str, str]]:
 def family_blocks(family: SetFamily, kind: str, frequencies: Sequence[float] | None) -> list[str | Table]:
     orders = ", ".join(f"{count:,} of order {order}" for order, count in family.by_order.items())
     summary = counted(family.count, kind) + f" of {family.total:,}" * (family.count < family.total)
-    more = f" The {len(family.sets):,} likeliest follow (--limit)." * (0 < len(family.sets) < family.count)
+    first = "smallest" if None in family.probabilities else "likeliest"
+    more = f" The {len(family.sets):,} {first} follow (--limit)." * (0 < len(family.sets) < family.count)
     columns = [family.probabilities, *([] if frequencies is None else [frequencies])]
     rows = [
         (*map(_shown, values), ", ".join(names) or "(empty)")
         for names, *values in zip(family.sets, *columns, strict=True)
     ]
-    return [
-        f"{summary}{': ' * bool(orders)}{orders}.{more}",
-        Table(rows, (*("probability", "frequency")[: len(columns)], kind)),
-    ]
+    table = Table(rows, (*("probability", "frequency")[: len(columns)], kind))
+    if set(family.probabilities) == {None}:
+        table = Table([row[-1:] for row in rows], (kind,))
+    return [f"{summary}{': ' * bool(orders)}{orders}.{more}", table]
 
 
 def _matrix(matrix: MatrixAnalysis) -> list[str | Table]:

@@ -7,6 +7,8 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from gbdmp.common.errors import ModelError
+from gbdmp.results.event_trees import EventTreeAnalysis
 from gbdmp.results.static import StaticAnalysis
 from gbdmp.views.plots.axes import time_axis
 from gbdmp.views.plots.bars import draw_ranking
@@ -23,12 +25,25 @@ def draw_static(
     result: StaticAnalysis, table: str, columns: Mapping[str, Sequence[Any]], ax: Axes | None
 ) -> Axes:
     title = f"{result.model}: {result.target}"
+    if result.probability is None:
+        raise ModelError("there is nothing to plot, since some events have no probability")
     if table in _QUANTITIES:
         column, label = _QUANTITIES[table]
         return draw_ranking(
             [(n, v or 0.0) for n, v in zip(columns["name"], columns[column], strict=True)], title, label, ax
         )
     return draw_probability(result, ax or new_axes())
+
+
+def draw_event_trees(result: EventTreeAnalysis, ax: Axes | None) -> Axes:
+    """By frequency, if every initiating event has one in the same unit."""
+    units = {result.frequency_units.get(start) for start in result.event_trees}
+    by_frequency = result.frequencies.keys() == result.event_trees.keys() and len(units) == 1
+    values = result.frequencies if by_frequency else result.event_trees
+    bars = [(f"{start}: {name}", v) for start, own in values.items() for name, v in own.items() if v]
+    per = "".join(f" per {unit}" for unit in units if unit)
+    quantity = f"Frequency{per}" if by_frequency else "Probability, given the initiating event"
+    return draw_ranking(bars, result.model, quantity, ax)
 
 
 def draw_probability(result: StaticAnalysis, ax: Axes) -> Axes:

@@ -56,6 +56,8 @@ def curves_of(result: Headline) -> Markup:
             if tables
             else curves
         )
+    if result.probability is None:
+        return block("There is no curve, since some events have no probability.")
     figure = Figure(figsize=(10, 3.6), layout="constrained")
     draw_probability(result, figure.subplots())
     return image(rendered(figure, "svg"), "The probability of the target over time")
