@@ -68,7 +68,12 @@ class Economy:
         figures = [self._of_period(balances, number, losses) for number in range(len(periods))]
         years = tuple(Year(*period, **own) for period, own in zip(periods[1:], figures[1:], strict=True))
         levels = {"peak_demand": self._peak, "output_levels": tuple(self._levels(balances))}
-        return figures[0] | {"years": years or None} | (levels if self._model.demand else {})
+        rate = self._model.prices.discount_rate if self._accounts.priced else None
+        return (
+            figures[0]
+            | {"years": years or None, "discount_rate": rate}
+            | (levels if self._model.demand else {})
+        )
 
     def outcomes(self, lost: Any, short: Any, cost: Any) -> dict[str, Any]:
         """From what histories put in the mission's accounts to each measure, but for a constant."""
@@ -112,12 +117,16 @@ class Economy:
         return figures
 
     def _levels(self, balances: Balances) -> Iterator[OutputLevel]:
-        """Those that occur, the highest first."""
-        for account, level in reversed(
-            list(enumerate(self._accounts.levels, self._accounts.first_of_levels))
-        ):
-            if (share := balances.time(account, 1.0)).value:
-                yield OutputLevel(*level, share)
+        """Those that occur, the highest first. One that takes most time is best known by the rest."""
+        numbered = reversed(list(enumerate(self._accounts.levels, self._accounts.first_of_levels)))
+        shares = {level: share for account, level in numbered if (share := balances.time(account, 1.0)).value}
+        for level, share in shares.items():
+            value, low, high = _parts(share)
+            if value > 0.5 and len(shares) > 1:
+                rest = [_parts(each) for other, each in shares.items() if other != level]
+                low = max(low, value - sum(most - own for own, _, most in rest))
+                high = min(high, value + sum(own - least for own, least, _ in rest))
+            yield OutputLevel(*level, Estimate(value, low, high))
 
     def _part(self, balances: Balances, kind: CostKind, period: int) -> Estimate:
         fixed = self.fixed_costs(period).get(kind, 0.0)

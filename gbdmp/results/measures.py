@@ -131,6 +131,7 @@ class Measures(WithTables):
     output_levels: tuple[OutputLevel, ...] | None = None
     cost: Estimate | None = None
     costs: FrozenDict[str, Estimate] | None = None
+    discount_rate: float | None = None
     years: tuple[Year, ...] | None = None
 
     @property

@@ -25,6 +25,8 @@ def _worth_far_on(x: float) -> float:
 @inline
 def discounted(heading: Record, time: float) -> tuple[float, float]:
     """The paid time from the start of the period to this time, and what a cost of 1 is then worth."""
+    if not heading.decay:
+        return time - heading.start, 1.0
     x = heading.decay * (time - heading.start)
     if x < _SMALL:
         square = x * x
@@ -34,3 +36,11 @@ def discounted(heading: Record, time: float) -> tuple[float, float]:
     else:
         mean, worth = _mean_worth_far_on(x), _worth_far_on(x)
     return heading.worth_at_start * mean * (time - heading.start), heading.worth_at_start * worth
+
+
+@inline
+def discount_to_now(heading: Record) -> None:
+    """Brings `paid_time` and `worth` up to date."""
+    if heading.discounted_to != heading.now:
+        heading.discounted_to = heading.now
+        heading.paid_time, heading.worth = discounted(heading, heading.now)

@@ -52,7 +52,8 @@ HEADING = record(
     downtime_price=np.float64,
     shortfall_price=np.float64,
     decay=np.float64,
-    worth=np.float64,  # of a cost of 1 now
+    discounted_to=np.float64,  # the time of `worth` and `paid_time`
+    worth=np.float64,  # of a cost of 1
     # The period under way: a year, or the mission if it has no years.
     period=np.int64,
     start=np.float64,
@@ -64,6 +65,9 @@ HEADING = record(
     lost=np.float64,
     short=np.float64,
     time_at_peak=np.float64,
+    # While the plant is up, with storage full and at least this capacity, there is only time to count.
+    calm_from=np.float64,
+    calm_since=np.float64,
 )
 ACCOUNT = record(
     amount=np.float64,

@@ -32,9 +32,7 @@ def _serve_evenly(heading: Record, start: float, end: float, demand: float, capa
             heading.stored = max(0.0, heading.stored - deficit * (end - start))
             return 0.0
         start, heading.stored = start + lasts, 0.0
-    paid_time = end - start
-    if heading.decay:
-        paid_time = discounted(heading, end)[0] - discounted(heading, start)[0]
+    paid_time = discounted(heading, end)[0] - discounted(heading, start)[0]
     heading.short += end - start
     heading.paid_loss += deficit * paid_time
     return deficit * (end - start)

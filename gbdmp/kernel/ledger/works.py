@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gbdmp.kernel.compiling.jit import inline, inner
+from gbdmp.kernel.ledger.discount import discount_to_now
 from gbdmp.kernel.ledger.layout import MAINTENANCE, REPAIR, REPAIRS, TASK, TEST, TESTS, Ledger
 from gbdmp.kernel.tables.layout import INDEX, Record, Tables, Work
 
@@ -26,14 +27,30 @@ def _take_in_hand(ledger: Ledger, payer: Record, works: Any) -> Any:
 
 
 @inline
-def note_works(ledger: Ledger, component: Any, row: Record) -> None:
-    payer, worth = ledger.payers[component], ledger.heading[0].worth
-    begun = _take_in_hand(ledger, payer, row.works)
-    ledger.spent[REPAIRS] += ledger.prices[payer.first_price] * worth * (begun & REPAIR)
+def pay(ledger: Ledger, kind: Any, price: float) -> None:
+    if price:
+        discount_to_now(ledger.heading[0])
+        ledger.spent[kind] += price * ledger.heading[0].worth
+
+
+@inner
+def _pay_for_planned_work(ledger: Ledger, payer: Record, row: Record, begun: Any) -> None:
     if begun & TASK:
-        ledger.spent[MAINTENANCE] += ledger.prices[INDEX(payer.first_price + row.task)] * worth
+        pay(ledger, MAINTENANCE, ledger.prices[INDEX(payer.first_price + row.task)])
     if begun & TEST:
-        ledger.spent[TESTS] += ledger.prices[INDEX(payer.first_price + row.test)] * worth
+        pay(ledger, TESTS, ledger.prices[INDEX(payer.first_price + row.test)])
+
+
+@inline
+def note_works(ledger: Ledger, component: Any, row: Record) -> None:
+    payer = ledger.payers[component]
+    if row.works == payer.works:
+        return
+    begun = _take_in_hand(ledger, payer, row.works)
+    if begun & REPAIR:
+        pay(ledger, REPAIRS, ledger.prices[payer.first_price])
+    if begun & (TASK | TEST):
+        _pay_for_planned_work(ledger, payer, row, begun)
 
 
 @inline

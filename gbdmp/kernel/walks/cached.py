@@ -27,7 +27,7 @@ from gbdmp.kernel.ledger.keeping import (
     open_history,
 )
 from gbdmp.kernel.ledger.layout import REPAIRS, Ledger
-from gbdmp.kernel.ledger.works import forget_works, note_event, price_of_new_repairs
+from gbdmp.kernel.ledger.works import forget_works, note_event, pay, price_of_new_repairs
 from gbdmp.kernel.sampling.streams import exponential, open_stream, uniform
 from gbdmp.kernel.stepping.fail_safe import outcome_is_certain
 from gbdmp.kernel.stepping.firing import fire, is_vetoed, start
@@ -249,7 +249,7 @@ def walk_cached(
                 break
             time += exponential(stream) * header.bound
             if ledger is not None:
-                ledger.spent[REPAIRS] += cache.marks[last] * ledger.heading[0].worth
+                pay(ledger, REPAIRS, cache.marks[last])
                 _pass_time(ledger, tables, work, cache, INDEX(node), time, down)
             if time > horizon:
                 break

@@ -71,7 +71,10 @@ def legend(result: Measures, with_quantiles: bool = True) -> str:
             "One history in ten falls below P10, and one in ten is above P90.",
         ),
         (result.lost_production, f"Lost production is in {amount_unit(result)}."),
-        (result.cost, "Costs are discounted to time 0 if the model has a discount rate."),
+        (
+            result.discount_rate,
+            f"Costs are discounted to time 0, at {100 * (result.discount_rate or 0):g}% a year.",
+        ),
     )
     return "\n".join(sentence for is_wanted, sentence in sentences if is_wanted)
 
