@@ -24,6 +24,15 @@ def draw_timeline() -> None:
     (HERE / "empty_tank.png").write_bytes(image_of(gbdmp.replay(SCENARIOS / "replay/empty_tank.yaml"), "png"))
 
 
+def draw_production() -> None:
+    result = gbdmp.simulate(SCENARIOS / "gas_plant.yaml", runs=100_000, details=True)
+    figure = Figure(figsize=(12, 7.5), layout="constrained")
+    tables = "production_by_year", "output_levels", "costs_by_year", "components"
+    for ax, table in zip(figure.subplots(2, 2).flat, tables, strict=True):
+        result.plot(ax, table=table)
+    (HERE / "gas_plant.png").write_bytes(rendered(figure, "png"))
+
+
 def draw_nuclear_bounds() -> None:
     model = gbdmp.load(SCENARIOS / "nuclear_cooling.yaml")
     figure = Figure(figsize=(12, 3.6), layout="constrained")
@@ -90,6 +99,7 @@ def lesson(name: str) -> gbdmp.Model:
 if __name__ == "__main__":
     draw_validation()
     draw_timeline()
+    draw_production()
     draw_nuclear_bounds()
     draw_strategies()
     draw_diagrams()
