@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -54,6 +55,8 @@ _NO_ECONOMY = (
     "large. Give --max-states enough for it, or use `gbdmp simulate`."
 )
 _INTERRUPTED = "Interrupted before production, cost or details were worked out."
+
+_log = logging.getLogger("gbdmp")
 
 
 def solve(
@@ -134,8 +137,12 @@ def solution_of(
             try:
                 solution = with_accounts(solution, folded, course, accounts, transient, measure in ECONOMY)
             except KeyboardInterrupt:
-                cut_short = replace(solution, notes=(_INTERRUPTED, *solution.notes), seconds=clock())
-                raise Interrupted(replace(cut_short, precision_met=measure not in ECONOMY)) from None
+                notes, is_met = (
+                    [_INTERRUPTED, *solution.notes],
+                    solution.precision_met and measure not in ECONOMY,
+                )
+                solution = replace(solution, notes=tuple(notes), precision_met=is_met, seconds=clock())
+                raise Interrupted(solution) from None
         return replace(solution, seconds=clock())
 
 
@@ -185,6 +192,8 @@ class _Job:
             ):
                 stage = Stage(chain, exact_measures(chain, transient))
             else:
+                if _NO_ECONOMY in mission.notes:  # the search can take minutes, for what may not be wanted
+                    _log.info("The chain is too large for production and cost. Bounding the other measures.")
                 for stage in refine(model, mission, transient, self.bounded_measure, self.precision, budget):  # noqa: B007
                     pass
             assert stage is not None

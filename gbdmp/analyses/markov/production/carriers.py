@@ -113,7 +113,7 @@ class ByUniformisation:
         self._span, count = usage.span / self.parts, usage.pieces * self.parts
         self._mean = chain.pace * self._span
         room = min(_MOST_PIECES, 10 * _BLOCK_CELLS / problem.class_count, _MOST_STEPS / (self._mean or 1))
-        self.most = max(1, int(min(room, count / usage.runs + 1)))
+        self.most = max(1, min(int(room), math.ceil(count / usage.runs)))
         terms = chain.rates.nnz + len(chain.initial) * (6 if problem.class_count == 1 else 20)
         self._seconds_per_step = 1.5 * _CALL + _BY_TERM * terms
         goes = max(usage.runs, count / self.most)

@@ -57,6 +57,17 @@ def test_a_profile_that_takes_too_long_gives_way_to_the_limit():
         gbdmp.solve(model, max_seconds=1, measure="lost_production")
 
 
+def test_an_interrupt_keeps_the_measures_of_the_target():
+    def interrupt(activity, share):
+        if "production" in activity:
+            raise KeyboardInterrupt
+
+    with pytest.raises(gbdmp.Interrupted) as caught:
+        gbdmp.solve(fleet(3), measure="lost_production", progress=interrupt)
+    result = caught.value.result
+    assert result.exact and result.lost_production is None and not result.precision_met
+
+
 def test_storage_and_a_missing_measure_are_refused():
     with pytest.raises(gbdmp.ModelError, match=r"'storage'.*`gbdmp simulate`"):
         gbdmp.solve(fleet(2, storage={"size": 1}))
