@@ -100,13 +100,12 @@ class _Figures:
             yield _Figure(f"cost of {name}", period.costs[name], most.get(kind, 0.0), least)
 
     def _levels(self, result: Measures) -> Iterator[_Figure]:
-        """One that is not listed does not occur."""
+        """One that is not listed does not occur. What a rare history adds to one, it takes from another."""
         shares = {(level.low, level.high): level.share for level in result.output_levels or ()}
         for low, high in reversed(self._accounts.levels) if shares else ():
             ends = dict.fromkeys(flow_text(end, self._core.written) for end in (low, high))
-            yield _Figure(
-                f"output level {' to '.join(ends)}", shares.get((low, high), Estimate.exactly(0)), 1.0
-            )
+            share = shares.get((low, high), Estimate.exactly(0))
+            yield _Figure(f"output level {' to '.join(ends)}", share, 1.0, 1.0)
 
     def _details(self, result: Measures) -> Iterator[_Figure]:
         solution, horizon = self._solution, self._accounts.horizon
