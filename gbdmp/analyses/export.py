@@ -49,6 +49,8 @@ def export(
     model = model_for(model, target)
     model.require_processes()
     model = _as_translated(model) if model.origin.texts else model
+    if language in ("jani", "altarica"):
+        model.refuse_bdmp_keys(f"the {language} export", "--to yaml can")
     if language in ("jani", "altarica") and not is_plain(model):
         raise ModelError(
             f"the {language} export has no dynamic gates and no negation; --to yaml has", model.where

@@ -56,9 +56,10 @@ def replay(paths: tuple[Path, ...], explain: bool, save: Path | None, **settings
             raise click.UsageError("--save, --csv and --plot take one file at a time.")
         raise click.exceptions.Exit(_run_suite(paths, explain, outputs.as_json, settings))
     if of_a_model:
-        result = gbdmp.replay(
-            load_model(paths, settings.pop("parameters"), settings.pop("initial")), **settings
-        )
+        model = load_model(paths, settings.pop("parameters"), settings.pop("initial"))
+        result = gbdmp.replay(model, **settings)
+        for warning in result.warnings[: len(result.warnings) - len(model.warnings)]:
+            say(f"warning: {warning}")
     else:
         result = _replay_file(paths[0], settings)
     outputs.show(result, Replay.explain if explain else repr)

@@ -12,7 +12,7 @@ import click
 import gbdmp
 from gbdmp.cli import options
 from gbdmp.cli.input_output import Outputs, load_model
-from gbdmp.cli.terminal import FAILED
+from gbdmp.cli.terminal import FAILED, say
 from gbdmp.common.files import make_folder, write_atomically
 from gbdmp.readers.examples import headline
 from gbdmp.readers.schema import schema_text
@@ -43,9 +43,10 @@ def check(path: tuple[Path, ...], parameters: dict[str, str], save: Path | None,
     if save and not (settings["explore"] or settings["never"]):
         raise click.UsageError("--save writes what --explore finds, and has no use without it.")
     model = load_model(path, parameters, settings.pop("initial"))
-    exploration = outputs.deliver(
-        lambda progress: gbdmp.check(model, progress=progress, **settings)
-    ).exploration
+    summary = outputs.deliver(lambda progress: gbdmp.check(model, progress=progress, **settings))
+    for warning in summary.warnings[len(model.warnings) :]:
+        say(f"warning: {warning}")
+    exploration = summary.exploration
     if exploration and save:
         make_folder(save)
         witnessed = [finding for finding in exploration.findings if finding.scenario]

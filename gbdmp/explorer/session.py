@@ -12,6 +12,7 @@ from gbdmp.analyses.replay.sources import scenario_of, steps_of_events
 from gbdmp.common.errors import ModelError, Problems
 from gbdmp.explorer.pictures import Pictures
 from gbdmp.explorer.timeline import Timeline
+from gbdmp.model.mission import trimming_warnings
 from gbdmp.model.model import Model
 from gbdmp.model.scenario import Scenario, ScenarioStep
 from gbdmp.readers.decoding import text_of
@@ -69,7 +70,7 @@ class Session:
             if scenario.target and self._settings.target is None
             else self._settings.target,
         )
-        notices = []
+        notices = list(trimming_warnings(model, timeline.target))
         try:
             timeline.play(scenario.steps)
         except Livelock as livelock:

@@ -22,7 +22,7 @@ from gbdmp.model.units import hours_in
 from gbdmp.results.cut_sequences import Sequences
 from gbdmp.semantics.acts import situation_of
 from gbdmp.semantics.state import Status, switch_state_name
-from gbdmp.semantics.wording import written_status
+from gbdmp.semantics.wording import bdmp_words, written_status
 from gbdmp.views.as_written import short_number
 from gbdmp.views.diagrams.glyphs import shortened
 from gbdmp.views.diagrams.graphs.machines import current_vertices
@@ -146,9 +146,12 @@ def _parts(timeline: Timeline) -> Iterator[Json]:
     model, now = timeline.model, _status_after(timeline, timeline.round)
     then = _status_after(timeline, -1 if timeline.is_stable else timeline.round - 1)
     step, seen = timeline.moment.step, timeline.moment.stable.status
+    obstacles = bdmp_words(timeline.core, seen) if timeline.is_stable else {}
     for name in model.order:
         part = _part(model, name, now)
         part |= {"changed": part != _part(model, name, then)} | _flow(model, name, now)
+        if name in obstacles:
+            part["words"] += f"; {obstacles[name]}"
         if timeline.is_stable and name in step.situations:
             part["words"] += f"; {step.situations[name]}"
             part["spell"] = step._spells[name].kind if name in step._spells else ""

@@ -40,8 +40,19 @@ def fingerprint(model: Model) -> str:
             *([model.top] if model.spare_modules else []),
             *([_plant(model)] if model.plant_keys else []),
             *([_production(model)] if model.production_keys else []),
+            *([_bdmp(model)] if model.bdmp_keys else []),
         ]
     )
+
+
+def _bdmp(model: Model) -> Any:
+    return [
+        _meaning(model.bdmp),
+        model.top,
+        [(_meaning(c.on_demand), type(c.process).__name__) for c in model.components.values()],
+        [gate.until for gate in model.gates.values()],
+        [trigger.kind for trigger in model.triggers],
+    ]
 
 
 def _plant(model: Model) -> Any:

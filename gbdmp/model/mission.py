@@ -83,7 +83,7 @@ def define_mission(
         raise ModelError(f"the time {points[-1]:g} lies beyond the horizon, {horizon:g}")
     note = f"The file gives no mission time, so it is {horizon:g}; --horizon sets another."
     notes = (note,) * assumed + model.event_tree_note("this result") + (() if static else _split_note(model))
-    return Mission(chosen, horizon, points, notes)
+    return Mission(chosen, horizon, points, notes + trimming_notes(model, chosen))
 
 
 def _split_note(model: Model) -> tuple[str, ...]:
@@ -95,6 +95,19 @@ def _split_note(model: Model) -> tuple[str, ...]:
         "of `gbdmp static`. The other measures depend on this reading; `common_causes` splits rates instead."
     )
     return (note,) * bool(split)
+
+
+def trimming_notes(model: Model, target: Target) -> tuple[str, ...]:
+    return tuple(f"WARNING: {warning}" for warning in trimming_warnings(model, target))
+
+
+def trimming_warnings(model: Model, target: Target) -> tuple[str, ...]:
+    if not model.bdmp.trims or target.condition == Failed(model.top or ""):
+        return ()
+    return (
+        f"trimming stops the failures that do not matter to {model.top}, so what is found for "
+        f"{target.name} can be far too hopeful. Make it the top, or turn trimming off.",
+    )
 
 
 def _refuse_endless_work(model: Model, horizon: float) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -15,6 +15,8 @@ from gbdmp.common.door import above
 from gbdmp.common.errors import MAX_PROBLEMS, Location, ModelError, Problem, listed
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.graph_searches import closure
+from gbdmp.model.bdmp.leaves import MultipleLeaf, Phase
+from gbdmp.model.bdmp.options import NO_OPTIONS, Options
 from gbdmp.model.conditions import Condition, atoms
 from gbdmp.model.data_sheet import DataSheet
 from gbdmp.model.event_trees.paths import EventTrees
@@ -62,6 +64,13 @@ class PlantKey(NamedTuple):
     where: Location | None
 
 
+def _refuse(keys: Sequence[PlantKey], by: str, instead: str) -> None:
+    if keys:
+        owners = {each.key: each.owner for each in reversed(keys)}
+        uses = listed(f"{key!r} ({owners[key]})" for key in dict.fromkeys(each.key for each in keys))
+        raise ModelError(f"{by} cannot take {uses}; {instead}", keys[0].where)
+
+
 @dataclass(frozen=True, repr=False)
 class Model(Located):
     """A fault tree over switched Markov processes. Get one from `gbdmp.load`, which validates it."""
@@ -97,6 +106,7 @@ class Model(Located):
     storage: Storage | None = field(default=None, kw_only=True)
     prices: Prices = field(default=NO_PRICES, kw_only=True)
     event_trees: EventTrees | None = field(default=None, kw_only=True)
+    bdmp: Options = field(default=NO_OPTIONS, kw_only=True)
 
     @cached_property
     def plant_keys(self) -> tuple[PlantKey, ...]:
@@ -133,6 +143,22 @@ class Model(Located):
         return *keys, *(PlantKey(key, self.name, each.where) for key, each in terms if each)
 
     @cached_property
+    def bdmp_keys(self) -> tuple[PlantKey, ...]:
+        """Each use of a key of docs/bdmp.md. What cannot honour one refuses it by this name."""
+        keys = [PlantKey(key, self.name, where) for key, where in self.bdmp.places.items()]
+        for name, each in self.components.items():
+            if each.on_demand or isinstance(each.process, Phase | MultipleLeaf):
+                key = (
+                    "on_demand" if each.on_demand else "phase" if isinstance(each.process, Phase) else "items"
+                )
+                keys.append(PlantKey(key, name, each.where))
+        keys += [
+            PlantKey("then", name, gate.where) for name, gate in self.gates.items() if gate.kind == "then"
+        ]
+        special = (each for each in self.triggers if each.kind != "plain")
+        return *keys, *(PlantKey(t.kind, f"{t.origin} -> {t.destination}", t.where) for t in special)
+
+    @cached_property
     def acting_conditions(self) -> tuple[Condition, ...]:
         """Those that steer its components: of dependencies, and of guards of any kind."""
         guarded = self.components.values() if self.plant_keys else ()
@@ -162,10 +188,10 @@ class Model(Located):
                 raise ModelError(list(problems)[:MAX_PROBLEMS])
 
     def refuse_plant_keys(self, by: str, instead: str, which: Callable[[PlantKey], bool] = bool) -> None:
-        if keys := list(filter(which, self.plant_keys)):
-            owners = {each.key: each.owner for each in reversed(keys)}
-            uses = listed(f"{key!r} ({owners[key]})" for key in dict.fromkeys(each.key for each in keys))
-            raise ModelError(f"{by} cannot take {uses}; {instead}", keys[0].where)
+        _refuse(list(filter(which, self.plant_keys)), by, instead)
+
+    def refuse_bdmp_keys(self, by: str, instead: str) -> None:
+        _refuse(self.bdmp_keys, by, instead)
 
     def without_plant_keys(self) -> Model:
         """It starts in the same modes and states as this model does, and then behaves otherwise."""
@@ -217,9 +243,9 @@ class Model(Located):
 
     @cached_property
     def reconfigures(self) -> bool:
-        """Whether it has a switch, a trigger or a mode factor."""
+        """Whether it has a switch, a trigger, a mode factor or a key of a BDMP."""
         factors = {factor for gate in self.gates.values() for factor in gate.children.values()}
-        return bool(self.switches or self.triggers or factors - {1})
+        return bool(self.switches or self.triggers or factors - {1} or self.bdmp_keys)
 
     @cached_property
     def spare_modules(self) -> tuple[SpareModule, ...]:
@@ -240,7 +266,10 @@ class Model(Located):
 
     @cached_property
     def never_active(self) -> frozenset[str]:
-        """The nodes of the spare modules that hold their own spare gates, and so wait for themselves."""
+        """The nodes of the spare modules that hold their own spare gates, and so wait for themselves.
+
+        Those that are never required are too.
+        """
         stuck = (
             m
             for m in self.spare_modules
@@ -248,15 +277,17 @@ class Model(Located):
                 gate in m.nodes for gate, _ in self.parents[m.heads[0]] if self.gates[gate].kind == "spare"
             )
         )
-        return frozenset(node for module in stuck for node in module.nodes)
+        return frozenset(node for module in stuck for node in module.nodes).union(self.bdmp.never_required)
 
     @cached_property
     def activators(self) -> FrozenDict[str, tuple[tuple[str, int | None], ...]]:
         """For each node, the parents that give it its mode, with their factors: None for "1 while held"."""
         bodies = {node: module for module in self.spare_modules for node in module.body}
+        overruled = (each.destination for each in self.triggers if each.overrules_parents)
+        detached = self.never_active.union(self.bdmp.always_required, overruled)
 
         def edges(node: str) -> Iterator[tuple[str, int | None]]:
-            for parent, factor in () if node in self.never_active else self.parents[node]:
+            for parent, factor in () if node in detached else self.parents[node]:
                 if node in bodies and self.gates[parent].kind == "spare":
                     yield parent, None
                 elif not self.gates[parent].is_restriction and (
@@ -280,7 +311,18 @@ class Model(Located):
 
     @cached_property
     def trigger_origin(self) -> FrozenDict[str, str]:
-        return FrozenDict((trigger.destination, trigger.origin) for trigger in self.triggers)
+        """Without the nodes that are always or never required: a trigger on one matters only to trimming."""
+        fixed = {*self.bdmp.always_required, *self.bdmp.never_required}
+        return FrozenDict((t.destination, t.origin) for t in self.triggers if t.destination not in fixed)
+
+    @cached_property
+    def inverted(self) -> frozenset[str]:
+        """The nodes that a trigger activates while its origin is not failed."""
+        return frozenset(trigger.destination for trigger in self.triggers if trigger.is_inverted)
+
+    @property
+    def always_relevant(self) -> tuple[str, ...]:
+        return (self.top, *self.bdmp.always_relevant) if self.top else self.bdmp.always_relevant
 
     @property
     def reads(self) -> dict[str, tuple[str, ...]]:

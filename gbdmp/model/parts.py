@@ -15,10 +15,21 @@ from gbdmp.model.maintenance import Duration, Upkeep
 from gbdmp.model.network import Network
 from gbdmp.model.process import Process, Transition
 
+Until = Literal["any", "first", "second", "both"]
+TriggerKind = Literal["plain", "inverted", "equal", "opposite"]
+
 
 @dataclass(frozen=True)
 class Located:
     where: Location | None = field(default=None, compare=False, repr=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class OnDemand:
+    """It is tried after the leaves in `after`, but after a failed one only if it `waits_for_repair`."""
+
+    after: tuple[str, ...] = ()
+    waits_for_repair: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,6 +50,7 @@ class Component(Located):
     capacity: float | FrozenDict[str, float] | None = field(default=None, repr=False, kw_only=True)
     capital_cost: float = field(default=0.0, repr=False, kw_only=True)
     repair_cost: float = field(default=0.0, repr=False, kw_only=True)
+    on_demand: OnDemand | None = field(default=None, repr=False, kw_only=True)
 
     @property
     def lacks_a_process(self) -> bool:
@@ -72,12 +84,14 @@ class Gate(Located):
     name: str
     threshold: int
     children: FrozenDict[str, int]
-    kind: Literal["count", "pand", "por", "spare", "seq", "mutex", "network"] = "count"
+    kind: Literal["count", "pand", "por", "spare", "seq", "mutex", "network", "then"] = "count"
     exclusive: bool = False
     at_most: int | None = None
     network: Network | None = None
     grace: Duration | None = None
     capacity: float | None = field(default=None, repr=False, kw_only=True)
+    # Whose repair ends the failure of a then gate.
+    until: Until = field(default="any", repr=False, kw_only=True)
     # Only this tells `need: 2` of two from `series`. It matters only to capacities.
     adds: bool = field(default=False, compare=False, repr=False, kw_only=True)
     data: DataSheet = field(default=FrozenDict(), compare=False, repr=False, kw_only=True)
@@ -88,7 +102,7 @@ class Gate(Located):
 
     @property
     def is_dynamic(self) -> bool:
-        return self.has_memory or self.is_restriction
+        return self.has_memory or self.is_restriction or self.kind == "then"
 
     @property
     def has_memory(self) -> bool:
@@ -187,3 +201,13 @@ Switch = MachineSwitch | StrategySwitch
 class Trigger(Located):
     origin: str
     destination: str
+    kind: TriggerKind = "plain"
+
+    @property
+    def is_inverted(self) -> bool:
+        """It activates its destination while its origin is not failed."""
+        return self.kind in ("inverted", "opposite")
+
+    @property
+    def overrules_parents(self) -> bool:
+        return self.kind in ("equal", "opposite")

@@ -145,6 +145,14 @@ class Process:
         transfers = ((source, target) for (source, _), law in self.transfers.items() for target, _ in law)
         return tuple(f"{a} -> {b}" for a, b in transfers if a in self.failed and b not in self.failed)
 
+    @cached_property
+    def damage(self) -> FrozenDict[str, int]:
+        """For each state, a number that every failure raises."""
+        return FrozenDict((state, int(state in self.failed)) for state in self.states)
+
+    def worsens(self, source: str, target: str) -> bool:
+        return self.damage[target] > self.damage[source]
+
     def forced_state(self, state: str) -> str:
         """Where a forced failure leads: to the first failed state of the same mode, unless it is in one."""
         if state in self.failed:

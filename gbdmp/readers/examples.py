@@ -46,4 +46,4 @@ def headline(path: Path) -> str:
     if path.suffix in (".csv", ".xml"):
         kind = "event" if "<define-event-tree" in text else "fault"
         return "A condition matrix" if path.suffix == ".csv" else f"An Open-PSA {kind} tree"
-    return name[1] if name else text.partition("\n")[0].strip('#/" ').partition(". ")[0].rstrip(".")
+    return name[1] if name else text.partition("\n")[0].strip('#/"(*) ').partition(". ")[0].rstrip(".")

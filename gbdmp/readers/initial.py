@@ -19,7 +19,7 @@ def starting_from(model: Model, initial: Node) -> Model:
     if not entries:
         return model
     problems, components = Problems(), dict(model.components)
-    laws = Stepper(model.without_plant_keys()).initial_laws()
+    modes = Stepper(model.without_plant_keys()).initial_modes()
     for name, (key, value) in entries.items():
         with problems.caught():
             if members := model.groups.get(name):
@@ -27,7 +27,7 @@ def starting_from(model: Model, initial: Node) -> Model:
                     f"{quoted(name)} is a group; give a state to a member, such as {quoted(members[0])}"
                 )
             process = components[key.one_of("component", components)].process
-            state, mode = value.one_of("state", process.mode_of), process.mode_of[laws[name][0][0]]
+            state, mode = value.one_of("state", process.mode_of), modes[name]
             if process.mode_of[state] != mode:
                 states = listed(process.modes[mode])
                 raise value.error(

@@ -21,13 +21,14 @@ class Livelock(ModelError):
         """`path` holds the states at the start of each round, and the next would be `repeated`."""
         loop = [*path[path.index(repeated) :], repeated]
         components = (name for name in repeated.components if name not in core.helpers)
+        switches = core.own_switches(repeated.switches)
         courses = {
-            **{f"switch {n}": [switch_state_name(s.switches[n]) for s in loop] for n in repeated.switches},
+            **{f"switch {n}": [switch_state_name(s.switches[n]) for s in loop] for n in switches},
             **{f"component {n}": [core.as_written(n, s.components[n]) for s in loop] for n in components},
         }
         moving = (f"{part} ({_course(states)})" for part, states in courses.items() if len(set(states)) > 1)
         livelock = cls(f"settling can go round a loop: {listed(moving, MOST_SHOWN)}")
-        livelock.switches = tuple(n for n in repeated.switches if len({s.switches[n] for s in loop}) > 1)
+        livelock.switches = tuple(n for n in switches if len({s.switches[n] for s in loop}) > 1)
         livelock._core = core
         return livelock
 

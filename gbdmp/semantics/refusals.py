@@ -8,6 +8,7 @@ from gbdmp.model.conditions import renamed
 from gbdmp.semantics.acts import Act, situation_of
 from gbdmp.semantics.circumstances import Circumstances
 from gbdmp.semantics.verbs import VERBS, Deed
+from gbdmp.semantics.wording import bdmp_words
 
 
 def refusal(now: Circumstances, act: Act, named: Sequence[Deed]) -> str:
@@ -26,6 +27,8 @@ def standing(now: Circumstances, name: str, named: Sequence[Deed]) -> str:
             else _as_subject(now, name)
         )
     words = f"in {core.as_written(name, state)}"
+    if remark := bdmp_words(core, now.status).get(name):
+        return f"{words}: {remark}"
     targets = {
         deed.event.target for deed in named if (deed.event.component, deed.event.source) == (name, state)
     }

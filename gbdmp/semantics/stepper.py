@@ -6,7 +6,7 @@ Its states and events are those of the model's core (model/lowering/core.py).
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -21,7 +21,7 @@ from gbdmp.model.model import Model
 from gbdmp.model.parts import Gate, Move
 from gbdmp.model.process import Outcomes, Transition, likeliest
 from gbdmp.model.production.capacities import capacities_of
-from gbdmp.semantics import gates, queues, switching
+from gbdmp.semantics import gates, queues, switching, trimming
 from gbdmp.semantics.livelock import Livelock
 from gbdmp.semantics.state import Event, State, Status, SwitchState
 
@@ -85,19 +85,28 @@ class Stepper:
 
     def initial_laws(self) -> dict[str, Outcomes]:
         """The law that each component's first state is drawn from."""
+        modes = self.initial_modes()
+        return {name: process.initial[modes[name]] for name, process in self._processes.items()}
+
+    def initial_modes(self) -> dict[str, int]:
+        """Those that are asked for with no node failed."""
         required = dict.fromkeys(self._downwards, True)
         initial = self._initial_switches()
         for name, switch in self.core.switches.items():
             required |= switching.outputs(switch, initial[name])
-        modes = self._modes(dict.fromkeys(self._downwards, False), required, initial)
-        return {name: process.initial[modes[name]] for name, process in self._processes.items()}
+        return self._modes(dict.fromkeys(self._downwards, False), required, initial)
 
     def enabled(self, state: State) -> Iterator[tuple[Event, Transition]]:
         """The spontaneous events that can happen in a stable state, in order of declaration."""
+        relevant = self.relevant(state)
         for name, transition in self.open_exits(state):
             event = Event(name, transition.source, transition.target)
-            if transition.law != AUTOMATIC and not self.is_vetoed(state, event):
+            if transition.law != AUTOMATIC and not self._is_vetoed(state, event, relevant):
                 yield event, transition
+
+    def relevant(self, state: State) -> Collection[str]:
+        """The nodes that trimming lets fail: without it, all."""
+        return trimming.relevant_nodes(self.core, self.status(state).failed if self.core.bdmp.trims else {})
 
     def transition(self, event: Event) -> Transition:
         """That of a spontaneous or an automatic event."""
@@ -264,7 +273,7 @@ class Stepper:
             elif (
                 not required[node]
                 or node in self.core.never_active
-                or (origin is not None and not failed[origin])
+                or (origin is not None and failed[origin] == (node in self.core.inverted))
             ):
                 modes[node] = 0
             else:
@@ -273,7 +282,12 @@ class Stepper:
         return modes
 
     def is_vetoed(self, state: State, event: Event) -> bool:
-        """Whether the event, once it has gone up through the gates, would break a restriction."""
+        """Whether the event is trimmed or, once it has gone up through the gates, breaks a restriction."""
+        return self._is_vetoed(state, event, self.relevant(state))
+
+    def _is_vetoed(self, state: State, event: Event, relevant: Collection[str]) -> bool:
+        if trimming.is_trimmed(self.core, event, relevant):
+            return True
         if not self._restrictions:
             return False
         before, after = self.status(state), self._update(self.fire(state, event), stepping=True)[0]
@@ -294,13 +308,21 @@ class Stepper:
 
     def _transfer_laws(self, status: Status, tossed: Mapping[str, str]) -> dict[str, Outcomes]:
         """Step 3: the law of each component whose state is not in the mode asked of it."""
-        laws = {}
+        laws, held = {}, self._held_back(status)
         for name, x in status.components.items():
             process, mode = self._processes[name], status.modes[name]
-            if process.mode_of[x] != mode:
+            if process.mode_of[x] != mode and name not in held:
                 is_struck = any(tossed[coin] == STRIKES for coin in self._coins_for(name, status))
                 laws[name] = process.transfers[process.forced_state(x) if is_struck else x, mode]
         return laws
+
+    def _held_back(self, status: Status) -> set[str]:
+        """The on-demand leaves that are required, but cannot be tried now."""
+        holds = self.core.holds
+        relevant = trimming.relevant_nodes(self.core, status.failed) if holds else ()
+        return {
+            n for n, hold in holds.items() if status.modes[n] and (status.holds(hold) or n not in relevant)
+        }
 
     def _coins_for(self, name: str, status: Status) -> tuple[str, ...]:
         coins = self.core.tossed_for.get(name, ())

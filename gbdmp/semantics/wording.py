@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.model.bdmp.leaves import Phase
 from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.lowering.core import Core, StagedProcess
 from gbdmp.model.lowering.situations import Situation, Stage
@@ -23,6 +24,7 @@ from gbdmp.semantics.acts import (
     works_due,
 )
 from gbdmp.semantics.state import Event, Status
+from gbdmp.semantics.trimming import relevant_nodes
 
 _OF_HELPERS = {
     "grace": "grace of {} runs out",
@@ -72,7 +74,7 @@ def written_event(model: Model, event: Event) -> Event:
 
 def written_status(core: Core, status: Status, counting_latent: bool = True) -> Status:
     """As a target sees it or, not `counting_latent` failures, as gates and switches do."""
-    if not core.plant_keys:
+    if not core.plant_keys and not core.bdmp_keys:
         return status
     model = core.written
     states, failed = {}, {name: value for name, value in status.failed.items() if name in model.parents}
@@ -81,9 +83,24 @@ def written_status(core: Core, status: Status, counting_latent: bool = True) -> 
         if isinstance(process, StagedProcess):
             states[name] = process.as_written(states[name], counting_latent)
             failed[name] = states[name] in model.components[name].process.failed
-    required = {name: value for name, value in status.required.items() if name not in core.helpers}
-    modes = {name: mode for name, mode in status.modes.items() if name not in core.helpers}
-    return Status(FrozenDict(states), status.switches, failed, required, modes, status.capacities)
+    required = {name: value for name, value in status.required.items() if name in model.parents}
+    modes = {name: mode for name, mode in status.modes.items() if name in model.parents}
+    return Status(
+        FrozenDict(states), core.own_switches(status.switches), failed, required, modes, status.capacities
+    )
+
+
+def bdmp_words(core: Core, status: Status) -> dict[str, str]:
+    """What the states of a stable BDMP leave unsaid, for each component of which there is anything."""
+    words: dict[str, list[str]] = {}
+    for name in core.holds:
+        if status.modes[name] != core.components[name].process.mode_of[status.components[name]]:
+            words[name] = ["its demand is pending"]
+    relevant = relevant_nodes(core, status.failed)
+    for name, component in core.components.items() if core.bdmp.trims else ():
+        if name not in relevant and not isinstance(component.process, Phase):
+            words.setdefault(name, []).append(f"it is trimmed, as not relevant to {core.top} now")
+    return {name: ", and ".join(own) for name, own in words.items()}
 
 
 def situation_words(model: Model, name: str, state: str) -> str:

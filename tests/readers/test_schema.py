@@ -15,6 +15,21 @@ from tests.support.data import ROOT, SCENARIOS
 SCHEMA = json.loads(schema_text())
 VALIDATOR = Draft7Validator(SCHEMA)
 EVERY_KEY = yaml.safe_load((ROOT / "tests/data/every_key.yaml").read_text("utf-8"))
+# These cannot be in one model with maintenance.
+BDMP_KEYS = {
+    "trimming": "maximum",
+    "always_relevant": ["a"],
+    "always_required": "c",
+    "never_required": [],
+    "components": {
+        "a": {"on_demand": 0.1, "after": ["b"], "waits_for_repair": True},
+        "b": {"on_demand": 0.1},
+        "c": {"items": 3, "need": 2, "repairers": 1},
+        "d": {"phase": "8 h", "in_progress": True},
+    },
+    "gates": {"top": {"or": ["a", "b", "g"]}, "g": {"then": ["c", "d"], "until_repair_of": "both"}},
+    "triggers": ["c -> a", {"d -> b": "inverted"}],
+}
 MODELS = [*SCENARIOS.glob("*.yaml"), *(ROOT / "tests/data/plant").glob("*.yaml")]
 
 
@@ -77,6 +92,11 @@ def test_both_know_the_same_keys(monkeypatch):
         assert known - {"clock", "when", "restart"} <= set().union(
             *(keys for keys in allowed if keys <= known | {"law", "mean"})
         )
+
+
+def test_both_take_the_keys_of_a_bdmp():
+    assert not complaint(BDMP_KEYS)
+    VALIDATOR.validate(BDMP_KEYS)
 
 
 def test_an_unknown_key_is_refused_by_both():

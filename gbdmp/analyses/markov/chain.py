@@ -17,6 +17,7 @@ from gbdmp.kernel.tables.layout import Array
 from gbdmp.kernel.tables.packing import Packing
 from gbdmp.model.conditions import Condition
 from gbdmp.model.lowering.assembly import core_of
+from gbdmp.model.lowering.bdmp import without_helpers
 from gbdmp.model.model import Model
 from gbdmp.semantics.state import switch_state_name
 
@@ -163,7 +164,7 @@ class _Labels(Sequence[dict[str, str]]):
         if isinstance(index, slice):
             return replace(self, keys=self.keys[index])
         state = unpacked(self.packing, self.keys[index])
-        switches = {name: switch_state_name(units) for name, units in state.switches.items()}
+        switches = without_helpers({name: switch_state_name(u) for name, u in state.switches.items()})
         if not self.plant:
             return {**state.components, **switches}
         core = core_of(self.plant)

@@ -8,6 +8,7 @@ from functools import partial
 
 from gbdmp.analyses.replay.chronicle import Chronicle
 from gbdmp.common.errors import listed
+from gbdmp.model.bdmp.leaves import Phase
 from gbdmp.model.conditions import (
     And,
     Atom,
@@ -30,6 +31,7 @@ from gbdmp.semantics.circumstances import Circumstances
 from gbdmp.semantics.output import children_that_limit
 from gbdmp.semantics.state import Status, switch_state_name
 from gbdmp.semantics.wording import written_status
+from gbdmp.views.bdmp import gate_caption
 from gbdmp.views.gauge import Gauge
 
 _MOST_TERMS = 12
@@ -117,6 +119,11 @@ def _tree(roots: list[_Line]) -> tuple[Cause, ...]:
 def _special_rule(gate: Gate, lost: list[str]) -> str:
     if gate.kind == "pand":
         return f"{listed(gate.children)} were lost in that order"
+    if gate.kind == "then":
+        first, second = gate.children
+        return f"{second} was lost after {first}" + f", and that lasts {gate_caption(gate)}" * (
+            gate.until != "any"
+        )
     if gate.kind == "por":
         return f"{lost[0]} was lost first of {listed(gate.children)}"
     if gate.kind == "spare":
@@ -216,6 +223,8 @@ class _Explainer:
 
     def _failed_component(self, name: str) -> _Line:
         now, since = self.now, self.chronicle.failure.get(name, "from the start")
+        if isinstance(self.model.components[name].process, Phase):
+            return _Line("failed", name, f"the phase {name} is in progress, {since}")
         situation = situation_of(now.core, name, now.state.components[name])
         text = f"{name} is {'out of service' if situation and not situation.is_broken else 'failed'}, {since}"
         text += f": {now.parts[name]}" if name in now.parts else ""

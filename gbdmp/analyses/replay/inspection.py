@@ -18,7 +18,7 @@ from gbdmp.kernel.tables.layout import NONE
 from gbdmp.model.conditions import Condition, Constant, Not
 from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.lowering.dates import work_can_coincide
-from gbdmp.model.mission import Target, find_target
+from gbdmp.model.mission import Target, find_target, trimming_notes
 from gbdmp.model.model import Model
 from gbdmp.model.parts import MachineSwitch
 from gbdmp.model.scenario import Written
@@ -51,6 +51,7 @@ def inspect(
     )
     if core.first_timed_transition:
         search.notes.append("The search lets events come in any order, which the model's laws may rule out.")
+    search.notes += (note for each in (aim, *invariants) for note in trimming_notes(model, each))
     if work_can_coincide(model):
         search.notes.append(
             "It takes tasks and tests to fall due one at a time, so it may miss a state that needs one of "
@@ -118,7 +119,9 @@ class _Search:
 
     def unused_parts_of_machines(self) -> Iterator[Finding]:
         first_moves = dict(
-            zip(self._explorer.model.order, self._explorer.tables.elements["first_move"], strict=True)
+            zip(
+                core_of(self._explorer.model).order, self._explorer.tables.elements["first_move"], strict=True
+            )
         )
         for name, switch in self._model.switches.items():
             if isinstance(switch, MachineSwitch):

@@ -22,7 +22,7 @@ from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.conditions import Condition
 from gbdmp.model.instants import most_events_at_once
 from gbdmp.model.lowering.core import is_immediate
-from gbdmp.model.mission import Target, find_target
+from gbdmp.model.mission import Target, find_target, trimming_warnings
 from gbdmp.model.model import Model
 from gbdmp.model.process import Transition
 from gbdmp.model.production.amounts import is_below
@@ -86,6 +86,8 @@ class Player:
         self.target: Target
         with problems.caught(scenario.target.where if scenario.target else None):
             self.target = find_target(model, scenario.target.text if scenario.target else None)
+            for warning in trimming_warnings(model, self.target):
+                problems.warn(warning, scenario.target.where if scenario.target else None)
         for step in scenario.steps:
             self.check(step, problems)
         problems.raise_errors()
@@ -227,7 +229,9 @@ class Player:
             event=event_words(core, *deed) if deed else None,
             time=step.at if deed else 0.0,
             states=FrozenDict(status.components) if core.plant_keys else last.after.components,
-            switches=FrozenDict((name, switch_state_name(u)) for name, u in last.after.switches.items()),
+            switches=FrozenDict(
+                (name, switch_state_name(u)) for name, u in core.own_switches(last.after.switches).items()
+            ),
             failed=tuple(node for node in self._model.parents if status.failed[node]),
             down=down,
             rounds=(),

@@ -27,7 +27,7 @@ from gbdmp.model.expressions.arguments import checked_time_limit
 from gbdmp.model.lowering.assembly import core_of
 from gbdmp.model.lowering.core import AUTOMATIC, NEVER, is_immediate
 from gbdmp.model.lowering.dates import work_can_coincide
-from gbdmp.model.mission import find_target
+from gbdmp.model.mission import find_target, trimming_notes
 from gbdmp.model.model import Model
 from gbdmp.readers.load import ModelSource
 from gbdmp.results.base import Interrupted
@@ -167,6 +167,7 @@ class _Search:
         )
 
     def _general_notes(self) -> Iterator[str]:
+        yield from trimming_notes(self._model, self._target)
         if ruled_out := sum(sequence.ruled_out for sequence in self._ranked):
             yield (
                 f"Fixed times rule out {ruled_out:,} of them: no history begins with just those events. "

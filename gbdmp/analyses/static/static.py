@@ -79,6 +79,7 @@ def static(  # type: ignore[misc]
     `event_trees` analyses those instead. A `target` is then an initiating event or a sequence.
     """
     model = _by_its_formulas(model_of(model))
+    model.refuse_bdmp_keys("a static tree", "use `gbdmp solve`, or `gbdmp sequences`")
     pivots = tuple(dict.fromkeys([pivots] if isinstance(pivots, str) else pivots))
     order = None if max_order is None else whole_number("--max-order", max_order, 0)
     cut_sets = cut_sets or frequency or bool(pivots) or (not path_sets and (order, limit) != (None, None))

@@ -12,7 +12,7 @@ from gbdmp.common.progress import Progress, silent
 from gbdmp.model.conditions import atoms
 from gbdmp.model.data_sheet import DataSheet
 from gbdmp.model.event_trees.paths import InitiatingEvent
-from gbdmp.model.mission import find_target
+from gbdmp.model.mission import find_target, trimming_warnings
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component
 from gbdmp.readers.load import ModelSource, model_of
@@ -55,6 +55,8 @@ def check(
             )
     elif max_states is not None:
         raise ModelError("--max-states is the budget of --explore, and has no use without it")
+    chosen = None if target is None else find_target(model, target)
+    notes = trimming_warnings(model, chosen) if chosen and not exploration else ()
     return Summary(
         model=model.name,
         description=model.description,
@@ -62,12 +64,12 @@ def check(
         gates=len(model.gates),
         switches=len(model.switches),
         triggers=len(model.triggers),
-        target=model.top if target is None else find_target(model, target).name,
+        target=chosen.name if chosen else model.top,
         targets=FrozenDict((name, str(condition)) for name, condition in model.targets.items()),
         horizon=model.horizon,
         time_unit=model.time_unit,
         parameters=model.parameters,
-        warnings=tuple(map(str, model.warnings)),
+        warnings=(*map(str, model.warnings), *notes),
         exploration=exploration,
         event_trees=FrozenDict(
             (name, len({p.sequence for p in each.paths})) for name, each in _starts(model).items()
@@ -76,7 +78,7 @@ def check(
         _parameter_data=model.parameter_data,
         _component_data=_data_with_units(model),
         _maintained=model
-        if model.plant_keys or model.crews or model.stocks or model.production_keys
+        if model.plant_keys or model.crews or model.stocks or model.production_keys or model.bdmp_keys
         else None,
     )
 

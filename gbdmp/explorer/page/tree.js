@@ -45,7 +45,8 @@ export class Tree {
       link.classList.toggle("failed", is("child") && to.failed && !to.latent);
       link.classList.toggle("unwanted", is("child") && !to.required);
       const unclaimed = is("child") && from.claims && !from.claims.includes(to.name);
-      link.classList.toggle("idle", unclaimed || (is("output") && !to.required) || (is("trigger") && !from.failed));
+      const unfired = from.failed ? is("inverted") || is("opposite") : is("trigger") || is("equal");
+      link.classList.toggle("idle", unclaimed || (is("output") && !to.required) || unfired);
     }
   }
 

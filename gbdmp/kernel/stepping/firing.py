@@ -8,8 +8,10 @@ import numpy as np
 
 from gbdmp.kernel.compiling.jit import inline, inner
 from gbdmp.kernel.stepping.capacities import update_capacities
+from gbdmp.kernel.stepping.demands import wake_pending
 from gbdmp.kernel.stepping.moving import move_to
 from gbdmp.kernel.stepping.settling import ALL_ROUNDS, FIRST_STEP, draw, forget_draws, note_if_failure, settle
+from gbdmp.kernel.stepping.trimming import is_trimmed
 from gbdmp.kernel.stepping.variables import (
     queue_downwards,
     queue_upwards,
@@ -43,9 +45,11 @@ def _would_break(tables: Tables, work: Work, component: Any, state: Any) -> bool
 
 @inline
 def is_vetoed(tables: Tables, work: Work, component: Any, state: Any) -> bool:
-    return bool(tables.elements[component].is_guarded) and _would_break(
-        tables, work, INDEX(component), np.int32(state)
-    )
+    if not tables.elements[component].is_guarded:
+        return False
+    if tables.trimming:
+        return is_trimmed(tables, work, INDEX(component), np.int32(state))
+    return _would_break(tables, work, INDEX(component), np.int32(state))
 
 
 @inner
@@ -70,6 +74,8 @@ def _force_failures(tables: Tables, work: Work) -> int:
 
 @inline
 def settle_fully(tables: Tables, work: Work) -> int:
+    if len(tables.on_demand):
+        wake_pending(tables, work)
     status = settle(tables, work, np.int64(ALL_ROUNDS)) if work.upwards[0] or work.downwards[0] else DONE
     update_capacities(tables, work)
     if len(tables.forcings) and status == DONE:

@@ -9,6 +9,7 @@ import numpy as np
 from gbdmp.kernel.compiling.jit import inline, inner
 from gbdmp.kernel.containers.queues import append, take_last, take_lowest
 from gbdmp.kernel.sampling.streams import uniform
+from gbdmp.kernel.stepping.demands import hold_back, wake_pending
 from gbdmp.kernel.stepping.gates import update_dynamic_gate
 from gbdmp.kernel.stepping.networks import is_cut
 from gbdmp.kernel.stepping.switching import update_switch
@@ -77,7 +78,9 @@ def update_downwards(tables: Tables, work: Work) -> None:
         element, now = tables.elements[node], work.now[node]
         now.queued &= ~DOWNWARDS
         mode: Any = 0
-        if now.required and (element.origin == NONE or work.now[element.origin].failed):
+        if now.required and (
+            element.origin == NONE or work.now[element.origin].failed != element.is_inverted
+        ):
             mode = np.int64(element.is_root)
             for link in range(element.first_parent, element.first_reader):
                 parent = tables.links[link]
@@ -228,6 +231,8 @@ def settle(tables: Tables, work: Work, extent: Any) -> int:
     for rounds in range(1, MAX_ROUNDS):
         update_upwards(tables, work, extent != NO_STEP)
         update_downwards(tables, work)
+        if len(tables.on_demand) and work.provoked[0] and extent == ALL_ROUNDS:
+            hold_back(tables, work)
         if not work.moved[0] and not work.provoked[0]:
             return DONE  # a strategy or a gate that moved has no more to do until an input changes
         while work.moved[0]:
@@ -238,6 +243,8 @@ def settle(tables: Tables, work: Work, extent: Any) -> int:
             work.provoked[0] = 0
             return DONE
         _provoke(tables, work)
+        if len(tables.on_demand):
+            wake_pending(tables, work)
         if not work.upwards[0] and not work.downwards[0]:
             return DONE
         if _has_been_here(tables, work, rounds):

@@ -30,6 +30,7 @@ _GATE_KINDS = {
     "seq": layout.SEQUENCE,
     "network": layout.NETWORK,
 }
+_TRIMMINGS = {"none": layout.NO_TRIMMING, "article": layout.BY_THE_ARTICLE, "maximum": layout.MAXIMUM}
 
 
 def build_tables(model: Model, target: Condition, traced: bool = False, with_output: bool = False) -> Tables:
@@ -50,7 +51,7 @@ class _ProcessRows:
     """The rows of `states`, `laws` and `branches`. Equal components share them."""
 
     def __init__(self) -> None:
-        self.states: list[tuple[float, int, int, int, int, int, bool, bool]] = []
+        self.states: list[tuple[float, int, int, int, int, int, bool, bool, int]] = []
         self.laws: list[tuple[int, int]] = []
         self.branches: list[tuple[float, float, int]] = []
         self._placed: dict[tuple[int, bool], dict[str, int]] = {}
@@ -67,7 +68,11 @@ class _ProcessRows:
                 rate = sum(rate for _, rate in exits)
                 first, end = self._branches(exits, number)
                 forced = number[process.forced_state(state)]
-                fates = state in process.failed, is_dependent or state in process.can_fail_from
+                fates = (
+                    state in process.failed,
+                    is_dependent or state in process.can_fail_from,
+                    process.damage[state],
+                )
                 self.states.append((rate, first, end, len(self.laws), own_mode, forced, *fates))
                 self.laws += [self._branches(process.transfers.get((state, m), ()), number) for m in modes]
         return self._placed[key]
@@ -104,6 +109,8 @@ class _Builder:
         # Through a switch or a shared spare, any event might reach a restriction.
         indirect = self._restrictions and (model.switches or model.rivals)
         self._guarded = model.components if indirect else closure(self._restrictions, model.children)
+        if model.bdmp.trims and model.top:
+            self._restrictions, self._guarded = [model.top], model.components
         self._triggered: dict[str, list[str]] = defaultdict(list)
         for trigger in model.triggers:
             self._triggered[trigger.origin].append(trigger.destination)
@@ -134,6 +141,7 @@ class _Builder:
                 len(forcings) + len(dependency.dependents),
             )
             forcings += [(trigger, self._numbers[name], end) for name in dependency.dependents]
+        always_relevant = set(model.always_relevant)
         return Tables(
             elements,
             np.array(self._links, layout.LINK),
@@ -145,11 +153,14 @@ class _Builder:
             np.array(self._outputs, np.bool_),
             np.array(forcings, layout.FORCING),
             np.array([self._numbers[name] for name in self._restrictions], layout.INDEX),
+            np.array([name in always_relevant for name in model.order if model.bdmp.trims], np.bool_),
+            np.array([self._numbers[name] for name in model.holds], layout.INDEX),
             np.array([self._numbers[name] for name in model.coins], layout.INDEX),
             *self._networks.tables(),
             *self._meters.tables(),
             *self._packing.tables(self._numbers),
             len(self._model.components),
+            _TRIMMINGS[model.bdmp.trimming],
             program,
             self._numbers[target.name] if isinstance(target, Failed) and model.failures_last else NONE,
         )
@@ -167,6 +178,7 @@ class _Builder:
         return {
             "is_root": not factors and name not in model.never_active,
             "is_guarded": name in self._guarded,
+            "is_inverted": name in model.inverted,
             "first_parent": first_parent,
             "first_reader": self._link(self._state_readers.get(name, ())),
             "end_state_reader": self._link(self._other_readers.get(name, ())),
@@ -185,8 +197,10 @@ class _Builder:
             kind = layout.SWITCHED_COMPONENT if component.process.switched else layout.FIXED_COMPONENT
             sides = self._model.coins.get(name)
             coin = {"program": self._processes.place_coin(component.process, sides)} if sides else {}
+            hold = self._model.holds.get(name)
             return {
                 "kind": kind,
+                "program": self._programs.condition(hold) if hold else NONE,
                 **self._processes.place(component.process, name in self._dependents),
                 **coin,
             }

@@ -38,6 +38,8 @@ DONE, STOPPED, LIVELOCK, ENDLESS, ZERO_DELAYS, TOO_MANY_OUTCOMES, STORE_FULL, ED
     9
 )
 
+NO_TRIMMING, BY_THE_ARTICLE, MAXIMUM = range(3)
+
 NONE = -1
 
 ELEMENT = record(
@@ -46,7 +48,8 @@ ELEMENT = record(
     ceiling=np.int32,  # the most lost children with which a gate is failed
     exclusive=np.bool_,
     is_root=np.bool_,  # no parent gives it its mode
-    is_guarded=np.bool_,  # a restriction may veto its events
+    is_guarded=np.bool_,  # a restriction, or trimming, may veto its events
+    is_inverted=np.bool_,  # its trigger activates it while the origin is not failed
     # Slices of `links`.
     first_parent=INDEX,
     first_reader=INDEX,  # switches and guarded components that read it; those that read its state first
@@ -57,7 +60,7 @@ ELEMENT = record(
     origin=np.int32,  # of the trigger that points here; for a strategy, its controller
     first_state=INDEX,  # a component's rows in `states`; a machine's in `outputs`
     first_initial=INDEX,  # a component's initial law in mode 0, in `laws`; a machine's initial state
-    program=np.int32,  # a machine's guards, in `tests`; a coin's sides, in `laws`
+    program=np.int32,  # a machine's guards or a component's hold, in `tests`; a coin's sides, in `laws`
     first_move=INDEX,  # a machine's slice of `moves`
     end_move=INDEX,
     delay=np.int32,  # the timer of a switch that has one
@@ -77,6 +80,7 @@ STATE_ROW = record(
     forced=np.int32,  # where a forced failure leads
     failed=np.bool_,
     can_fail=np.bool_,
+    damage=np.int16,  # trimming vetoes the events that raise it
 )
 # A dependent with its trigger. `end` is where those of the next dependency begin.
 FORCING = record(program=np.int32, component=INDEX, end=INDEX)
@@ -135,7 +139,9 @@ class Tables(NamedTuple):
     moves: Array  # a program for each transition of each machine; empty unless their use is traced
     outputs: Array
     forcings: Array
-    restrictions: Array
+    restrictions: Array  # the gates for whose sake events are vetoed; under trimming, the top
+    always_relevant: Array  # for each element; empty without trimming
+    on_demand: Array  # the components that have a hold
     coins: Array
     networks: Array
     vertices: Array
@@ -149,6 +155,7 @@ class Tables(NamedTuple):
     variables: Array
     owners: Array  # the variable of each bit of each word of the key
     components: int
+    trimming: int
     target: int  # in `tests`
     non_repairable_top: int  # the node whose failure is the target, if no failure is ever undone; else NONE
 
@@ -164,7 +171,7 @@ NOW = record(
     side=np.int8,  # that a coin has shown in this settling
     queued=np.uint8,  # a bit for each list of `Work` that holds this element
 )
-UPWARDS, DOWNWARDS, CHANGED, MOVED = 1, 2, 4, 8
+UPWARDS, DOWNWARDS, CHANGED, MOVED, SOUGHT = 1, 2, 4, 8, 16
 UNTOSSED, SPARED, STRUCK = range(3)
 DRAW = record(first=INDEX, end=INDEX, branch=INDEX)
 REGISTERS = record(
@@ -208,6 +215,7 @@ class Work(NamedTuple):
     moved: Array  # a list of the machines and gates to step again in the next round
     provoked: Array  # a list of the components that are not in their mode
     changed: Array  # a list of the components whose state or guards changed, for the caller to empty
+    sought: Array  # a list of the nodes that a search for relevance has met
     visits: Array  # the states that this settling went through
     trail: Array  # its writes to the key, by which those states can be had again
     landmark: Array  # the key of an earlier round

@@ -23,6 +23,7 @@ def new_work(tables: Tables, sampling: bool, labelled: bool = False) -> Work:
         moved=private(count + 1, INDEX),
         provoked=private(count + 1, INDEX),
         changed=private(count + 1, INDEX),
+        sought=private(len(tables.always_relevant) + 1, INDEX),
         visits=private(layout.REMEMBERED_ROUNDS, layout.VISIT),
         trail=private(2 * layout.REMEMBERED_ROUNDS * len(tables.variables), layout.WRITE),
         landmark=private(words, np.uint64),
@@ -86,13 +87,15 @@ def _start_switches(tables: Tables, now: Array) -> None:
 def _start_modes(tables: Tables, now: Array) -> None:
     links, required = tables.links.tolist(), now["required"].tolist()
     modes, lost = [0] * len(now), [0] * len(now)
-    rows = tables.elements[["kind", "is_root", "origin", "first_parent", "first_reader"]].tolist()
-    for node, (kind, is_root, origin, first, end) in reversed(list(enumerate(rows))):
+    rows = tables.elements[
+        ["kind", "is_root", "origin", "is_inverted", "first_parent", "first_reader"]
+    ].tolist()
+    for node, (kind, is_root, origin, is_inverted, first, end) in reversed(list(enumerate(rows))):
         for gate, _ in links[first:end]:
             lost[gate] += not required[node]
         if kind == layout.FIXED_COMPONENT:
             modes[node] = 1
-        elif required[node] and origin == NONE:
+        elif required[node] and (origin == NONE or is_inverted):
             modes[node] = max(
                 [is_root, *(modes[gate] * (f if f >= 0 else f == ~0) for gate, f in links[first:end])]
             )

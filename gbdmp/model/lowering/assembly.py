@@ -10,7 +10,7 @@ from typing import Any
 from gbdmp.common.errors import Location, ModelError, quoted
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.conditions import Condition, Failed, Not, Or, Required, mapped, renamed
-from gbdmp.model.lowering import helpers
+from gbdmp.model.lowering import bdmp, helpers
 from gbdmp.model.lowering.core import (
     AUTOMATIC,
     SPARES,
@@ -43,12 +43,16 @@ def core_of(model: Model) -> Core:
     if isinstance(model, Core):
         return model
     if "_core" not in vars(model):
-        vars(model)["_core"] = _Assembly(model).core() if model.plant_keys else _as_it_is(model)
+        vars(model)["_core"] = _lowered(model)
     core: Core = vars(model)["_core"]
     return core
 
 
-def _as_it_is(model: Model) -> Core:
+def _lowered(model: Model) -> Core:
+    if model.plant_keys:
+        return _Assembly(model).core()
+    if model.bdmp_keys:
+        return Core(**_fields_of(model) | bdmp.lowered_fields(model), written=model)
     core = Core(**_fields_of(model), written=model)
     vars(core).update(vars(model))  # with all that it has already worked out
     return core

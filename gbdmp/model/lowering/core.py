@@ -8,6 +8,13 @@
 A standard component becomes one staged process. What belongs to no component, such as a calendar or a
 delivery, becomes a *helper* component. Helpers come after the user's own, in the order of `HelperKind`,
 and that is the order of the events that are due at one instant.
+
+A model with the keys of docs/bdmp.md has none of that. It may have helper gates, and two other primitives:
+
+- *Trimming* vetoes the failures of components that are not relevant. As gates, relevance would need
+  a copy of the tree for each trigger on a cycle, and each failure would move all the leaves beside it.
+- A *hold* keeps a component in mode 0 though it is asked for mode 1. It reads the modes and the relevance
+  of the same round, which no switch can.
 """
 
 from __future__ import annotations
@@ -17,7 +24,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 from random import Random
-from typing import Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self, TypeVar
 
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.conditions import Atom, Condition, Failed, InState, Or, mapped
@@ -37,6 +44,8 @@ FORCED, ORDER = "forced", "order"
 SPARES, STRIKES = "spares", "strikes"
 
 HelperKind = Literal["grace", "delay", "delivery", "shock", "coin", "calendar", "stock", "crew"]
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -191,6 +200,15 @@ class Core(Model):
     coins: FrozenDict[str, Outcomes] = field(default=FrozenDict())
     # The coins that can fail a component as it is activated.
     tossed_for: FrozenDict[str, tuple[str, ...]] = field(default=FrozenDict())
+    holds: FrozenDict[str, Condition] = field(default=FrozenDict())
+
+    @cached_property
+    def bdmp_keys(self) -> tuple[PlantKey, ...]:
+        return self.written.bdmp_keys
+
+    def own_switches(self, states: Mapping[str, T]) -> dict[str, T]:
+        """Without the memories of helper gates."""
+        return {n: u for n, u in states.items() if n in self.written.switches or n in self.written.gates}
 
     @cached_property
     def plant_keys(self) -> tuple[PlantKey, ...]:

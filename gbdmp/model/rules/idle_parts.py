@@ -7,6 +7,7 @@ from gbdmp.common.graph_searches import closure
 from gbdmp.model.conditions import InMode, atoms
 from gbdmp.model.model import Model
 from gbdmp.model.parts import MachineSwitch
+from gbdmp.model.rules.bdmp import warn_of_bdmp
 from gbdmp.model.rules.maintenance import warn_of_maintenance
 from gbdmp.model.rules.production import warn_of_production
 from gbdmp.model.rules.reachable_states import live_moves, machine_states, possible_modes
@@ -15,6 +16,7 @@ from gbdmp.model.rules.reachable_states import live_moves, machine_states, possi
 def warn_of_idle_parts(model: Model, problems: Problems) -> None:
     _warn_of_unread_nodes(model, problems)
     _warn_of_triggers(model, problems)
+    warn_of_bdmp(model, problems)
     warn_of_maintenance(model, problems)
     warn_of_production(model, problems)
     switches = (switch for switch in model.switches.values() if isinstance(switch, MachineSwitch))
@@ -37,7 +39,7 @@ def _warn_of_unread_nodes(model: Model, problems: Problems) -> None:
         problems.warn_of_all("no gate, switch, trigger or target reads ", unused)
     if model.top:
         # A root may be there to give modes: by a switch, a trigger or factors, or as a node's second parent.
-        used |= {*model.driver, *model.trigger_origin}
+        used |= {*model.driver, *model.trigger_origin, *model.bdmp.always_required}
         if model.reconfigures:
             used |= {
                 g
@@ -59,7 +61,7 @@ def _warn_of_triggers(model: Model, problems: Problems) -> None:
     above = {node: [gate for gate, _ in edges] for node, edges in model.activators.items()}
     responsive = closure((*changing, *watched), above)
     for trigger in model.triggers:
-        if trigger.destination not in responsive:
+        if trigger.destination in model.trigger_origin and trigger.destination not in responsive:
             problems.warn(
                 f"the trigger on {quoted(trigger.destination)} has no effect, since no component changes "
                 "mode: each below it has a single mode, or is kept in its mode by something else",

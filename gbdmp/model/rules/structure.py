@@ -16,6 +16,7 @@ from gbdmp.model.groups import not_one_node
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component, Gate, MachineSwitch, StrategySwitch
 from gbdmp.model.production.shares import capacity_data, is_share
+from gbdmp.model.rules.bdmp import check_bdmp
 from gbdmp.model.rules.common_causes import check_common_causes
 from gbdmp.model.rules.dynamic_gates import check_dynamic_gates
 
@@ -28,6 +29,7 @@ def check_structure(model: Model, problems: Problems) -> None:
     _check_guards(model, problems)
     _check_negations(model, problems)
     check_common_causes(model, problems)
+    check_bdmp(model, problems)
     _check_clocks_under_upkeep(model, problems)
     _warn_of_healing_transfers(model, problems)
     reads = model.reads

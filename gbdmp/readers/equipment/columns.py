@@ -9,6 +9,7 @@ from functools import lru_cache
 
 from gbdmp.model.units import TIME, unit_named
 from gbdmp.readers.equipment.labels import KINDS, is_a_label
+from gbdmp.readers.native.bdmp import LEAF_KEYS
 from gbdmp.readers.native.components import COMPONENT_KEYS
 from gbdmp.readers.native.plant.upkeep import TASK_KEYS, TEST_KEYS
 
@@ -25,7 +26,8 @@ TEXT_KEYS = (
     *(column for column, (_, key) in INNER_KEYS.items() if key in _WORDS),
 )
 _SYNONYMS = {"test_interval": "test_every", "maintenance_interval": "maintenance_every"}
-KEYS = (*NAME_KEYS, *COMPONENT_KEYS, *INNER_KEYS, *_SYNONYMS)
+# Lists of equipment have columns such as "phase" and "items" that mean something else than in a BDMP.
+KEYS = (*NAME_KEYS, *(key for key in COMPONENT_KEYS if key not in LEAF_KEYS), *INNER_KEYS, *_SYNONYMS)
 
 _LONGEST_HEADING = 200
 _KEY = re.compile(

@@ -11,6 +11,7 @@ from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.data_sheet import STANDARD_TRANSITIONS, DataSheet, Datum
 from gbdmp.model.process import Outcomes, Process, Transition, complete_transfers
 from gbdmp.readers.located_tree import Node
+from gbdmp.readers.native import bdmp
 from gbdmp.readers.native.laws import GUARD_KEYS, check_clocks, read_timed, written_timing
 from gbdmp.readers.native.numbers import Scope
 from gbdmp.readers.native.plant.production import OWN_KEYS
@@ -27,6 +28,7 @@ _STANDARD_KEYS = (
     *(key for _, _, keys in STANDARD_TRANSITIONS for key in keys),
     "demand_failure",
     "probability",
+    *sorted(bdmp.LEAF_KEYS),
     *UPKEEP_KEYS,
 )
 COMPONENT_KEYS = (
@@ -66,8 +68,22 @@ def read_component(
             problems.error("'parameters' needs a 'process' to pass them to", fields["parameters"].where)
         if "inputs" in fields:
             problems.error("'inputs' needs a 'process' or a 'subsystem' to wire", fields["inputs"].where)
-        process, data = _read_standard(fields, scope, problems)
+        read = _read_standard if bdmp.LEAF_KEYS.isdisjoint(fields) else _read_leaf
+        process, data = read(fields, scope, problems)
     return started(process, fields["initial"], scope) if "initial" in fields else process, data
+
+
+def _read_leaf(fields: dict[str, Node], scope: Scope, problems: Problems) -> tuple[Process, DataSheet]:
+    """That of a BDMP. An on-demand leaf is a standard component whose activation can be held back."""
+    bdmp.check_leaf_keys(fields)
+    if "phase" in fields:
+        return bdmp.read_phase(fields, scope, problems)
+    if "items" in fields:
+        return bdmp.read_multiple_leaf(fields, scope)
+    process, data = _read_standard({**fields, "demand_failure": fields["on_demand"]}, scope, problems)
+    return process, FrozenDict(
+        (key.replace("demand_failure", "on_demand"), each) for key, each in data.items()
+    )
 
 
 def _read_standard(fields: dict[str, Node], scope: Scope, problems: Problems) -> tuple[Process, DataSheet]:

@@ -20,6 +20,7 @@ from gbdmp.model.rules.production import check_production
 from gbdmp.model.rules.structure import check_condition, check_structure
 from gbdmp.readers.acknowledgements import read_acknowledgements
 from gbdmp.readers.located_tree import Node
+from gbdmp.readers.native.bdmp import OPTION_KEYS, read_options
 from gbdmp.readers.native.expansion import Expansion
 from gbdmp.readers.native.idle_data import warn_of_idle_data
 from gbdmp.readers.native.idle_definitions import warn_of_idle_definitions
@@ -40,7 +41,7 @@ FORMAT = 1
 
 MODEL_KEYS = (
     *("format", "name", "description", "time_unit", "horizon", "top", "triggers", "acknowledge"),
-    *(*NAMESPACE, *DEFINITIONS, *PLANT, *PRODUCTION_KEYS, "targets", "include", "equipment"),
+    *(*NAMESPACE, *DEFINITIONS, *PLANT, *PRODUCTION_KEYS, *OPTION_KEYS, "targets", "include", "equipment"),
 )
 
 T = TypeVar("T")
@@ -134,6 +135,7 @@ class _Reader:
             stocks=_sound(stocks),
             common_causes=FrozenDict(parts.common_causes),
             event_trees=self._event_trees,
+            bdmp=read_options(self._sections.fields, parts.names, problems),
             where=self._root.where,
             **production,
         )

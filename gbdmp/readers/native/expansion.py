@@ -10,6 +10,7 @@ from gbdmp.model.groups import Instance
 from gbdmp.model.maintenance import CommonCause
 from gbdmp.model.parts import Component, Dependency, Gate, Switch, Trigger
 from gbdmp.readers.located_tree import MAX_VALUES, Entry, Node
+from gbdmp.readers.native.bdmp import read_on_demand, read_trigger
 from gbdmp.readers.native.dependencies import read_dependency
 from gbdmp.readers.native.gates import read_gate
 from gbdmp.readers.native.names import Directory, Names
@@ -30,7 +31,7 @@ class _Copy:
     declaration: Declaration | None = None
     outer: _Copy | None = None
     parts: list[str] = field(default_factory=list)
-    # The components that have guards or an upkeep, by their entries.
+    # The components that have guards, an upkeep or demands, by their entries.
     unfinished: list[tuple[Declaration, list[str]]] = field(default_factory=list)
     # For the members of a count or else of a group: i and n, for member i of n.
     places: dict[str, tuple[int, int]] = field(default_factory=dict)
@@ -109,7 +110,8 @@ class Expansion:
             members = self._declare_members(copy, declaration)
             if declaration.count:
                 copy.places |= {member: (i, len(members)) for i, member in enumerate(members, 1)}
-            if declaration.upkeep or (declaration.template and declaration.template.guards):
+            has_guards = declaration.template and declaration.template.guards
+            if declaration.upkeep or has_guards or "on_demand" in declaration.data:
                 copy.unfinished.append((declaration, [each for each in members if each in self.components]))
             if group := declaration.group:
                 groups.setdefault(group.name(), (group, []))[1].extend(members)
@@ -191,6 +193,10 @@ class Expansion:
 
     def _finish(self, copy: _Copy, entry: Declaration, members: list[str]) -> None:
         upkeep = None
+        if "on_demand" in entry.data:
+            on_demand = read_on_demand(entry.node.keywords(), copy.names)
+            self._limit_uses(entry.key, len(on_demand.after) * (len(members) - 1))
+            self.components |= {name: replace(self.components[name], on_demand=on_demand) for name in members}
         for name in members:
             component = self.components[name]
             if entry.upkeep:
@@ -226,8 +232,7 @@ class Expansion:
             sections.optional("triggers", lambda n: n.items("a list of 'origin -> destination'")) or ()
         ):
             with problems.caught():
-                origin, destination = (names.one(item, end) for end in item.arrow())
-                self.triggers.append(Trigger(origin, destination, where=item.where))
+                self.triggers.append(read_trigger(item, names))
         for key, node in sections["dependencies"].values():
             with problems.caught(node.where):
                 lowered = read_dependency(key, node, names, scope, problems)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 from gbdmp.common.errors import Problems, already_reported, quoted
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.model.parts import Gate
+from gbdmp.model.parts import Gate, Until
 from gbdmp.model.rules.structure import MAX_MODE
 from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native import networks
@@ -19,8 +19,19 @@ from gbdmp.readers.native.plant.production import flow
 MAX_REMEMBERED = 30
 # A block diagram counts what works, and a fault tree what has failed.
 _BLOCKS = {"series": "or", "parallel": "and"}
-_LISTS = ("and", "or", *_BLOCKS, "of", "nand", "nor", "xor", "not", "pand", "por", "spare", "seq", "mutex")
-_OPTIONS = ("at_least", "at_most", "need", "constant", "exclusive", "fdep", "grace", "capacity")
+_DYNAMIC = ("pand", "por", "then", "spare", "seq", "mutex")
+_LISTS = ("and", "or", *_BLOCKS, "of", "nand", "nor", "xor", "not", *_DYNAMIC)
+_OPTIONS = (
+    "at_least",
+    "at_most",
+    "need",
+    "constant",
+    "exclusive",
+    "fdep",
+    "grace",
+    "capacity",
+    "until_repair_of",
+)
 _KEYS = (*_LISTS, *_OPTIONS, *networks.KEYS)
 _FORMS = [{key} for key in _LISTS if key != "of"] + [
     {"at_least", "of"},
@@ -31,6 +42,7 @@ _FORMS = [{key} for key in _LISTS if key != "of"] + [
     {"grace", "of"},
     {"pand", "exclusive"},
     {"por", "exclusive"},
+    {"then", "until_repair_of"},
 ]
 
 
@@ -112,6 +124,14 @@ def _logic_gate(key: Node, fields: dict[str, Node], names: Names, scope: Scope, 
             else count
         )
         return Gate(name, least, children, at_most=most if most < count else None, adds=True, where=key.where)
+    if word == "then":
+        if count != 2:
+            raise listing.error(
+                f"{about} cannot have {count} children: 'then' takes the first and the second"
+            )
+        repair = fields.get("until_repair_of")
+        until: Any = repair.known(repair.name().lower(), "value", get_args(Until)) if repair else "any"
+        return Gate(name, 2, children, "then", until=until, where=key.where)
     exclusive = "exclusive" in fields and fields["exclusive"].is_true()
     gate = Gate(
         name,

@@ -9,6 +9,7 @@ from functools import cached_property
 
 from gbdmp.common.errors import Location, Problems, listed, quoted
 from gbdmp.common.graph_searches import closure
+from gbdmp.model.bdmp.leaves import MultipleLeaf, Phase
 from gbdmp.model.data_sheet import STANDARD_TRANSITIONS
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component
@@ -87,6 +88,14 @@ class _Survey:
         process, reach = component.process, self.reach[component.name]
         if "initial" in fields and not self.starts_in(component, fields["initial"]):
             yield "'initial' has no effect on ", f", which starts in mode {self._first_modes[component.name]}"
+        if isinstance(process, Phase | MultipleLeaf):
+            if (
+                isinstance(process, Phase)
+                and len(reach.modes) == 1
+                and process.failed.isdisjoint(reach.states)
+            ):
+                yield "the phase ", " never begins: it needs 'in_progress', or a trigger that lets it go"
+            return
         if process.name:
             # Whether a mode is of use to any component is asked of the process. This is about one of several.
             if (
@@ -110,7 +119,7 @@ class _Survey:
         """A duty unit is often written like its standby. A demand failure counts as that only by an alias."""
         if 0 in self.reach[component.name].modes or not self._is_on_duty(component):
             return False
-        if key == "demand_failure":
+        if key in ("demand_failure", "on_demand"):
             return value in self._written_for_standby
         like_a_spare = component.name in self._primaries or component.process in self._standing_by
         return like_a_spare and key.startswith("standby")
@@ -126,8 +135,7 @@ class _Survey:
 
     @cached_property
     def _first_modes(self) -> dict[str, int]:
-        laws = Stepper(self._model.without_plant_keys()).initial_laws()
-        return {name: self._model.components[name].process.mode_of[law[0][0]] for name, law in laws.items()}
+        return Stepper(self._model.without_plant_keys()).initial_modes()
 
     @cached_property
     def _primaries(self) -> set[str]:
@@ -160,13 +168,13 @@ def _idle_keys(process: Process, reach: _Reach, fields: Collection[str]) -> Iter
         if source not in reached and source in left:
             yield from (key for key in keys if key in fields)
     if process.demand_failure and not ("S" in reached and 1 in reach.modes):
-        yield "demand_failure"
+        yield "on_demand" if "on_demand" in fields else "demand_failure"
 
 
 def _reason(process: Process, reach: _Reach, keys: Collection[str]) -> str:
     if 1 not in reach.modes:
         return "is never active"
-    if 0 not in reach.modes and any(key.startswith(("standby", "demand")) for key in keys):
+    if 0 not in reach.modes and any(key.startswith(("standby", "demand", "on_demand")) for key in keys):
         return "is never in standby"
     return "never fails" if process.failed.isdisjoint(reach.states) else "never works"
 

@@ -10,7 +10,7 @@ from gbdmp.common.errors import ModelError
 from gbdmp.model.model import Model
 from gbdmp.views.diagrams.blocks.dot import block_statements
 from gbdmp.views.diagrams.forms import logic_of
-from gbdmp.views.diagrams.graphs.graph import Graph, Link, Vertex
+from gbdmp.views.diagrams.graphs.graph import ARROWS, Graph, Link, Vertex
 from gbdmp.views.diagrams.graphs.styles import style_of, upright
 from gbdmp.views.diagrams.graphviz import dot_label
 
@@ -73,5 +73,5 @@ def _link(link: Link, keys: Mapping[str, str], forwards: bool) -> str:
     arrows = "both" if link.both_ways else "none" if not style.arrow else "forward" if forwards else "back"
     attributes = [f"dir={arrows}", f'color="{style.colour}"', *["style=dashed"] * bool(style.dashes)]
     attributes += [f"label={dot_label(link.label)}"] * bool(link.label)
-    attributes += ["constraint=false"] * (link.kind == "trigger")
+    attributes += ["constraint=false"] * (link.kind in ARROWS)
     return f"{' -> '.join(keys[end] for end in link.ends(forwards))} [{', '.join(attributes)}]"

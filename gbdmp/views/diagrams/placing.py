@@ -9,7 +9,7 @@ from graphlib import TopologicalSorter
 
 from gbdmp.common.errors import ModelError
 from gbdmp.common.graph_searches import strong_components
-from gbdmp.views.diagrams.graphs.graph import Graph
+from gbdmp.views.diagrams.graphs.graph import ARROWS, Graph
 from gbdmp.views.diagrams.graphs.styles import upright
 from gbdmp.views.diagrams.graphviz import laid_out
 
@@ -22,7 +22,7 @@ _LINK_SETTINGS = {
     "child": "tailport=s, headport=n, weight=6",
     "feeds": "tailport=s, headport=n, weight=3",
     "output": "weight=3",
-    "trigger": "constraint=false, minlen=2",
+    **dict.fromkeys(ARROWS, "constraint=false, minlen=2"),
 }
 LABEL_PADDING = 10 + 6j
 
@@ -48,7 +48,7 @@ def effort(graph: Graph) -> int:
         return len(graph.vertices) + len(graph.links) * max(4, len(graph.links) // len(graph.vertices))
     above: dict[str, list[str]] = {vertex.name: [] for vertex in graph.vertices}
     steps = [
-        link.ends(up) for link, up in zip(graph.links, upright(graph), strict=True) if link.kind != "trigger"
+        link.ends(up) for link, up in zip(graph.links, upright(graph), strict=True) if link.kind not in ARROWS
     ]
     # Closed subsystems may be each other's inputs.
     loops = strong_components(steps) if any(link.kind == "feeds" for link in graph.links) else {}

@@ -49,6 +49,7 @@ SYMBOLS: Mapping[str, Symbol] = {
     "constant": Symbol("M -19,15 L -19,-5 L 0,-15 L 19,-5 L 19,15 Z", width=38),
     "transfer": Symbol("M -16,15 L 0,-15 L 16,15 Z"),
     "pand": Symbol(_AND, "M -16,10 L 16,10"),
+    "then": Symbol(_PLATE, "M -15,9 L 15,9 M 10,6 L 15,9 L 10,12", "THEN", 52),
     "por": Symbol(_OR, "M -16.6,9 C -8,2.5 8,2.5 16.6,9"),
     "spare": Symbol(_PLATE, "M -26,8 L 26,8 M -9,8 L -9,15", "SPARE", 52),
     "seq": Symbol(_PLATE, "M -15,9 L 15,9 M 10,6 L 15,9 L 10,12", "SEQ", 52),

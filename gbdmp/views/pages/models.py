@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from gbdmp.model.data_sheet import DataSheet, Datum
 from gbdmp.results.summary import Exploration, Finding, Summary
 from gbdmp.views.as_written import short_number, with_its_unit, written
+from gbdmp.views.bdmp import bdmp_tables
 from gbdmp.views.maintenance import maintenance_tables
 from gbdmp.views.pages.layout import Page, Table
 from gbdmp.views.pages.numbers import counted, plain, with_unit
@@ -66,7 +67,9 @@ def _conversions(summary: Summary) -> Iterator[Table | str]:
 def _maintenance(summary: Summary) -> Iterator[Table | str]:
     model = summary._maintained
     for _, table in (
-        (*maintenance_tables(model, _DIGITS), *production_tables(model, _DIGITS)) if model else ()
+        (*maintenance_tables(model, _DIGITS), *production_tables(model, _DIGITS), *bdmp_tables(model))
+        if model
+        else ()
     ):
         yield Table(table.rows[:_MOST_DATA], table.header)
         if len(table.rows) > _MOST_DATA:

@@ -13,6 +13,7 @@ from gbdmp.model.process import Outcomes, Process, Transition
 from gbdmp.readers.native.components import STANDARD_MODES
 from gbdmp.semantics.stepper import Stepper
 from gbdmp.views.as_written import guard_of, short_number, timing, written
+from gbdmp.views.bdmp import bdmp_tables, gate_caption, leaf_caption
 from gbdmp.views.diagrams.blocks.structure import only_node
 from gbdmp.views.diagrams.draw import OVERVIEW_EFFORT, diagram_of, network_for_a_page
 from gbdmp.views.diagrams.graphs.graph import Graph
@@ -41,12 +42,15 @@ def data_of(model: Model, target: str | None) -> Iterator[Markup]:
     yield from _networks(model, target)
     dependencies = [(n, str(d.trigger), ", ".join(d.dependents)) for n, d in model.dependencies.items()]
     yield from _titled("Dependencies", Table(dependencies, ("dependency", "while", "makes fail")))
-    triggers = [(trigger.origin, trigger.destination) for trigger in model.triggers]
-    yield from _titled("Triggers", Table(triggers, ("the failure of", "activates")))
+    yield from _titled("Triggers", _triggers(model))
     switches = list(map(_switch, model.switches.values()))
     yield from _titled("Switches", Table(switches, ("switch", "machine or strategy", "inputs", "outputs")))
     yield from _machines(model)
-    for title, table in (*maintenance_tables(model, _DIGITS), *production_tables(model, _DIGITS)):
+    for title, table in (
+        *maintenance_tables(model, _DIGITS),
+        *production_tables(model, _DIGITS),
+        *bdmp_tables(model),
+    ):
         yield from _titled(title, table)
     targets = [(name, str(condition)) for name, condition in model.targets.items()]
     yield from _titled("Named targets", Table(targets, ("target", "condition")))
@@ -55,6 +59,14 @@ def data_of(model: Model, target: str | None) -> Iterator[Markup]:
 def _titled(title: str, table: Table) -> Iterator[Markup]:
     if table.rows:
         yield from (tag("h3", title), block(table))
+
+
+def _triggers(model: Model) -> Table:
+    if all(trigger.kind == "plain" for trigger in model.triggers):
+        return Table([(t.origin, t.destination) for t in model.triggers], ("the failure of", "activates"))
+    return Table(
+        [(t.origin, t.destination, t.kind) for t in model.triggers], ("origin", "destination", "kind")
+    )
 
 
 def _is_standard(process: Process) -> bool:
@@ -80,18 +92,16 @@ def _components(model: Model) -> Table:
                     "starts in": "",
                     "failed at the start": _chance(model, component, "probability", chance),
                 }
-            on_demand = process.demand_failure
-            row |= (
-                {"failure on demand": _chance(model, component, "demand_failure", on_demand)}
-                if on_demand
-                else {}
-            )
+            on_demand, key = process.demand_failure, "on_demand" if component.on_demand else "demand_failure"
+            row |= {"failure on demand": _chance(model, component, key, on_demand)} if on_demand else {}
         else:
             row["process"] = process.name or name
+        row["leaf"] = leaf_caption(component)
         rows.append(row | {"description": component.description})
     columns = (
         "component",
         "description",
+        "leaf",
         *_STANDARD_COLUMNS.values(),
         "failure on demand",
         "process",
@@ -107,7 +117,9 @@ def _processes(model: Model) -> Iterator[Markup]:
     users: dict[tuple[object, ...], list[str]] = {}
     for name, component in model.components.items():
         if not component.formula and not _is_standard(process := component.process):
-            users.setdefault((process.name, process.transitions, process.transfers), []).append(name)
+            users.setdefault(
+                (process.name, process.transitions, process.transfers, process.failed), []
+            ).append(name)
     for number, names in enumerate(users.values()):
         process = model.components[names[0]].process
         rows = [(f"mode {mode}", ", ".join(states)) for mode, states in process.modes.items()]
@@ -165,7 +177,11 @@ def _card(title: str, users: Sequence[str], table: Table, graph: Callable[[], Gr
 def _gate(gate: Gate) -> tuple[str, str, str]:
     symbol, mark = gate_rule(gate)
     children = (child + f" (×{factor})" * (factor != 1) for child, factor in gate.children.items())
-    return gate.name, f"{symbol} {'exclusive' if gate.exclusive else mark}".strip(), ", ".join(children)
+    return (
+        gate.name,
+        f"{symbol} {'exclusive' if gate.exclusive else mark or gate_caption(gate)}".strip(),
+        ", ".join(children),
+    )
 
 
 def _switch(switch: Switch) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ from gbdmp.model.model import Model
 from gbdmp.model.rules.acknowledgements import idle_message
 from gbdmp.readers.acknowledgements import read_acknowledgements
 from gbdmp.readers.located_tree import tree_of
+from gbdmp.readers.native.bdmp import OPTION_KEYS
 from gbdmp.readers.native.document import FORMAT, read_model
 from gbdmp.readers.native.numbers import Scope, in_place_of
 from gbdmp.readers.native.plant.production import PRODUCTION_KEYS
@@ -22,7 +23,7 @@ from gbdmp.writers.native.yaml_text import yaml_text
 from gbdmp.writers.spelling import UniqueNames, number_text
 
 _ORDER = (
-    *("format", "name", "description", "time_unit", "horizon", "top", "parameters"),
+    *("format", "name", "description", "time_unit", "horizon", "top", *OPTION_KEYS, "parameters"),
     *(*PRODUCTION_KEYS, "processes"),
     *("machines", "subsystems", "components", "gates", "switches", "triggers"),
     *("crews", "stocks", "common_causes", "targets", "acknowledge"),
@@ -40,6 +41,8 @@ def is_plain(model: Model) -> bool:
 
 def yaml_of(model: Model, target: str | None, horizon: float | str | None) -> str:
     document = _source_document(model)
+    if document is None:
+        model.refuse_bdmp_keys("the export of a model that was changed after loading", "change its file")
     if document is None and model.origin.initial and (model.groups or model.instances):
         about = "a file cannot give an initial state to one member of a count, or to a part of one instance"
         if not is_plain(model):
@@ -97,6 +100,8 @@ def _still_needed(acknowledged: Any, model: Model, reread: Model) -> list[str]:
 def _with_target(model: Model, text: str, document: dict[str, Any]) -> dict[str, Any]:
     """Only the failure of a node can be a file's default target. Any other condition gets a name."""
     target = find_target(model, text)
+    if model.bdmp.trims and isinstance(target.condition, Failed) and target.condition.name != model.top:
+        log.warning("Trimming follows the top, so the exported model is trimmed for %s", target.name)
     if isinstance(target.condition, Failed) and (not model.demand or target.condition.name == model.top):
         return {"top": target.condition.name}
     rule = "only a node can be the top"

@@ -17,6 +17,8 @@ _PLAIN = re.compile(r"(?:[\w(.]|[-+][\w(.])[\w ().*/+<>=!-]*")
 _PLAIN_IN_BLOCK = re.compile(r"""(?:[\w(.]|[-+][\w(.])[\w ().*/+<>=!,;'"\[\]-]*""")
 # We read these as text, but other programs would not.
 _KEYWORDS = frozenset(("null", "true", "false", "yes", "no", "on", "off"))
+# After these keys, such a word means what other programs take it for.
+_FLAGS = ("in_progress", "waits_for_repair")
 
 
 def yaml_text(document: dict[str, Any]) -> str:
@@ -52,7 +54,7 @@ class _Writer:
 
     def _value(self, head: str, value: Any, indent: str, label: str, spread: bool) -> Iterator[str]:
         if isinstance(value, str):
-            yield f"{head} {_scalar(value, _PLAIN_IN_BLOCK)}"
+            yield f"{head} {value if _is_a_flag(label, value) else _scalar(value, _PLAIN_IN_BLOCK)}"
             return
         if id(value) in self._anchors:
             yield f"{head} *{self._anchors[id(value)]}"
@@ -89,7 +91,7 @@ class _Writer:
             if key in ("<<", "transitions") and item:
                 return None
             if isinstance(item, str):
-                text = _scalar(item, _PLAIN)
+                text = item if _is_a_flag(key, item) else _scalar(item, _PLAIN)
             elif self._is_shared(item):
                 text = f"*{self._anchors[id(item)]}" if id(item) in self._anchors else None
             else:
@@ -111,6 +113,10 @@ class _Writer:
             if self._uses[id(value)] == 1:
                 for item in value.values() if isinstance(value, dict) else value:
                     self._count_uses(item)
+
+
+def _is_a_flag(key: str | None, text: str) -> bool:
+    return key in _FLAGS and text in ("true", "false")
 
 
 def _scalar(text: str, plain: re.Pattern[str]) -> str:

@@ -60,6 +60,7 @@ def can_be_merged(model: Model, target: Condition) -> bool:
     """
     return (
         model.failures_last
+        and not model.bdmp_keys
         and target == Failed(model.top or "")
         and not any(gate.network for gate in model.gates.values())
         and all(trigger.destination in model.dependencies for trigger in model.triggers)

@@ -203,4 +203,6 @@ def _nodes_that_may_wait(model: Model) -> dict[str, None]:
         for place, (child, factor) in enumerate(gate.children.items())
         if not factor or (gate.kind == "spare" and place)
     )
-    return closure((*model.driver, *model.trigger_origin, *below_gates), model.children)
+    return closure(
+        (*model.driver, *model.trigger_origin, *model.bdmp.never_required, *below_gates), model.children
+    )

@@ -92,7 +92,7 @@ class _Rows:
 
     def __init__(self, model: Model, lags: Array, evers: Array) -> None:
         self._model, self._lags, self._evers = model, lags, evers
-        self._packing, self._initial = Packing(model), Stepper(model).initial_laws()
+        self._packing, self._modes = Packing(model), Stepper(model).initial_modes()
         self._placed: dict[object, tuple[int, int]] = {}
         self._size = 0
         self.blocks: list[Array] = []
@@ -108,7 +108,8 @@ class _Rows:
                 return self._packing.field(leaf.node, REQUIRED), *self._constants([True, False, at_start])
             idle = [not switching.outputs(switch, state)[leaf.node] for state in switch.machine.states]
             return self._packing.field(switch.name), *self._constants([*idle, at_start])
-        process, initial = self._model.components[leaf.component].process, self._initial[leaf.component]
+        process = self._model.components[leaf.component].process
+        initial = process.initial[self._modes[leaf.component]]
         if (key := (id(process), leaf.states, initial)) not in self._placed:
             start = np.array([dict(initial).get(state, 0.0) for state in process.states])
             blocks = _forecasts(process, leaf.states, self._lags, self._evers)

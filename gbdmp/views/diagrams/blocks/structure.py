@@ -131,6 +131,8 @@ class _Builder:
 
     def notes(self) -> Iterator[str]:
         yield from self._notes
+        if self._model.bdmp_keys:
+            yield "The tree shows more of what is required, and when."
         for switch in list(self._switches.values())[:_MOST_SWITCH_NOTES]:
             read = listed((node for node in dict.fromkeys(switch.inputs) if node not in switch.outputs), 6)
             yield f"The switch {switch.name} ({switch_rule_and_delay(switch, self._model)})" + (
@@ -170,7 +172,8 @@ class _Builder:
             )
             return part
         if origin := model.trigger_origin.get(names[0]):
-            part = Standby(part, f"standby until {origin} fails")
+            is_inverted = names[0] in model.inverted
+            part = Standby(part, f"standby {'once' if is_inverted else 'until'} {origin} fails")
         if switch := model.driver.get(names[0]):
             waiting = sum(name not in self._in_service[switch] for name in names)
             if waiting:

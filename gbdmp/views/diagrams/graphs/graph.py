@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 LinkKind = Literal[
-    "child", "feeds", "input", "output", "trigger", "cause", "forces", "transition", "transfer"
-]
+    "child", "feeds", "input", "output", "cause", "forces", "transition", "transfer",
+    "trigger", "inverted", "equal", "opposite", "order",
+]  # fmt: skip
+# The arrows of a BDMP go across the tree, and do not decide its levels.
+ARROWS = ("trigger", "inverted", "equal", "opposite", "order")
 
 # Vertices that stand for nothing in the model. No name of the user's has a line break.
 START, ANY = "\nstart", "\nany"

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from gbdmp.common.graph_searches import distances, strong_components
-from gbdmp.views.diagrams.graphs.graph import ANY, START, Graph, Link, LinkKind
+from gbdmp.views.diagrams.graphs.graph import ANY, ARROWS, START, Graph, Link, LinkKind
 
 INK = "#26303b"
 
@@ -28,6 +28,10 @@ LINK_STYLES: Mapping[LinkKind, LinkStyle] = {
     "input": LinkStyle("#7d8fb3", (2, 3), "input of a switch"),
     "output": LinkStyle("#1f63c6", (7, 3), "output of a switch: required or not"),
     "trigger": LinkStyle("#c0392b", (7, 3), "trigger: a failure activates this", width=1.5),
+    "inverted": LinkStyle("#c0392b", (2, 3), "inverted trigger: a failure deactivates this", width=1.5),
+    "equal": LinkStyle("#c77700", (7, 3), "active just while that is failed", width=1.5),
+    "opposite": LinkStyle("#c77700", (2, 3), "active just while that is not failed", width=1.5),
+    "order": LinkStyle("#7a8591", (4, 3), "order of demands: this is tried later"),
     "cause": LinkStyle("#8a4fb0", (2, 3), "sets off a dependency"),
     "forces": LinkStyle("#8a4fb0", (7, 3), "is made to fail"),
     "transition": LinkStyle(INK),
@@ -52,7 +56,7 @@ def upright(graph: Graph) -> list[bool]:
     children = {link.target for link in graph.links if link.kind == "child"}
     reads = [link.kind in ("input", "cause") for link in graph.links]
     wished = [
-        link.kind in ("child", "trigger") or (read and link.source in children)
+        link.kind in ("child", *ARROWS) or (read and link.source in children)
         for link, read in zip(graph.links, reads, strict=True)
     ]
     loops = strong_components(link.ends(up) for link, up in zip(graph.links, wished, strict=True))

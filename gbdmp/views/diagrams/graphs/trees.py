@@ -10,13 +10,14 @@ from gbdmp.model.conditions import Condition, atoms
 from gbdmp.model.mission import Target, find_target
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Gate, MachineSwitch, Switch
+from gbdmp.views.bdmp import exemptions, gate_caption, leaf_caption, trimming_remarks
 from gbdmp.views.diagrams.graphs.folding import (
     Opened,
     opened_by,
     with_closed_subsystems,
     with_gathered_groups,
 )
-from gbdmp.views.diagrams.graphs.graph import Graph, Link, Vertex
+from gbdmp.views.diagrams.graphs.graph import Graph, Link, LinkKind, Vertex
 from gbdmp.views.maintenance import maintenance_notes, time_of
 from gbdmp.views.production import capacity_caption, production_notes
 
@@ -37,12 +38,13 @@ def tree_graph(
     shown = dict.fromkeys((*model.gates, *model.dependencies, *model.switches, *model.components))
     if target is not None or depth is not None:
         shown = closure(tops, _behind(links))
+    exempt = exemptions(model)
     graph = Graph(
         "tree",
         model.name
         if target is None
         else f"{model.name}: {target.name if isinstance(target, Target) else target}",
-        tuple(_vertex(model, name) for name in shown),
+        tuple(_vertex(model, name, exempt.get(name, "")) for name in shown),
         tuple(link for link in links if link.source in shown and link.target in shown),
     )
     if not isinstance(opened, Opened):
@@ -58,7 +60,7 @@ def tree_graph(
 def with_remarks(graph: Graph, model: Model) -> Graph:
     drawn = [name for vertex in graph.vertices for name in vertex.names]
     served = production_notes(model) if model.top in drawn else ()
-    return replace(graph, remarks=(*served, *maintenance_notes(model, drawn)))
+    return replace(graph, remarks=(*served, *trimming_remarks(model), *maintenance_notes(model, drawn)))
 
 
 def gate_rule(gate: Gate) -> tuple[str, str]:
@@ -92,15 +94,16 @@ def switch_rule_and_delay(switch: Switch, model: Model) -> str:
     return switch_rule(switch) + (f", {time_of(switch.data, 'delay', model)}" if switch.delay else "")
 
 
-def _vertex(model: Model, name: str) -> Vertex:
+def _vertex(model: Model, name: str, exemption: str) -> Vertex:
     subsystem = model.instances[name].subsystem if name in model.instances else ""
     if name in model.components:
         # A dependency with a probability is also a component: its coin.
         symbol = "pdep" if name in model.dependencies else "event"
-        return Vertex(name, "component", symbol, caption=capacity_caption(model.components[name], model))
+        own = leaf_caption(model.components[name]), exemption, capacity_caption(model.components[name], model)
+        return Vertex(name, "component", symbol, caption=", ".join(filter(None, own)))
     if gate := model.gates.get(name):
         grace = time_of(gate.data, "grace", model) if gate.grace else ""
-        words = subsystem, grace, capacity_caption(gate, model)
+        words = subsystem, grace, gate_caption(gate), exemption, capacity_caption(gate, model)
         return Vertex(name, "gate", *gate_rule(gate), ", ".join(filter(None, words)))
     if switch := model.switches.get(name):
         return Vertex(name, "switch", "switch", caption=switch_rule_and_delay(switch, model))
@@ -119,7 +122,10 @@ def _links(model: Model) -> Iterator[Link]:
         yield from (Link(node, name, "input") for node in read)
     for trigger in model.triggers:
         tosses_a_coin = trigger.destination in model.dependencies
-        yield Link(trigger.origin, trigger.destination, "cause" if tosses_a_coin else "trigger")
+        arrow: LinkKind = "trigger" if trigger.kind == "plain" else trigger.kind
+        yield Link(trigger.origin, trigger.destination, "cause" if tosses_a_coin else arrow)
+    for name, leaf in model.components.items():
+        yield from (Link(other, name, "order") for other in (leaf.on_demand.after if leaf.on_demand else ()))
     for name, dependency in model.dependencies.items():
         yield from (Link(cause, name, "cause") for cause in _names_in(dependency.trigger) if cause != name)
         yield from (Link(name, dependent, "forces") for dependent in dependency.dependents)

@@ -1,0 +1,1 @@
+"""What the classic BDMP of EDF's tools add to a tree: see docs/bdmp.md."""

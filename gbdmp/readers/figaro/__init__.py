@@ -1,0 +1,1 @@
+"""The Figaro 0 text that KB3 and RiskSpectrum ModelBuilder export for a BDMP."""
