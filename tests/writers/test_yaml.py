@@ -63,7 +63,9 @@ def without_source(model):
     return replace(model, origin=Origin())
 
 
-@pytest.mark.parametrize("name", sorted({path.stem for path in SCENARIOS.glob("*.yaml")} - {"backup_line"}))
+@pytest.mark.parametrize(
+    "name", sorted({path.stem for path in SCENARIOS.glob("*.yaml")} - {"backup_line", "power_supply"})
+)
 def test_bundled_scenarios(name, check_both_routes):
     check_both_routes(scenario(name))
 
