@@ -46,7 +46,8 @@ def export(
         return dot_of(model, target, horizon, as_, open)
     if as_ is not None or open is not None:
         raise ModelError(f"--as and --open are for diagrams, and the {language} export is none; --to dot is")
-    model = model_for(model, target)
+    if any(component.lacks_a_process for component in model.components.values()):
+        model = model_for(model, target)
     model.require_processes()
     model = _as_translated(model) if model.origin.texts else model
     if language in ("jani", "altarica"):

@@ -8,7 +8,18 @@ import pytest
 
 import gbdmp
 from tests.support.data import close
-from tests.support.event_trees import event, gate, number, random_model, ref, tag
+from tests.support.event_trees import (
+    collect,
+    end,
+    event,
+    event_tree,
+    fork,
+    gate,
+    number,
+    random_model,
+    ref,
+    tag,
+)
 from tests.support.laws import within
 
 TIME = tag("system-mission-time")
@@ -111,8 +122,8 @@ def test_parameters_change_without_the_files(load, write):
         (gate("B", tag("atleast", A, min=2)), "from 0 to 1"),
         (gate("B", tag("or", A, ref("C"))) + gate("C", B), "depends on itself"),
         (
-            event("B", 0.1) + tag("define-substitution", tag("hypothesis", B), name="s"),
-            "substitution 's' is not",
+            event("B", 0.1) + tag("define-substitution", tag("source", B), name="s"),
+            "substitution 's' has a <source>",
         ),
     ],
     ids=range(8),
@@ -125,6 +136,25 @@ def test_a_part_refuses_only_the_targets_that_use_it(load, parts, message):
     for command in (gbdmp.static, gbdmp.simulate, *[gbdmp.check] * (message != "no data")):
         with pytest.raises(gbdmp.ModelError, match=rf"t\.xml:\d+:\d+: .*{message}"):
             command(model, target="bad")
+
+
+def test_substitutions_constrain_tops_and_sequences(load):
+    def declared(name, hypothesis, target):
+        return tag("define-substitution", tag("hypothesis", hypothesis), tag("target", target), name=name)
+
+    rules = (
+        declared("never both", tag("and", A, B), tag("constant", value="false")),
+        declared("rescue", A, ref("R")),
+    )
+    tree = event_tree(
+        fork("F", a=collect(ref("top")) + end("S"), b=collect(tag("not", ref("top"))) + end("T"))
+    )
+    model = load(
+        gate("top", tag("or", A, B)), event("A", 0.1), event("B", 0.2), event("R", 0.5), *rules, tree
+    )
+    expected = 0.1 * 0.8 * 0.5 + 0.9 * 0.2
+    assert gbdmp.static(model).probability == close(expected)
+    assert gbdmp.static(model, event_trees=True).event_trees["T"] == close({"S": expected, "T": 0.72})
 
 
 def test_an_alignment_is_left_aside_by_name(load):

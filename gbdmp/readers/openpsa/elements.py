@@ -17,7 +17,7 @@ from gbdmp.readers.located_tree import MAX_VALUES, Node
 MAX_DEPTH, MAX_FILES, MAX_INCLUDES = 400, 1000, 30
 REFERENCES = ("event", "gate", "basic-event", "house-event")
 SETTERS = ("set-house-event", "set-gate", "set-basic-event", "set-parameter")
-# Each gets a message of its own, whatever it holds.
+# Each gets a warning of its own, whatever it holds.
 UNSUPPORTED = (
     *("define-alignment", "define-mission", "define-substitution", "define-consequence"),
     *("define-consequence-group", "define-extern-library", "define-extern-function", "extern-function"),

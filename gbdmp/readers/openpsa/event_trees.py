@@ -46,12 +46,15 @@ class EventTreeReader:
         # By kind and name. The parts of a tree go by their full paths.
         self._defined: dict[str, dict[str, list[Element]]] = {}
         self._homes: dict[Element, str] = {}
+        self._declarations: Mapping[Definition, Element] = {}
         self._reached: set[Element] = set()
         for element in definitions.of_event_trees:
             with problems.caught():
                 self._define(element, "")
 
-    def read(self) -> EventTrees | None:
+    def read(self, declarations: Mapping[Definition, Element]) -> EventTrees | None:
+        """Every path collects the formulas of the `declarations`."""
+        self._declarations = declarations
         before = set(self._gates.entries)
         starts = {}
         for name, (element, *_) in self._all("initiating-event").items():
@@ -138,6 +141,8 @@ class EventTreeReader:
                     so_far = self._instructions.collected(item, so_far, Definition(name, element, ""))
                 else:
                     start = self._with_frequency(start, item)
+            for owner, formula in self._declarations.items():
+                so_far = self._instructions.collected(formula, so_far, owner)
             paths = []
             for ending in self._walk(self._entered(element, tree, so_far, ())):
                 paths.append(ending)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import combinations
 from pathlib import Path
@@ -20,10 +19,11 @@ from gbdmp.readers.located_tree import Node, located
 from gbdmp.readers.openpsa.common_causes import shares_by_size
 from gbdmp.readers.openpsa.components import Components, checked_probability
 from gbdmp.readers.openpsa.definitions import Definition, Definitions
-from gbdmp.readers.openpsa.elements import REFERENCES, XmlReader
+from gbdmp.readers.openpsa.elements import XmlReader
 from gbdmp.readers.openpsa.event_trees import EventTreeReader
 from gbdmp.readers.openpsa.gates import Gates
 from gbdmp.readers.openpsa.parameters import overridden, parameters_in_use
+from gbdmp.readers.openpsa.substitutions import constrain_tops, replaced_events
 from gbdmp.readers.openpsa.units import Value
 from gbdmp.readers.openpsa.values import Values, truth_of
 
@@ -115,8 +115,11 @@ class _Translator:
         for gate in (each for each in events if each.element.tag == "define-gate"):
             gates.define(gate)
         gates.cut_cycles()
-        event_trees = EventTreeReader(definitions, self.values, gates, self._changed_events, problems).read()
-        substituted = dict(self._substituted())
+        declarations = constrain_tops(definitions, gates, problems)
+        event_trees = EventTreeReader(definitions, self.values, gates, self._changed_events, problems).read(
+            declarations
+        )
+        substituted = replaced_events(definitions, problems)
         for event in (each for each in events if each.name in gates.used):
             try:
                 if event.name in substituted:
@@ -144,20 +147,6 @@ class _Translator:
             self.components.add_without_data(_key(event))
         elif element.tag == "define-basic-event":
             self.components.add(_key(event), self.values.read(element.only_child("probability"), event.scope))
-
-    def _substituted(self) -> Iterator[tuple[str, ModelError]]:
-        """The events that a substitution speaks of. A tree without them is not changed by it."""
-        for substitution in self._definitions.substitutions:
-            about = f"the substitution {quoted(substitution.name)}"
-            self._problems.warn(f"{about} is left aside", substitution.element.where)
-            pending = [part for part in substitution.element.children if part.tag != "target"]
-            for element in pending:
-                pending += element.children
-                with suppress(ModelError):
-                    found = element.tag in REFERENCES and self._definitions.find(element, substitution.scope)
-                    if found and found.element.tag != "define-gate":
-                        message = f"{about} is not supported, and it acts on {quoted(found.name)}"
-                        yield found.name, substitution.element.error(message)
 
     def _expand(self, group: Definition) -> None:
         """Each member becomes an `or` of the joint failures that it is part of, named as [A B]."""

@@ -219,6 +219,15 @@ def test_other_commands_say_that_they_leave_event_trees_aside(run, caplog):
     assert "play no part in the yaml export" in exported.output + caplog.text
 
 
+def test_solve_leaves_out_the_events_of_other_fault_trees(write):
+    others = [f"E{n}" for n in range(40)]  # too many random starts for one chain
+    tree = event_tree(collect(tag("or", G, *map(ref, others))) + end("S"))
+    solved = gbdmp.solve(
+        write(model(tree, DATA, *(event(name, 0.1) for name in others)), "t.xml"), target="G"
+    )
+    assert solved.unavailability.value[-1] == close(0.1)
+
+
 def test_the_drawing_has_a_row_for_each_path():
     items = [item for group in gbdmp.draw(TANK)._scene.groups for item in group.items]
     rows = sorted((item.at.imag, item.text) for item in items if item.role == "sequence")
