@@ -167,6 +167,7 @@ class _Search:
         )
 
     def _general_notes(self) -> Iterator[str]:
+        yield from self._model.event_tree_note("this result")
         yield from trimming_notes(self._model, self._target)
         if ruled_out := sum(sequence.ruled_out for sequence in self._ranked):
             yield (

@@ -193,11 +193,8 @@ class XmlReader:
             raise element.error(f"includes are nested past the limit of {MAX_INCLUDES}")
         if pointer not in (None, "xpointer(/opsa-mef/*)", "xpointer(/*/*)"):
             raise element.error("the only xpointer supported is xpointer(/opsa-mef/*)")
-        is_repeated = self.has_read(other)
+        is_repeated = other.resolve() in self._whole_files
         root = self.read(other, trail, depth)
         if is_standard and is_repeated and root.tag in ("opsa-mef", "model-data"):
             return []  # several files may include the same data
         return root.children if pointer or root.tag == "opsa-mef" else [root]
-
-    def has_read(self, path: Path) -> bool:
-        return path.resolve() in self._whole_files

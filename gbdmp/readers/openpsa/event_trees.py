@@ -87,11 +87,9 @@ class EventTreeReader:
         if kind == "sequence":  # as in SCRAM, any tree may end in it
             self._defined.setdefault("any sequence", {}).setdefault(name, []).append(element)
         for child in element.children if kind == "event-tree" else ():
-            if child.tag.removeprefix("define-") in _PARTS and child.tag not in _PARTS:
+            if child.tag in (f"define-{part}" for part in _PARTS):
                 self._define(child, name)
-            elif not child.tag.startswith(("initial-state", "define-initiating-event")):
-                raise child.error(f"<{child.tag}> does not belong in <{element.tag}>")
-            elif child.tag != "initial-state":
+            elif child.tag.startswith("define-initiating-event"):
                 child.attributes.setdefault("event-tree", name)
 
     def _all(self, kind: str) -> dict[str, list[Element]]:
@@ -176,6 +174,8 @@ class EventTreeReader:
 
     def _entered(self, reference: Element, name: str, so_far: Gathered, trail: tuple[Element, ...]) -> _Visit:
         tree = self._find(reference, kind="event-tree", name=name)
+        for child in (c for c in tree.children if c not in self._homes and c.tag != "initial-state"):
+            raise child.error(f"<{child.tag}> does not belong in <{tree.tag}>")
         states = [child for child in tree.children if child.tag == "initial-state"]
         if len(states) != 1:
             raise tree.error(f"an event tree needs one <initial-state>, but this has {len(states)}")
@@ -188,7 +188,7 @@ class EventTreeReader:
         pending = [first]
         while pending:
             branch, tree, so_far, trail = pending.pop()
-            self._instructions.step(branch)
+            self._instructions.step(branch, 1 + len(so_far.turns) // 100)
             if not branch.children or branch.children[-1].tag not in ("fork", "sequence", "branch"):
                 raise branch.error(f"<{branch.tag}> must end in a <fork>, a <sequence> or a <branch>")
             if len(so_far.turns) + len(trail) > MAX_FORKS:

@@ -152,6 +152,7 @@ def loop(kind, name, inside):
         (event_tree(end("X")), "the sequence 'X' is not defined"),
         (event_tree(collect(ref("X")) + end("S")), "the event 'X' is not defined"),
         (event_tree(collect(A)), "must end in"),
+        (event_tree(end("S"), tag("fork")), "does not belong"),
         (event_tree(fork("F", a=fork("F", a=end("S")))), "already forked at 'F'"),
         (event_tree(fork("F", a=end("S"), b=end("S")).replace('"b"', '"a"')), "two paths for the state 'a'"),
         (event_tree(tag("event-tree", name="T") + end("S")), "belongs in the definition of a sequence"),
@@ -171,7 +172,7 @@ def loop(kind, name, inside):
             "'A' with two probabilities",
         ),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_bad_event_tree_refuses_only_itself(write, tree, message):
     loaded = gbdmp.load(write(model(tree, DATA), "t.xml"))
