@@ -10,6 +10,7 @@ from gbdmp.model.conditions import renamed
 from gbdmp.model.data_sheet import MEAN_TIMES, Datum
 from gbdmp.model.expressions.parser import evaluate
 from gbdmp.model.laws import Law
+from gbdmp.model.lowering.core import AUTOMATIC
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component
 from gbdmp.model.process import Transition
@@ -66,6 +67,8 @@ def timing(
     component: Component, transition: Transition, time_unit: str, digits: int, *, in_full: bool = False
 ) -> str:
     """A transition's rate, mean time or law."""
+    if transition.law == AUTOMATIC:
+        return "at once"
     key = component.key_of(transition)
     if key is None:  # a model that was not read from a file, or one pickled without its data
         if transition.law is None:

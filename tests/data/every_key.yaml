@@ -27,7 +27,7 @@ processes:
     failed: [dark]
     initial: lit
     inputs: [supply]
-    transitions: {lit -> dark: {rate: 2/year, when: not failed(supply), restart: true}}
+    transitions: {lit -> dark: {rate: 2/year, when: not failed(supply), restart: true}, dark -> lit: {at_once: failed(supply)}}
 machines:
   relay:
     inputs: [main]

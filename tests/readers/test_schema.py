@@ -106,7 +106,7 @@ def test_an_unknown_key_is_refused_by_both():
         if "unknown key 'misspelt'" in complaint(document):
             refused += 1
             assert not VALIDATOR.is_valid(document), path
-    assert refused == 55  # the model, its demand and storage, its 37 parts, 3 tasks and tests, and 12 laws
+    assert refused == 56  # the model, its demand and storage, its 37 parts, 3 tasks and tests, and 13 timings
 
 
 def test_the_schema_needs_no_key_that_the_reader_does_not():

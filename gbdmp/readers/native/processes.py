@@ -11,7 +11,9 @@ from gbdmp.common.errors import Location, Problems, already_reported, quoted
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.conditions import Condition, atoms
 from gbdmp.model.data_sheet import DataSheet
+from gbdmp.model.lowering.core import AUTOMATIC
 from gbdmp.model.process import Process, Transition, complete_transfers, first_states
+from gbdmp.model.rules.at_once import refuse_endless_steps
 from gbdmp.model.units import TIME, Quantity
 from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native.laws import GUARD_KEYS, check_clocks, read_timed, written_timing
@@ -101,6 +103,8 @@ class ProcessTemplate:
         if complete:
             with self._problems.caught(self._fields.get("transfers", self._node).where):
                 process = replace(process, transfers=complete_transfers(self._modes, given))
+        with self._problems.caught(self._node.where):
+            refuse_endless_steps(process)
         if "initial" in self._fields:
             with self._problems.caught():
                 process = started(process, self._fields["initial"], scope)
@@ -125,12 +129,14 @@ class ProcessTemplate:
                 yield source, target, key, value
 
     def _transitions(self, scope: Scope) -> tuple[tuple[Transition, ...], DataSheet]:
-        written = []
+        written, at_once = [], []
         for source, target, key, value in self._arrows("transitions"):
             with self._problems.caught():
                 if self._mode_of[source] != self._mode_of[target]:
                     raise key.error(f"{source} -> {target} changes the mode, so it belongs under 'transfers'")
-                if isinstance(value.value, dict):
+                if "at_once" in value.keywords():
+                    at_once.append((self._at_once(source, target, value, scope), value))
+                elif isinstance(value.value, dict):
                     written.append(self._guarded(source, target, value, scope))
                 elif scope.quantity(value).dimension == TIME:
                     written.append((read_timed(source, target, value, scope, self._problems), value))
@@ -141,7 +147,12 @@ class ProcessTemplate:
         data = FrozenDict(
             (f"{t.source} -> {t.target}", written_timing(node, t, scope)) for t, node in written
         )
-        return tuple(transition for transition, _ in written if transition.rate or transition.law), data
+        return tuple(t for t, _ in (*written, *at_once) if t.rate or t.law), data
+
+    def _at_once(self, source: str, target: str, node: Node, scope: Scope) -> Transition:
+        condition = node.fields("a transition 'at_once'", ("at_once",), self._problems)["at_once"]
+        self.guards.setdefault(guard := condition_in(condition, scope), condition)
+        return Transition(source, target, 0.0, AUTOMATIC, when=guard)
 
     def _guarded(self, source: str, target: str, node: Node, scope: Scope) -> tuple[Transition, Node]:
         """With the law that it was read from: a `rate` alone stands for an exponential one."""

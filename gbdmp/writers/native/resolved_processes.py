@@ -9,6 +9,7 @@ from typing import Any
 
 from gbdmp.common.errors import ModelError, Problems
 from gbdmp.model.conditions import atoms, spelled
+from gbdmp.model.lowering.core import AUTOMATIC
 from gbdmp.model.maintenance import Duration
 from gbdmp.model.process import ROUNDING, Process, Transition, first_states
 from gbdmp.readers.located_tree import tree_of
@@ -87,6 +88,8 @@ def _standard_fields(process: Process) -> dict[str, Any] | None:
 
 
 def _timing(transition: Transition) -> Any:
+    if transition.law == AUTOMATIC:
+        return {"at_once": str(transition.when)}
     words = {
         "clock": transition.clock,
         "when": str(transition.when or ""),
