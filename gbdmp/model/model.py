@@ -285,11 +285,14 @@ class Model(Located):
         bodies = {node: module for module in self.spare_modules for node in module.body}
         overruled = (each.destination for each in self.triggers if each.overrules_parents)
         detached = self.never_active.union(self.bdmp.always_required, overruled)
+        dormant = {node for module in self.spare_modules for node in module.nodes}
 
         def edges(node: str) -> Iterator[tuple[str, int | None]]:
             for parent, factor in () if node in detached else self.parents[node]:
                 if node in bodies and self.gates[parent].kind == "spare":
                     yield parent, None
+                elif parent in dormant and self.gates[parent].kind == "spare":
+                    continue  # its module feeds the top directly, and so does not wait for this gate
                 elif not self.gates[parent].is_restriction and (
                     node not in bodies or parent in bodies[node].body
                 ):

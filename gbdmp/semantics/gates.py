@@ -6,9 +6,11 @@ the children that it holds.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
 
+from gbdmp.common.graph_searches import closure
+from gbdmp.model.model import Model
 from gbdmp.model.parts import Gate
 
 
@@ -47,6 +49,15 @@ def claim(
     """The leftmost child that is free. One lost in use stays held, and so active, until it recovers."""
     free = next((child for child in gate.children if child not in lost and child not in held_by_rivals), None)
     return tuple(child for child in gate.children if child == free or (child in held and child in lost))
+
+
+def is_awake(model: Model, gate: str, memories: Mapping[str, Collection[str]]) -> bool:
+    """Whether spare gates hold it all the way up to a root. No switch or trigger may have a say."""
+    above = {
+        node: [parent for parent, factor in edges if factor is not None or node in memories[parent]]
+        for node, edges in model.activators.items()
+    }
+    return any(not model.activators[n] and n not in model.never_active for n in closure([gate], above))
 
 
 def _ordered_pairs(gate: Gate) -> Iterator[tuple[str, str]]:

@@ -21,6 +21,7 @@ from gbdmp.model.model import Model
 from gbdmp.model.parts import Gate, Move
 from gbdmp.model.process import Outcomes, Transition, likeliest
 from gbdmp.model.production.capacities import capacities_of
+from gbdmp.model.rules.dynamic_gates import forgetful_gates
 from gbdmp.semantics import gates, queues, switching, trimming
 from gbdmp.semantics.livelock import Livelock
 from gbdmp.semantics.state import Event, State, Status, SwitchState
@@ -70,6 +71,7 @@ class Stepper:
         model.require_processes()
         self.model, model = model, core_of(model)
         self._processes = {name: component.process for name, component in model.components.items()}
+        self._forgetful = forgetful_gates(self.core)
         self._restrictions = [name for name, gate in model.gates.items() if gate.is_restriction]
         self._upwards = model.order[len(model.components) :]
         self._downwards = [name for name in reversed(model.order) if name not in model.switches]
@@ -237,7 +239,7 @@ class Stepper:
             if gate := self.core.gates.get(name):
                 lost = [child for child in gate.children if failed[child] or not required[child]]
                 if stepping and gate.has_memory:
-                    switches[name] = self._remembered(gate, lost, switches)
+                    switches[name] = self._remembered(gate, lost, switches, state)
                 failed[name] = gates.is_failed(gate, lost, switches.get(name, ()))
                 continue
             switch, timer = self.core.switches[name], self.core.delays.get(name)
@@ -256,11 +258,15 @@ class Stepper:
             )
         return status, moves
 
-    def _remembered(self, gate: Gate, lost: list[str], memories: Mapping[str, SwitchState]) -> SwitchState:
+    def _remembered(
+        self, gate: Gate, lost: list[str], memories: Mapping[str, SwitchState], before: State
+    ) -> SwitchState:
         if gate.kind != "spare":
             return gates.remember_order(gate, lost, memories[gate.name])
         rivals = {rival for child in gate.children for rival in self.core.rivals.get(child, ())} - {gate.name}
-        return gates.claim(gate, lost, memories[gate.name], [c for rival in rivals for c in memories[rival]])
+        forgets = gate.name in self._forgetful and not gates.is_awake(self.core, gate.name, before.switches)
+        held = () if forgets else memories[gate.name]
+        return gates.claim(gate, lost, held, [c for rival in rivals for c in memories[rival]])
 
     def _modes(
         self, failed: Mapping[str, bool], required: Mapping[str, bool], held: Mapping[str, SwitchState]

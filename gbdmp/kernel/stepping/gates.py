@@ -34,14 +34,15 @@ def _remember_order(gate: Record, lost: int, memory: int) -> int:
 
 
 @inline
-def _claim(tables: Tables, work: Work, gate: Record, lost: int, held: int) -> int:
+def _claim(tables: Tables, work: Work, gate: Record, lost: int, held: int, forgets: Any) -> int:
+    kept = 0 if forgets else held & lost
     for place in range(gate.end_child - gate.first_child):
         bit = 1 << np.int64(place)
         if not lost & bit and work.now[tables.links[gate.first_child + place].element].holders == (
             held & bit > 0
         ):
-            return int(held & lost | bit)
-    return held & lost
+            return int(kept | bit)
+    return kept
 
 
 @inline
@@ -82,7 +83,7 @@ def update_dynamic_gate(tables: Tables, work: Work, number: Any, stepping: Any) 
         if stepping:
             old = memory
             memory = (
-                _claim(tables, work, gate, lost, old)
+                _claim(tables, work, gate, lost, old, gate.is_forgetful and not work.now[number].mode)
                 if gate.kind == SPARE
                 else _remember_order(gate, lost, old)
             )

@@ -22,6 +22,7 @@ from gbdmp.model.lowering.core import Core
 from gbdmp.model.model import Model
 from gbdmp.model.parts import MachineSwitch
 from gbdmp.model.process import Outcomes, Process
+from gbdmp.model.rules.dynamic_gates import forgetful_gates
 
 _GATE_KINDS = {
     "pand": layout.PRIORITY_AND,
@@ -102,6 +103,7 @@ class _Builder:
         self._meters = MeterRows(model, self._numbers, metered)
         self._links: list[tuple[int, int]] = []
         self._outputs: list[bool] = []
+        self._forgetful = forgetful_gates(model)
         self._dependents = {
             name for dependency in model.dependencies.values() for name in dependency.dependents
         }
@@ -210,6 +212,7 @@ class _Builder:
                 "threshold": gate.threshold,
                 "ceiling": gate.ceiling,
                 "exclusive": gate.exclusive,
+                "is_forgetful": name in self._forgetful,
                 "network": self._networks.place(gate.network) if gate.network else 0,
             }
         switch = self._model.switches[name]

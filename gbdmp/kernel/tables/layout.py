@@ -46,6 +46,7 @@ ELEMENT = record(
     kind=np.int32,
     threshold=np.int32,  # a gate's k, or a strategy's need
     ceiling=np.int32,  # the most lost children with which a gate is failed
+    is_forgetful=np.bool_,  # a spare gate that holds no lost child while it is dormant
     exclusive=np.bool_,
     is_root=np.bool_,  # no parent gives it its mode
     is_guarded=np.bool_,  # a restriction, or trimming, may veto its events

@@ -11,6 +11,7 @@ from gbdmp.model.conditions import atoms
 from gbdmp.model.model import Model
 from gbdmp.model.parts import Component, Gate
 from gbdmp.model.process import Process
+from gbdmp.model.rules.at_once import moves_at_once
 from gbdmp.model.spares import SpareModule
 
 
@@ -18,7 +19,6 @@ def check_dynamic_gates(model: Model, problems: Problems) -> None:
     if not model.is_dynamic:
         return
     _check_primaries(model, problems)
-    _check_overlaps(model, problems)
     _check_modules(model, problems)
     for gate in model.gates.values():
         if gate.is_restriction:
@@ -39,11 +39,24 @@ def observed_modules(model: Model) -> list[SpareModule]:
     }
     watched |= {child for gate in model.gates.values() if gate.is_restriction for child in gate.children}
     watched |= {gate for rivals in model.rivals.values() for gate in rivals}
-    return [
-        module
-        for module in model.spare_modules
-        if module.nodes != module.body or not watched.isdisjoint(closure(module.heads, model.children))
-    ]
+    watched |= {module.heads[0] for module in model.spare_modules if module.nodes != module.body}
+    return [m for m in model.spare_modules if not watched.isdisjoint(closure(m.heads, model.children))]
+
+
+def forgetful_gates(model: Model) -> frozenset[str]:
+    """The spare gates that let go of a child which fails while they are dormant, so as never to activate it.
+
+    That can be told from holding on only where the child is a gate whose insides act elsewhere.
+    """
+    dormant = {node for module in model.spare_modules for node in module.nodes}
+    heads = (module.heads[0] for module in (observed_modules(model) if dormant else ()))
+    return frozenset(
+        gate
+        for head in heads
+        if head in model.gates and head not in model.never_active
+        for gate, _ in model.parents[head]
+        if gate in dormant and model.gates[gate].kind == "spare"
+    )
 
 
 def _components(model: Model, names: Iterable[str]) -> list[Component]:
@@ -61,23 +74,8 @@ def _check_primaries(model: Model, problems: Problems) -> None:
             problems.error(f"{message}, {quoted(primary)}; only spares can be shared", gate.where)
 
 
-def _check_overlaps(model: Model, problems: Problems) -> None:
-    """Among the modules that feed the top; `_check_modules` does the others."""
-    plain = {name: children for name, children in model.children.items() if model.gates[name].kind != "spare"}
-    dormant = {node for module in model.spare_modules for node in module.nodes}
-    owners: dict[str, str] = {}
-    for gate in model.gates.values():
-        for head in gate.children if gate.kind == "spare" else ():
-            for node in () if head in dormant or owners.get(head) == head else closure([head], plain):
-                if owners.setdefault(node, head) != head:
-                    message = f"the spare modules of {quoted(owners[node])} and {quoted(head)} overlap"
-                    problems.error(f"{message}: they share {quoted(node)}", gate.where)
-                    break
-
-
 def _check_modules(model: Model, problems: Problems) -> None:
-    dormant = {node for module in model.spare_modules for node in module.nodes}
-    observed = {module.heads for module in observed_modules(model)}
+    forgetful = forgetful_gates(model)
     for module in model.spare_modules:
         head = module.heads[0]
         holders = [model.gates[gate] for gate, _ in model.parents[head] if model.gates[gate].kind == "spare"]
@@ -98,13 +96,21 @@ def _check_modules(model: Model, problems: Problems) -> None:
                 f"a plain gate joins {listed(map(quoted, beside))} to the spare {quoted(head)}, "
                 "so it is unclear whether that is dormant too"
             )
-        elif (
-            module.heads in observed and head in model.gates and any(gate.name in dormant for gate in holders)
-        ):
-            message = f"the module of {quoted(head)} is a spare within a spare, and its insides act elsewhere"
+        elif _has_other_modes(model) and any(gate.name in forgetful for gate in holders):
+            message = (
+                f"the module of {quoted(head)} is a spare within a spare, and its insides act elsewhere. "
+                "That has no meaning in a model with switches, triggers or mode factors"
+            )
         else:
             continue
         problems.error(message, holders[0].where)
+
+
+def _has_other_modes(model: Model) -> bool:
+    """Whether anything but a spare gate can make a gate dormant."""
+    factors = {factor for gate in model.gates.values() for factor in gate.children.values()}
+    triggered = {trigger.destination for trigger in model.triggers} - model.dependencies.keys()
+    return bool(model.switches or triggered or factors - {1})
 
 
 def _depends_on_mode(model: Model, node: str) -> bool:
@@ -147,6 +153,8 @@ def _check_plant_keys(model: Model, gate: Gate, problems: Problems) -> None:
 def _why_not_forced(process: Process) -> str | None:
     if any(process.failed.isdisjoint(states) for states in process.modes.values()):
         return "it needs a failed state in every mode"
+    if moves_at_once(process):
+        return "a transition 'at_once' could undo its failure again and again"
     return "a change of mode can undo its failure" if process.healing_transfers else None
 
 
