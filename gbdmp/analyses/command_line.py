@@ -28,7 +28,7 @@ def command_line(
     for flag, values in (("--set", model.origin.overrides), ("--initial", model.origin.initial)):
         for name, value in values.items():
             words += [flag, f"{name}={value}"]
-    for option, given in {"--target": target, **options}.items():
+    for option, given in {"--dialect": model.origin.dialect, "--target": target, **options}.items():
         words += [] if given is None else [option, given]
     return _for_windows(words) if sys.platform == "win32" else shlex.join(words)
 

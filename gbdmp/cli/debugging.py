@@ -10,7 +10,7 @@ import click
 
 import gbdmp
 from gbdmp.cli import options
-from gbdmp.cli.input_output import Outputs, check_destinations, load_model
+from gbdmp.cli.input_output import Outputs, check_destinations, load_model, refuse_dialect_of_scenario
 from gbdmp.cli.terminal import BAD_INPUT, FAILED, complain, say
 from gbdmp.common.errors import ModelError
 from gbdmp.readers.load import holds_a_scenario
@@ -37,6 +37,7 @@ _OF_A_MODEL = ("events", "seed", "run")
 @click.option("--run", type=options.count, metavar="I", help="Play this simulated history of MODEL.")
 @options.parameters
 @options.initial
+@options.dialect
 @options.target
 @options.horizon
 @click.option("--explain", is_flag=True, help="Show each round, and why the system is down.")
@@ -51,6 +52,8 @@ def replay(paths: tuple[Path, ...], explain: bool, save: Path | None, **settings
     outputs = Outputs.taken_from(settings, *paths)
     check_destinations(list(paths), outputs.csv, outputs.plot, save)
     of_a_model = any(settings[name] is not None for name in _OF_A_MODEL)
+    if not of_a_model:
+        refuse_dialect_of_scenario()
     if len(paths) > 1 and not of_a_model:
         if save or outputs.csv or outputs.plot:
             raise click.UsageError("--save, --csv and --plot take one file at a time.")
@@ -165,6 +168,7 @@ def sequences(
 @click.argument("paths", metavar="MODEL | SCENARIO", nargs=-1, required=True, type=options.FILE)
 @options.parameters
 @options.initial
+@options.dialect
 @options.target
 @click.option(
     "--seed", type=options.count, default="0", metavar="N", show_default=True, help="Picks the random steps."
@@ -185,4 +189,6 @@ def explore(paths: tuple[Path, ...], no_browser: bool, **settings: Any) -> None:
     source: Any = paths[0]
     if len(paths) > 1 or not holds_a_scenario(paths[0]):
         source = load_model(paths, settings.pop("parameters"), settings.pop("initial"))
+    else:
+        refuse_dialect_of_scenario()
     gbdmp.explore(source, browser=not no_browser, ready=ready, **settings)

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import click
 
+from gbdmp.cli.options import chosen_dialect
 from gbdmp.cli.terminal import INTERRUPTED, progress_bar, say
 from gbdmp.common.errors import Location, ModelError
 from gbdmp.common.files import check_writable, image_format, write_atomically
@@ -28,7 +29,12 @@ Paths = Path | tuple[Path, ...]
 
 
 def load_model(path: Paths, parameters: Mapping[str, str], initial: Mapping[str, str] | None = None) -> Model:
-    return warn_of(load(path, parameters, initial=initial))
+    return warn_of(load(path, parameters, initial=initial, dialect=chosen_dialect()))
+
+
+def refuse_dialect_of_scenario() -> None:
+    if chosen_dialect():
+        raise click.UsageError("--dialect goes with a model; a scenario has the key 'dialect'.")
 
 
 def warn_of(model: Model) -> Model:

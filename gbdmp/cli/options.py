@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from gbdmp.model.expressions.parser import split_list
+from gbdmp.readers.galileo.dialects import DIALECTS
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -58,6 +59,13 @@ def assignments(context: click.Context, option: click.Parameter, items: tuple[st
     return values
 
 
+def chosen_dialect() -> str | None:
+    """It concerns only the loading of the model, so commands do not pass it on."""
+    chosen: str | None = click.get_current_context().meta.get(_DIALECT)
+    return chosen
+
+
+_DIALECT = "gbdmp.dialect"
 FILE = click.Path(path_type=Path, readable=False)
 
 parameters = click.option(
@@ -75,8 +83,15 @@ initial = click.option(
     callback=assignments,
     help="Start a component in another state. Repeatable.",
 )
+dialect = click.option(
+    "--dialect",
+    type=click.Choice(DIALECTS, case_sensitive=False),
+    expose_value=False,
+    callback=lambda context, option, value: context.meta.update({_DIALECT: value}),
+    help="Whose meaning a dynamic fault tree has, where the two programs differ.  [default: by the file]",
+)
 model = together(
-    click.argument("path", metavar="MODEL", type=FILE, nargs=-1, required=True), parameters, initial
+    click.argument("path", metavar="MODEL", type=FILE, nargs=-1, required=True), parameters, initial, dialect
 )
 target = click.option(
     "--target",

@@ -32,6 +32,7 @@ _study = options.together(
 @click.argument("paths", metavar="MODEL MODEL...", nargs=-1, required=True, type=options.FILE)
 @options.parameters
 @options.initial
+@options.dialect
 @_study
 def compare(
     paths: tuple[Path, ...], parameters: dict[str, str], initial: dict[str, str], **settings: Any
@@ -42,7 +43,7 @@ def compare(
     --set and --initial apply to every model that has the name.
     """
     outputs = Outputs.taken_from(settings, *paths)
-    models = [warn_of(model) for model in load_all(paths, parameters, initial)]
+    models = [warn_of(model) for model in load_all(paths, parameters, initial, options.chosen_dialect())]
     outputs.deliver(lambda progress: gbdmp.compare(models, progress=progress, **settings))
 
 

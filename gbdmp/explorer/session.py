@@ -39,6 +39,7 @@ class Session:
     def __init__(self, model: Model, scenario: Scenario, settings: Settings, seed: int) -> None:
         origin = model.origin
         self._paths = [origin.absolute_path] if origin.absolute_path else [p.resolve() for p in origin.paths]
+        self._dialect = origin.dialect
         self._watched = [*self._paths, *origin.files]
         self._stamps = self._stamp()
         self._settings = settings
@@ -89,7 +90,13 @@ class Session:
         problems = Problems()
         text = text_of(data, name, problems)
         scenario, model = scenario_on(
-            self._paths, text, name, self._settings.parameters, self._settings.initial, problems
+            self._paths,
+            text,
+            name,
+            self._settings.parameters,
+            self._settings.initial,
+            problems,
+            self._dialect,
         )
         problems.raise_errors()
         self.play(model, scenario)
@@ -125,7 +132,11 @@ class Session:
 
     def _load_again(self, settings: Settings, notice: str) -> None:
         old = self.timeline
-        model = load(self._paths, settings.parameters, initial=settings.initial) if self._paths else old.model
+        model = (
+            load(self._paths, settings.parameters, initial=settings.initial, dialect=old.model.origin.dialect)
+            if self._paths
+            else old.model
+        )
         # Events that one edit rules out come back with the next, unless the user has gone on without them.
         script, kept = self._intended
         script = script if kept == old.script else old.script

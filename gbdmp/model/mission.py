@@ -65,10 +65,11 @@ def define_mission(
         model.require_processes()
     chosen = find_target(model, target)
     points = None if times is None else checked_times(times, model)
-    assumed = model.horizon_is_assumed and horizon is None and points is None
+    last = points[-1] if points else None  # a last time of 0 makes no mission
+    assumed = model.horizon_is_assumed and horizon is None and not last
     if horizon is None:
-        horizon = points[-1] if points else model.horizon
-    if horizon is None and not needs_horizon:
+        horizon = last or model.horizon
+    if horizon is None and (points or not needs_horizon):
         horizon, assumed = 1.0, True
     if horizon is None:
         raise ModelError("the model has no horizon: add one to it, or give --horizon", model.where)

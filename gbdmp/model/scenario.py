@@ -40,3 +40,4 @@ class Scenario:
     target: Written | None = None
     horizon: float | None = None
     description: str = ""
+    dialect: str | None = None

@@ -86,7 +86,7 @@ def identified(path: Path) -> ModelFile:
 def is_storms(root: Node) -> bool:
     """No model of our own has these keys."""
     keys = root.keywords().keys()
-    return not keys.isdisjoint(("toplevel", "nodes")) and keys.isdisjoint(_SECTIONS)
+    return not keys.isdisjoint(("toplevel", "nodes")) and keys.isdisjoint((*_SECTIONS, "model", "steps"))
 
 
 def _reads_as_claimed(file: ModelFile) -> bool:

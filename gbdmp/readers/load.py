@@ -18,7 +18,8 @@ from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.model.model import Model, Origin
 from gbdmp.model.scenario import Scenario
 from gbdmp.readers.decoding import file_named
-from gbdmp.readers.formats import Format, ModelFile, identified
+from gbdmp.readers.formats import Format, ModelFile, identified, is_storms
+from gbdmp.readers.galileo.dialects import DIALECTS
 from gbdmp.readers.includes import joined
 from gbdmp.readers.initial import starting_from
 from gbdmp.readers.located_tree import Node, plain_data, tree_of
@@ -42,13 +43,16 @@ def load(
     parameters: Overrides | None = None,
     *,
     initial: Mapping[str, str] | None = None,
+    dialect: str | None = None,
 ) -> Model:
     """Read a model from a YAML, JSON, Galileo, Figaro or CSV file, from Open-PSA files, or from a dict.
 
     `parameters` overrides the model's own, with numbers or expressions. `initial` gives components
-    other states to start in. Raises `ModelError`, with every problem that can be found.
+    other states to start in. `dialect`, "storm" or "dftcalc", says whose meaning a dynamic fault tree has
+    where the two differ. Raises `ModelError`, with every problem that can be found.
     """
-    return _load_model(source, _given(parameters, "--set"), _given(initial, "--initial"))
+    dialect = None if dialect is None else _dialect_in(tree_of(dialect, "--dialect"))
+    return _load_model(source, _given(parameters, "--set"), _given(initial, "--initial"), dialect)
 
 
 def model_of(
@@ -67,9 +71,11 @@ def model_of(
     return model
 
 
-def load_all(sources: Sequence[Source], parameters: Overrides, initial: Mapping[str, str]) -> list[Model]:
+def load_all(
+    sources: Sequence[Source], parameters: Overrides, initial: Mapping[str, str], dialect: str | None = None
+) -> list[Model]:
     """Each override goes to the models that have its name. One that none has is an error of the first."""
-    models = [load(source) for source in sources]
+    models = [load(source, dialect=dialect) for source in sources]
     unknown = {
         *(parameters.keys() - {name for model in models for name in model.parameters}),
         *(initial.keys() - {name for model in models for name in model.components}),
@@ -85,6 +91,7 @@ def load_all(sources: Sequence[Source], parameters: Overrides, initial: Mapping[
             initial={
                 name: state for name, state in initial.items() if name in model.components or name in unknown
             },
+            dialect=dialect,
         )
         for source, model in zip(sources, models, strict=True)
     ]
@@ -98,7 +105,9 @@ def with_parameters(model: Model, parameters: Overrides) -> Model:
     try:
         if origin.texts:
             overrides = _given({**origin.overrides, **parameters}, "--set")
-            changed = _load_model(origin.paths, overrides, _given(origin.initial, "--initial"), origin.texts)
+            changed = _load_model(
+                origin.paths, overrides, _given(origin.initial, "--initial"), origin.dialect, origin.texts
+            )
             changed = changed.part_under(origin.part) if origin.part else changed
             return replace(
                 changed, name=model.name, origin=replace(changed.origin, absolute_path=origin.absolute_path)
@@ -137,6 +146,7 @@ def scenario_on(
     parameters: Overrides,
     initial: Mapping[str, str],
     problems: Problems,
+    dialect: str | None = None,
 ) -> tuple[Scenario, Model]:
     """Read a scenario's text for the model in `paths`. The file that it names is never opened."""
 
@@ -145,13 +155,17 @@ def scenario_on(
             problems.warn(f"this scenario was written for {named.name()}", named.where)
         return paths
 
-    return _with_model(parse_yaml(text, source, problems), these_files, parameters, initial, problems)
+    return _with_model(
+        parse_yaml(text, source, problems), these_files, parameters, initial, problems, dialect
+    )
 
 
 def holds_a_scenario(source: ModelSource) -> TypeGuard[Source]:
     if isinstance(source, str | os.PathLike):
         file = identified(Path(source))
-        return file.format == "native" and is_scenario(_read_file(file, Problems()).root)
+        return file.format == "native" and is_scenario(
+            parse_yaml(file.text(Problems()), str(source), Problems())
+        )
     return isinstance(source, Mapping) and is_scenario(_read_document([source], "scenario", Problems()).root)
 
 
@@ -161,11 +175,17 @@ def _with_model(
     parameters: Overrides | None,
     initial: Mapping[str, str] | None,
     problems: Problems,
+    dialect: str | None = None,
 ) -> tuple[Scenario, Model]:
     def load_its_model(named: Node, own_set: Node, own_initial: Node) -> Model:
         overrides = own_set.entries() | _given(parameters, "--set").entries()
         states = own_initial.entries() | _given(initial, "--initial").entries()
-        return _load_model(find(named), Node(overrides, own_set.where), Node(states, own_initial.where))
+        return _load_model(
+            find(named),
+            Node(overrides, own_set.where),
+            Node(states, own_initial.where),
+            dialect or _dialect_in(root.keywords().get("dialect")),
+        )
 
     return read_scenario(root, load_its_model, problems)
 
@@ -184,7 +204,11 @@ def _without_collecting() -> Iterator[None]:
 
 @_without_collecting()
 def _load_model(
-    source: Source | Sequence[Source], overrides: Node, initial: Node, texts: Mapping[str, str] = FrozenDict()
+    source: Source | Sequence[Source],
+    overrides: Node,
+    initial: Node,
+    dialect: str | None,
+    texts: Mapping[str, str] = FrozenDict(),
 ) -> Model:
     """`texts` are Open-PSA files as they were when they were first read."""
     problems = Problems()
@@ -193,8 +217,10 @@ def _load_model(
     root, format, openpsa = (
         _read_openpsa(paths, problems, overrides, texts)
         if texts
-        else _read_document(sources, "model", problems, overrides)
+        else _read_document(sources, "model", problems, overrides, dialect)
     )
+    if dialect and format not in ("galileo", "storm"):
+        problems.warn("a dialect has no effect here: it is for Galileo files and Storm's JSON", root.where)
     if is_scenario(root):
         raise root.error("this is a scenario and not a model; `gbdmp replay` plays it as it stands")
     root, files = joined(root, paths[0] if paths else None, problems)
@@ -211,12 +237,23 @@ def _load_model(
     model = replace(
         starting_from(model, initial),
         origin=Origin(
-            tuple(paths), absolute, _texts(overrides), _texts(initial), plain_data(root), files, format
+            tuple(paths),
+            absolute,
+            _texts(overrides),
+            _texts(initial),
+            plain_data(root),
+            files,
+            format,
+            dialect,
         ),
         horizon_is_assumed=format not in ("native", "matrix"),
         is_matrix=format == "matrix",
     )
     return openpsa.completed(model) if openpsa else model
+
+
+def _dialect_in(node: Node | None) -> str | None:
+    return node.known(node.name().lower(), "dialect", DIALECTS) if node else None
 
 
 def _given(entries: Mapping[str, Any] | None, option: str) -> Node:
@@ -245,7 +282,11 @@ class _Document(NamedTuple):
 
 
 def _read_document(
-    sources: Sequence[Any], what: str, problems: Problems, overrides: Node = _NO_OVERRIDES
+    sources: Sequence[Any],
+    what: str,
+    problems: Problems,
+    overrides: Node = _NO_OVERRIDES,
+    dialect: str | None = None,
 ) -> _Document:
     files = [identified(Path(each)) for each in sources if isinstance(each, str | os.PathLike)]
     if len(files) == len(sources) and {file.format for file in files} == {"openpsa"}:
@@ -253,12 +294,20 @@ def _read_document(
     if len(sources) != 1:
         raise ModelError("a model is one file, or several Open-PSA .xml files")
     if files:
-        return _read_file(files[0], problems)
+        return _read_file(files[0], problems, dialect)
     if not isinstance(sources[0], Mapping):
         raise ModelError(f"expected a path or a dict, not {type(sources[0]).__name__}")
     from gbdmp.readers.equipment.records import with_plain_tables
 
-    return _Document(tree_of(with_plain_tables(sources[0]), what), "native")
+    return _read_data(tree_of(with_plain_tables(sources[0]), what), problems, dialect)
+
+
+def _read_data(root: Node, problems: Problems, dialect: str | None) -> _Document:
+    if not is_storms(root):
+        return _Document(root, "native")
+    from gbdmp.readers.galileo.storm_json import translate_storm
+
+    return _Document(translate_storm(root, dialect, problems), "storm")
 
 
 def _read_openpsa(
@@ -270,7 +319,7 @@ def _read_openpsa(
     return _Document(translation.root, "openpsa", translation)
 
 
-def _read_file(file: ModelFile, problems: Problems) -> _Document:
+def _read_file(file: ModelFile, problems: Problems, dialect: str | None) -> _Document:
     """Each reader is imported when it is needed, so that commands start sooner."""
     if file.format == "figaro":
         from gbdmp.readers.figaro.translation import translate_figaro
@@ -280,9 +329,9 @@ def _read_file(file: ModelFile, problems: Problems) -> _Document:
     if file.format == "galileo":
         from gbdmp.readers.galileo.translation import translate_galileo
 
-        return _Document(translate_galileo(text, source, problems), "galileo")
+        return _Document(translate_galileo(text, source, problems, dialect), "galileo")
     if file.format == "matrix":
         from gbdmp.readers.matrix.translation import translate_matrix
 
         return _Document(translate_matrix(text, source, problems), "matrix")
-    return _Document(parse_yaml(text, source, problems), "native")
+    return _read_data(parse_yaml(text, source, problems), problems, dialect)

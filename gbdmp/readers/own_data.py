@@ -23,6 +23,7 @@ Keys = tuple[str, ...]
 # These may look like numbers, but are names or structure. An `initial` law must sum to 1.
 _NOT_DATA = {"count", "group", "description", "process", "subsystem", "inputs", "initial", "law", "clock"}
 _NOT_DATA |= {"crew", "part", "priority", "kijima", "stops_when", "when", "restart", "unless", "stagger"}
+_NOT_DATA |= {"at_once"}
 # The keys that hold data, in the sections that are mostly structure.
 _DATA_KEYS = {
     "gates": ("grace", "capacity"),
@@ -36,7 +37,7 @@ _EQUAL_IN_A_CAUSE = (
     *("demand_failure", "hidden", "standby_hidden"),
 )
 _GALILEO_WORDS = {"failure_rate": "lambda", "standby_failure_rate": "dorm", "repair_rate": "repair"}
-_GALILEO_WORDS |= {"shape": "shape", "scale": "rate", "mu": "mean", "sigma": "stddev"}
+_GALILEO_WORDS |= {"shape": "shape", "scale": "rate", "mu": "mean", "sigma": "stddev", "value": "period"}
 
 
 @dataclass(frozen=True)
@@ -222,8 +223,8 @@ def _in_galileos_words(leaves: list[_Leaf], document: Any) -> dict[str, Datum]:
     data: dict[str, Datum] = {}
     for leaf in leaves:
         event, key = leaf.words[0], leaf.path[-1]
-        # An event with phases has a process, whose states begin with these letters.
-        word = _GALILEO_WORDS.get(key) or {"W": "lambda", "S": "dorm", "F": "repair"}[key[0]]
+        # An event with phases, like an inspection, has a process, whose states begin with these letters.
+        word = _GALILEO_WORDS.get(key) or {"W": "lambda", "S": "dorm", "F": "repair", "p": "rate"}[key[0]]
         if word == "dorm":
             _add(data, f"{event}.lambda", leaf)
             share = leaf.value / data[f"{event}.lambda"].value
@@ -232,10 +233,11 @@ def _in_galileos_words(leaves: list[_Leaf], document: Any) -> dict[str, Datum]:
             leaf = leaf._replace(text=f"{share:.12g}", value=share)
         _add(data, f"{event}.{word}", leaf)
     for event, process in _entries(document.get("processes")):
-        for state, text in _entries(process.get("initial")):
-            if state != "W" and float(text):
-                places = (("processes", event, "initial", each) for each in (state, "W"))
-                data[f"{event}.prob"] = Datum(text, float(text), (next(places),), (next(places),))
+        initial = {("processes", event, "initial", s): text for s, text in _entries(process.get("initial"))}
+        rests = tuple(place for place, text in initial.items() if text.startswith("1 - "))
+        places = tuple(place for place in initial if place not in rests)
+        if places and float(text := initial[places[0]]):
+            data[f"{event}.prob"] = Datum(text, float(text), places, rests)
     return data
 
 

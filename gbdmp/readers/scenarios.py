@@ -15,7 +15,18 @@ from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native.document import check_format
 from gbdmp.readers.native.numbers import Scope
 
-_KEYS = ("format", "description", "model", "set", "initial", "target", "horizon", "outcomes", "steps")
+_KEYS = (
+    "format",
+    "description",
+    "model",
+    "dialect",
+    "set",
+    "initial",
+    "target",
+    "horizon",
+    "outcomes",
+    "steps",
+)
 _STEP_KEYS = ("event", "at", "outcomes", "expect")
 
 # Loads the model that a scenario names, with these overrides of its parameters and initial states.
@@ -45,7 +56,11 @@ def read_scenario(root: Node, load: ModelLoader, problems: Problems) -> tuple[Sc
     assert model is not None
     reader = _Reader(Scope.of(model), problems)
     scenario = Scenario(
-        model.origin.absolute_path, reader.steps(fields), model.origin.overrides, model.origin.initial
+        model.origin.absolute_path,
+        reader.steps(fields),
+        model.origin.overrides,
+        model.origin.initial,
+        dialect=model.origin.dialect,
     )
     readers: dict[str, Callable[[Node], Any]] = {
         "target": _written,

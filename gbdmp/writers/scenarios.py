@@ -21,6 +21,7 @@ def scenario_document(scenario: Scenario, model_path: str | None) -> dict[str, A
         "format": FORMAT,
         "description": scenario.description,
         "model": model_path,
+        "dialect": scenario.dialect,
         "set": dict(scenario.parameters),
         "initial": dict(scenario.initial),
         "target": scenario.target.text if scenario.target else None,

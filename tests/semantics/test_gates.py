@@ -145,7 +145,7 @@ def test_a_file_as_people_save_it(write, saved):
         ("T lambda=1\nU lambda=2;", "3:3", "';' missing"),
         ("T lambda=0,5;", "2:10", "decimal point"),
         ("T lambda=;", "2:3", "key=value"),
-        ("T lambda=1 prob=0.5;", "2:1", "just one of"),
+        ("T lambda=1 shape=0.5;", "2:1", "just one of"),
         ('T or "A;', "2:6", "never closed"),
         ("T pnad A B;", "2:3", "did you mean 'pand'"),
         ("T or A b; A lambda=1; B lambda=1;", "2:8", "did you mean 'B'"),

@@ -43,6 +43,38 @@ def random_tree(seed, copies=1):
     return "toplevel top;\n" + "".join(f"{name} {line};\n" for name, line in lines.items())
 
 
+def tangled_spares(seed):
+    """Spares within spares, primaries that share events, and dependencies that reach out of both."""
+    rng = random.Random(seed)
+    lines, events = {}, []
+
+    def node(size, kinds):
+        if size == 1:
+            if events and rng.random() < 0.15:
+                return rng.choice(events)
+            events.append(f"e{len(events)}")
+            lines[events[-1]] = [f"lambda={rng.choice([1, 1, 2])}", f"dorm={rng.choice([0, 0, 0.5, 1])}"]
+            return events[-1]
+        kind, cut = rng.choice(kinds), rng.randint(1, size - 1)
+        kinds = ["wsp", "or", "or", "and"] if kind == "wsp" else ["wsp", "wsp", "or", "and"]
+        children = dict.fromkeys(node(part, kinds) for part in (cut, size - cut))
+        lines[name := f"g{len(lines)}"] = [kind, *children]
+        return name
+
+    branches = [node(rng.randint(3, 5), ["wsp"]), node(rng.randint(1, 2), ["wsp", "or", "and"])]
+    seen = rng.sample(list(lines), rng.choice([0, 0, 1]))
+    triggers = rng.sample(list(lines), rng.randint(0, 2))
+    if rng.random() < 0.25:  # a gate that joins an event of its own to one of the tree
+        lines["own"] = ["lambda=2", f"dorm={rng.choice([0, 0.5])}"]
+        lines["joint"] = [rng.choice(["and", "or"]), "own", rng.choice(events)]
+        triggers.append("joint")
+    lines["top"] = [rng.choice(["and", "and", "or"]), *dict.fromkeys(branches + seen)]
+    for number, trigger in enumerate(triggers):
+        if trigger != (dependent := rng.choice([events[-1], rng.choice(events)])):
+            lines[f"d{number}"] = [rng.choice(["fdep", "fdep", "pdep=0.5"]), trigger, dependent]
+    return galileo(lines)
+
+
 def nested_tree(seed, kinds, shared=True):
     """Each name's definition, as words. Events share one or two rates, and gates are nested in their like."""
     rng = random.Random(seed)

@@ -26,7 +26,12 @@ _OUTCOME = re.compile(rf"((?:{QUOTED_NAME})?+.*?)\s*=>\s*(.+)")
 def scenario_of(model: Model, steps: Iterable[ScenarioStep], target: str | None = None) -> Scenario:
     written = None if target is None else Written(target)
     return Scenario(
-        model.origin.absolute_path, tuple(steps), model.origin.overrides, model.origin.initial, written
+        model.origin.absolute_path,
+        tuple(steps),
+        model.origin.overrides,
+        model.origin.initial,
+        written,
+        dialect=model.origin.dialect,
     )
 
 

@@ -110,7 +110,7 @@ def _has_other_modes(model: Model) -> bool:
     """Whether anything but a spare gate can make a gate dormant."""
     factors = {factor for gate in model.gates.values() for factor in gate.children.values()}
     triggered = {trigger.destination for trigger in model.triggers} - model.dependencies.keys()
-    return bool(model.switches or triggered or factors - {1})
+    return bool(model.switches or triggered or factors - {1} or model.bdmp_keys)
 
 
 def _depends_on_mode(model: Model, node: str) -> bool:

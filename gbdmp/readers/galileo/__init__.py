@@ -1,1 +1,1 @@
-"""Dynamic fault trees in the Galileo format. A file is translated into a document of our own format."""
+"""Dynamic fault trees, as Galileo text or Storm's JSON, translated into a document of our own format."""

@@ -1,24 +1,41 @@
-"""Basic events, as components."""
+"""Basic events, as they are written."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
-from gbdmp.common.errors import Location, quoted, suggestion
+from gbdmp.common.errors import Location, ModelError, quoted, suggestion
+from gbdmp.readers.galileo.dialects import Dialect
 from gbdmp.readers.galileo.statements import Statement
+from gbdmp.readers.located_tree import Node
 from gbdmp.readers.native.numbers import Scope
 
 MAX_PHASES = 1000
-_LIVES = ({"lambda"}, {"lambda", "phases"}, {"prob"}, {"shape", "rate"}, {"mean", "stddev"})
-_ATTRIBUTES = ("lambda", "phases", "prob", "shape", "rate", "mean", "stddev", "dorm", "repair")
-_NUMBERS = Scope({}, time_unit="unnamed")  # the format has no units
+NUMBERS = Scope({}, time_unit="unnamed")  # the format has no units
+
+_LIFE_KEYS = ("lambda", "phases", "prob", "shape", "rate", "mean", "stddev")
+_LIVES = (
+    *({"lambda", *more} for more in ((), ("phases",), ("prob",), ("phases", "prob"))),
+    *({"prob"}, {"shape", "rate"}, {"mean", "stddev"}),
+)
+# With these values, an attribute changes nothing.
+_NEUTRAL = {"cov": 1, "res": 0, "repl": 1, "interval": 0, "maintain": 0, "prio": 0}
+_ATTRIBUTES = (*_LIFE_KEYS, "dorm", "repair", *_NEUTRAL)
+_UNSUPPORTED = {
+    "repl": "write each copy as an event of its own",
+    "maintain": "YAML models have 'maintenance'",
+    "prio": "YAML models have 'crews', and a 'priority' for each component",
+    "aph": "write the phase-type law as a process in a YAML model",
+}
 
 
 @dataclass(frozen=True)
 class BasicEvent:
+    """`values` has no attribute that changes nothing."""
+
     statement: Statement
     values: dict[str, float]
+    default_dormancy: float = 1.0
 
     @classmethod
     def read(cls, statement: Statement) -> BasicEvent:
@@ -28,34 +45,56 @@ class BasicEvent:
                 f"expected key=value in {about}, but found {quoted(word.text())}; is a ';' missing?"
             )
         values: dict[str, float] = {}
-        for name, (key, value) in statement.attributes.items():
-            if name not in _ATTRIBUTES:
-                raise key.error(
-                    f"the attribute {quoted(name)} is not supported{suggestion(name, _ATTRIBUTES)}"
-                )
-            if name == "dorm" and not 0 <= _NUMBERS.number(value) <= 1:
-                raise value.error(f"a dormancy factor lies between 0 and 1, but this is {value.text()}")
-            if name == "phases":
-                values[name] = _NUMBERS.whole(value, "'phases'", 1, MAX_PHASES)
-            elif name in ("shape", "rate"):
-                values[name] = _NUMBERS.positive(value, repr(name))
-            elif name == "prob":
-                values[name] = _NUMBERS.probability(value)
-            else:
-                values[name] = _NUMBERS.number(value) if name == "mean" else _NUMBERS.rate(value)
-        if values.keys() - {"dorm", "repair"} not in _LIVES:
+        for name, (key, node) in statement.attributes.items():
+            value = _value(name, node) if name in _ATTRIBUTES else None
+            if value is not None and value == _NEUTRAL.get(name):
+                continue
+            if value is None or name in _UNSUPPORTED:
+                hint = f"; {_UNSUPPORTED[name]}" if name in _UNSUPPORTED else suggestion(name, _ATTRIBUTES)
+                raise key.error(f"the attribute {quoted(name)} is not supported{hint}")
+            values[name] = value
+        if values.keys() & _LIFE_KEYS not in _LIVES:
             lives = "lambda (with phases or without), prob, shape and rate, or mean and stddev"
             raise statement.name.error(f"{about} needs just one of: {lives}")
         return cls(statement, values)
 
+    def in_dialect(self, dialect: Dialect) -> BasicEvent:
+        """Storm passes over `cov` and `res`, but only a user who asks for its dialect gets that."""
+        is_storms = dialect == Dialect("storm")
+        values = {
+            key: value for key, value in self.values.items() if not is_storms or key not in ("cov", "res")
+        }
+        if "cov" in values:
+            raise self.error(
+                "cov",
+                "the attribute 'cov' is not supported, unless it is 1; --dialect storm passes over it, "
+                "as Storm does",
+            )
+        if "res" in values and ("lambda" not in values or "prob" in values or self.phases > 1):
+            raise self.error("res", "'res' needs a plain 'lambda', without 'phases' or 'prob'")
+        return replace(self, values=values, default_dormancy=dialect.default_dormancy)
+
+    @property
+    def is_dftcalcs(self) -> bool:
+        """Whether Storm would refuse it, or give it another life."""
+        return "res" in self.values or self.dormancy > 1 or self.values.keys() >= {"lambda", "prob"}
+
     @property
     def dormancy(self) -> float:
-        return self.values.get("dorm", 1.0)
+        return self.values.get("dorm", self.default_dormancy)
+
+    @property
+    def phases(self) -> int:
+        return int(self.values.get("phases", 1))
+
+    @property
+    def is_decided_at_the_start(self) -> bool:
+        return "prob" in self.values and "lambda" not in self.values
 
     @property
     def ages(self) -> bool:
         """Whether it can fail as time passes."""
-        return "prob" not in self.values and self.values.get("lambda") != 0
+        return not self.is_decided_at_the_start and self.values.get("lambda") != 0
 
     @property
     def repair_is_idle(self) -> bool:
@@ -65,53 +104,17 @@ class BasicEvent:
         written = self.statement.attributes.get(attribute)
         return (written[0] if written else self.statement.name).where
 
-    def entries(self, may_be_dormant: bool, in_turn: bool) -> tuple[dict[str, Any], dict[str, Any] | None]:
-        """The component, and its process if it needs one. `in_turn` says that order matters at time 0."""
-        values, dormancy = self.values, self.dormancy if may_be_dormant else 0.0
-        repair = values.get("repair", 0.0)
-        if "prob" in values:
-            return {}, _at_the_start(values["prob"], repair, in_turn)
-        if values.get("phases", 1) > 1:
-            return {}, _erlang(int(values["phases"]), values["lambda"], dormancy, repair)
-        if "lambda" in values:
-            rates = {
-                "standby_failure_rate": float(f"{values['lambda'] * dormancy:.15g}"),
-                "repair_rate": repair,
-            }
-            return {"failure_rate": values["lambda"]} | {
-                key: rate for key, rate in rates.items() if rate
-            }, None
-        if dormancy not in (0, 1):
-            raise self.statement.attributes["dorm"][1].error(
-                "a Weibull or lognormal spare needs a dorm of 0 or 1"
-            )
-        law: dict[str, Any] = {"law": "lognormal", "mu": values.get("mean"), "sigma": values.get("stddev")}
-        law = (
-            {"law": "weibull", "shape": values["shape"], "scale": values["rate"]}
-            if "shape" in values
-            else law
-        )
-        lives = {"time_to_failure": law}
-        if dormancy:
-            lives = dict.fromkeys(("time_to_failure", "standby_time_to_failure"), law | {"clock": "life"})
-        return lives | ({"repair_rate": repair} if repair else {}), None
+    def error(self, attribute: str, message: str) -> ModelError:
+        return ModelError(message, self.place_of(attribute))
 
 
-def _at_the_start(probability: float, repair: float, in_turn: bool) -> dict[str, Any]:
-    """One that must wait its turn starts in `due`, from which a dependency of its own fails it."""
-    struck = "due" if in_turn else "F"
-    process = {"states": list(dict.fromkeys(["W", struck, "F"])), "failed": ["F"]}
-    initial = {"W": f"1 - {probability!r}", struck: probability}
-    return process | {"initial": initial} | ({"transitions": {"F -> W": repair}} if repair else {})
-
-
-def _erlang(phases: int, rate: float, dormancy: float, repair: float) -> dict[str, Any]:
-    modes = {
-        0: [*(f"S{phase + 1}" for phase in range(phases)), "F1"],
-        1: [*(f"W{phase + 1}" for phase in range(phases)), "F2"],
-    }
-    transitions: dict[str, float] = {}
-    for states, pace in ((modes[1], rate), (modes[0], rate * dormancy)):
-        transitions |= {f"{states[phase]} -> {states[phase + 1]}": pace for phase in range(phases) if pace}
-        transitions |= {f"{states[-1]} -> {states[0]}": repair} if repair else {}
-    return {"modes": modes, "failed": ["F1", "F2"], "transitions": transitions}
+def _value(name: str, node: Node) -> float:
+    if name in ("phases", "interval"):
+        return NUMBERS.whole(node, repr(name), int(name == "phases"), MAX_PHASES)
+    if name in ("shape", "rate"):
+        return NUMBERS.positive(node, repr(name))
+    if name in ("prob", "res", "cov"):
+        return NUMBERS.probability(node)
+    if name == "dorm" and NUMBERS.number(node) < 0:
+        raise node.error(f"a dormancy factor cannot be negative, but this is {node.text()}")
+    return NUMBERS.number(node) if name in ("mean", "repl", "prio") else NUMBERS.rate(node)

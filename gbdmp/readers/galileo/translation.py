@@ -2,142 +2,109 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Collection
 from typing import Any
 
-from gbdmp.common.errors import Location, ModelError, Problems, quoted, suggestion
+from gbdmp.common.errors import Location, ModelError, Problems, quoted
 from gbdmp.common.graph_searches import closure
 from gbdmp.model.conditions import spelled
 from gbdmp.model.spares import spare_modules
 from gbdmp.readers.acknowledgements import acknowledged_in
+from gbdmp.readers.galileo.dialects import Dialect
 from gbdmp.readers.galileo.dormancy import warn_of_dormancy
+from gbdmp.readers.galileo.elements import CONSTRAINTS, VOTE, Elements
 from gbdmp.readers.galileo.events import BasicEvent
+from gbdmp.readers.galileo.inspections import Inspections
+from gbdmp.readers.galileo.lives import Fields, component_of
+from gbdmp.readers.galileo.rewrites import rewrite_dependent_gates, rewrite_joined_spares, rewrite_sequences
 from gbdmp.readers.galileo.statements import Statement, read_comments, read_statements
 from gbdmp.readers.located_tree import Node, located
 
 DEFAULT_HORIZON = 1
 
-_KINDS = {kind: kind for kind in ("and", "or", "seq", "mutex", "fdep")}
-_KINDS |= dict.fromkeys(("csp", "wsp", "hsp", "spare"), "spare")
-_KINDS |= {kind + suffix: kind for kind in ("pand", "por") for suffix in ("", "-incl", "<=", "-excl", "<")}
-_VOTE = re.compile(r"vot(\d{1,9})|(\d{1,9})of(\d{1,9})")
-_CONSTRAINTS = ("seq", "mutex", "fdep")
 
-
-def translate_galileo(text: str, source: str, problems: Problems) -> Node:
-    tree = _Tree(problems)
+def translate_galileo(text: str, source: str, problems: Problems, dialect: str | None = None) -> Node:
+    elements = Elements()
     for statement in read_statements(text, source, problems):
         with problems.caught():
-            tree.add(statement)
+            _add(elements, statement)
     start = Location(source, 1, 1)
-    if tree.top is None and not problems.errors:
+    if elements.top is None and not problems.errors:
         raise ModelError('there is no top event: begin with toplevel "name";', start)
     problems.raise_errors()
-    document = tree.document()
-    problems.raise_errors()
+    assert elements.top
+    marks = [elements.top.text() in elements.of_kind("seq"), bool(elements.of_kind("inspection"))]
+    marks += (event.is_dftcalcs for event in elements.events.values())
+    document = document_of(elements, Dialect.of(dialect, marks), problems)
     comments = read_comments(text, source) if "acknowledge" in text.lower() else ()
     return located(document | acknowledged_in(comments), start)
 
 
-class _Tree:
-    def __init__(self, problems: Problems) -> None:
-        self.top: Node | None = None
-        self._problems = problems
-        self._statements: dict[str, Statement] = {}
-        self._events: dict[str, BasicEvent] = {}
-        self._kinds: dict[str, str] = {}
+def _add(elements: Elements, statement: Statement) -> None:
+    name, words = statement.name.name(), statement.words
+    if name.lower() == "toplevel" and not statement.attributes:
+        if len(words) != 1 or elements.top:
+            raise statement.name.error("a file has one 'toplevel', with one name and then ';'")
+        elements.top = words[0]
+    elif name == "param" and len(words) == 1:
+        raise statement.name.error("parameters are not supported in a .dft file; YAML models have them")
+    else:
+        elements.define(statement)
 
-    def add(self, statement: Statement) -> None:
-        name, words = statement.name.name(), statement.words
-        if name.lower() == "toplevel" and not statement.attributes:
-            if len(words) != 1 or self.top:
-                raise statement.name.error("a file has one 'toplevel', with one name and then ';'")
-            self.top = words[0]
-            return
-        if name == "param" and len(words) == 1:
-            raise statement.name.error("parameters are not supported in a .dft file; YAML models have them")
-        if name in self._statements:
-            first = self._statements[name].name.where.line
-            raise statement.name.error(f"{quoted(name)} is already defined on line {first}")
-        self._statements[name] = statement
-        if statement.attributes.keys() == {"pdep"}:
-            self._kinds[name] = "fdep"
-        elif statement.attributes or not words:
-            self._events[name] = BasicEvent.read(statement)
-        elif (spelling := words[0].text().lower()) in _KINDS or _VOTE.fullmatch(spelling):
-            self._kinds[name] = _KINDS.get(spelling, "at_least")
-        else:
-            raise words[0].error(
-                f"unknown gate {quoted(spelling)}{suggestion(spelling, [*_KINDS, 'vot2', '2of3'])}"
-            )
+
+def document_of(elements: Elements, dialect: Dialect, problems: Problems) -> dict[Any, Any]:
+    for name, event in elements.events.items():
+        with problems.caught():
+            elements.events[name] = event.in_dialect(dialect)
+    if dialect.is_dftcalc:
+        rewrite_sequences(elements, dialect, problems)
+    rewrite_dependent_gates(elements, problems)
+    if not dialect.is_dftcalc:
+        rewrite_joined_spares(elements, problems)
+    problems.raise_errors()
+    document = _Translator(elements, dialect, problems).document()
+    problems.raise_errors()
+    return document
+
+
+class _Translator:
+    def __init__(self, elements: Elements, dialect: Dialect, problems: Problems) -> None:
+        assert elements.top
+        self._top, self._elements, self._dialect, self._problems = elements.top, elements, dialect, problems
+        self._sections: dict[str, dict[Any, Any]] = {"processes": {}, "components": {}, "gates": {}}
+        self._tree = elements.tree()
+        self._spares = elements.of_kind("spare")
+        modules = spare_modules(self._tree, dict.fromkeys(self._spares), self._top.text())
+        self._dormant = {node for module in modules for node in module.nodes}
+        listed = {name: elements.statements[name] for name in elements.of_kind("inspection")}
+        self._inspections = Inspections(listed, elements.events, problems)
 
     def document(self) -> dict[Any, Any]:
-        children = {name: [child.text() for child in self._children(name)] for name in self._kinds}
-        tree = {name: below for name, below in children.items() if self._kinds[name] not in _CONSTRAINTS}
-        spares = [name for name, kind in self._kinds.items() if kind == "spare"]
-        dormant = {
-            node
-            for m in spare_modules(tree, spares, self.top.text() if self.top else None)
-            for node in m.nodes
-        }
-        in_turn = closure(
-            (n for n, kind in self._kinds.items() if kind not in ("and", "or", "at_least", "fdep")),
-            tree | children,
-        )
-        sections: dict[str, dict[Any, Any]] = {"processes": {}, "components": {}, "gates": {}}
-        for name, statement in self._statements.items():
-            with self._problems.caught():
-                if name in self._events:
-                    self._add_event(sections, self._events[name], name in dormant, name in in_turn)
-                else:
-                    sections["gates"][statement.name] = self._gate(name)
+        elements, problems, forced = self._elements, self._problems, self._elements.dependents()
+        if (kind := elements.kinds.get(self._top.text())) in CONSTRAINTS:
+            hint = "; with --dialect dftcalc it is a gate" * (kind == "seq")
+            raise self._top.error(
+                f"the {kind} {quoted(self._top.text())} never fails, so it cannot be the top{hint}"
+            )
+        ordering = elements.of_kind("pand", "por", "spare", "seq", "mutex")
+        in_turn = closure(ordering, self._tree | elements.names_below(ordering))
+        for name, statement in elements.statements.items():
+            with problems.caught():
+                if name in elements.events:
+                    self._add_event(elements.events[name], name in in_turn)
+                elif elements.kinds[name] != "inspection":
+                    self._sections["gates"][statement.name] = self._gate(name)
+        self._add_inspections(forced)
         self._warn_of_dropped_children()
-        words = {name: self._statements[name].words[0] for name in spares}
-        warn_of_dormancy(self._events, tree, words, dormant, self._problems)
-        forced = {node for name, kind in self._kinds.items() if kind == "fdep" for node in children[name][1:]}
-        self._problems.warn_of_all(
-            "'repair' has no effect, since nothing fails ",
-            {
-                n: e.place_of("repair")
-                for n, e in self._events.items()
-                if e.repair_is_idle and n not in forced
-            },
-        )
-        return {"horizon": DEFAULT_HORIZON, "top": self.top} | {
-            key: part for key, part in sections.items() if part
-        }
+        self._warn_of_idle_attributes(forced)
+        if self._dialect.is_dftcalc:
+            self._warn_of_storms_meanings(forced)
+        sections = {key: part for key, part in self._sections.items() if part}
+        return {"horizon": DEFAULT_HORIZON, "top": self._top} | sections
 
-    def _listed(self, name: str) -> list[Node]:
-        statement = self._statements[name]
-        return statement.words if statement.attributes else statement.words[1:]
-
-    def _children(self, name: str) -> list[Node]:
-        """Files may hang a dependency or a restriction under a gate, just to draw it there."""
-        children = [
-            child for child in self._listed(name) if self._kinds.get(child.text()) not in _CONSTRAINTS
-        ]
-        once = list({child.text(): child for child in reversed(children)}.values())[::-1]
-        return once if self._kinds[name] in ("and", "or") else children
-
-    def _warn_of_dropped_children(self) -> None:
-        for name, kind in self._kinds.items():
-            seen = set()
-            for child in self._listed(name):
-                below, about = self._kinds.get(child.text()), quoted(child.text())
-                # A dependency never fails, so under an `or` it means the same kept or left out.
-                if below in _CONSTRAINTS and (below, kind) != ("fdep", "or"):
-                    other = "; DFTCalc takes it as a gate that fails once all its children have"
-                    self._problems.warn(
-                        f"the {below} {about} is left out of the children of {quoted(name)}, as in Storm, "
-                        f"and only acts on its own children{other if below == 'seq' else ''}",
-                        child.where,
-                    )
-                elif child.text() in seen and kind in ("and", "or"):
-                    self._problems.warn(f"{quoted(name)} lists {about} twice, which counts once", child.where)
-                seen.add(child.text())
-
-    def _gate(self, name: str) -> dict[str, Any]:
-        kind, statement, children = self._kinds[name], self._statements[name], self._children(name)
+    def _gate(self, name: str) -> Fields:
+        elements = self._elements
+        kind, statement, children = elements.kinds[name], elements.statements[name], elements.children(name)
         if kind == "fdep":
             if len(children) < 2:
                 raise statement.name.error(
@@ -146,8 +113,8 @@ class _Tree:
             coin = {"probability": statement.attributes["pdep"][1]} if statement.attributes else {}
             return {"fdep": children[0], "dependents": children[1:], **coin}
         spelling = statement.words[0]
-        if vote := _VOTE.fullmatch(spelling.text().lower()):
-            if vote[3] and int(vote[3]) not in (len(children), len(self._listed(name))):
+        if vote := VOTE.fullmatch(spelling.text().lower()):
+            if vote[3] and int(vote[3]) not in (len(children), len(elements.listed(name))):
                 raise spelling.error(
                     f"{quoted(name)} is a {spelling.text()} gate, but has {len(children)} children"
                 )
@@ -156,18 +123,85 @@ class _Tree:
             {"exclusive": True} if spelling.text().lower().endswith(("<", "excl")) else {}
         )
 
-    def _add_event(
-        self, sections: dict[str, dict[Any, Any]], event: BasicEvent, dormant: bool, in_turn: bool
-    ) -> None:
-        key, chance = event.statement.name, event.values.get("prob", 0)
-        in_turn = in_turn and chance > 0
-        component, process = event.entries(dormant, in_turn)
+    def _add_component(self, key: Node, component: Fields, process: Fields | None) -> None:
         if process:
-            sections["processes"][key], component = process, {"process": key}
-        sections["components"][key] = component
+            self._sections["processes"][key], component = process, {"process": key}
+        self._sections["components"][key] = component
+
+    def _add_event(self, event: BasicEvent, in_turn: bool) -> None:
+        key, name = event.statement.name, event.statement.name.text()
+        in_turn = in_turn and event.is_decided_at_the_start and event.values["prob"] > 0
+        renewal = self._inspections.condition_for(name) if "lambda" in event.values else None
+        self._add_component(key, *component_of(event, name in self._dormant, in_turn, renewal))
         if in_turn:
-            name = f"{key.text()} at the start"
-            while name in self._statements:
-                name += "'"
-            due = f"state({spelled(key.text())}) == due"
-            sections["gates"][Node(name, key.where)] = {"fdep": due, "dependents": [key]}
+            due = {"fdep": f"state({spelled(name)}) == due", "dependents": [key]}
+            self._sections["gates"][self._elements.new_name(f"{name} at the start", key)] = due
+
+    def _add_inspections(self, forced: Collection[str]) -> None:
+        """They come after the events, so that a visit ends only when all its events have been renewed."""
+        elements = self._elements
+        for name in elements.of_kind("inspection"):
+            with self._problems.caught():
+                process = self._inspections.process_of(name)
+                for child in elements.listed(name):
+                    child.one_of("node", elements.statements)
+                if name in self._inspections.renewed:
+                    self._add_component(elements.statements[name].name, {}, process)
+        for name in elements.of_kind("seq", "mutex") if self._inspections.renewed else ():
+            self._problems.error(
+                f"the {elements.kinds[name]} {quoted(name)} blocks events, which is not supported in a tree "
+                "with inspections",
+                elements.statements[name].name.where,
+            )
+        self._inspections.check(self._tree, forced)
+
+    def _warn_of_dropped_children(self) -> None:
+        other = "; DFTCalc takes it as a gate that fails once all its children have. --dialect chooses"
+        other *= not self._dialect.is_certain
+        for name, kind in self._elements.kinds.items():
+            seen = set()
+            for child in self._elements.listed(name):
+                below, about = self._elements.kinds.get(child.text()), quoted(child.text())
+                # A dependency never fails, so under an `or` it means the same kept or left out.
+                if below in CONSTRAINTS and (below, kind) not in (("fdep", "or"), ("inspection", "or")):
+                    self._problems.warn(
+                        f"the {below} {about} is left out of the children of {quoted(name)}, "
+                        + "as in Storm, " * (below != "inspection")
+                        + f"and only acts on its own children{other if below == 'seq' else ''}",
+                        child.where,
+                    )
+                elif child.text() in seen and kind in ("and", "or"):
+                    self._problems.warn(f"{quoted(name)} lists {about} twice, which counts once", child.where)
+                seen.add(child.text())
+
+    def _warn_of_idle_attributes(self, forced: Collection[str]) -> None:
+        events, problems = self._elements.events, self._problems
+        words = {name: self._elements.statements[name].words[0] for name in self._spares}
+        warn_of_dormancy(events, self._tree, words, self._dormant, self._dialect, problems)
+        problems.warn_of_all(
+            "'repair' has no effect, since nothing fails ",
+            {n: e.place_of("repair") for n, e in events.items() if e.repair_is_idle and n not in forced},
+        )
+        for key in ("cov", "res") if self._dialect == Dialect("storm") else ():
+            written = (BasicEvent.read(e.statement) for e in events.values() if key in e.statement.attributes)
+            places = {e.statement.name.text(): e.place_of(key) for e in written if key in e.values}
+            problems.warn_of_all(f"as in Storm, {key!r} has no effect on ", places)
+
+    def _warn_of_storms_meanings(self, forced: Collection[str]) -> None:
+        """Where DFTCalc differs, and its dialect does not follow it."""
+        elements, events = self._elements, self._elements.events
+        self._problems.warn_of_all(
+            "a dependency fails ",
+            {n: e.place_of("repair") for n, e in events.items() if n in forced and e.values.get("repair")},
+            " itself, and a repair follows; in DFTCalc it only tells the gates above, so results may differ",
+        )
+        claimants: dict[str, list[str]] = {}
+        for gate in self._spares:
+            for child in self._tree[gate]:
+                claimants.setdefault(child, []).append(gate)
+        rivals = (gate for gates in claimants.values() if len(gates) > 1 for gate in gates)
+        self._problems.warn_of_all(
+            "even while dormant, ",
+            {gate: elements.statements[gate].name.where for gate in rivals if gate in self._dormant},
+            " may claim a shared spare, as in Storm; in DFTCalc it waits until it is active",
+        )

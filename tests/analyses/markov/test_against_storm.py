@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 
 import numpy as np
 import pytest
@@ -21,9 +22,6 @@ REFUSALS = {
     "cyclic": "depends on itself",
     "spare_overlapping": "overlap",
     "spare_shared_primary": "same primary",
-    "deathegg": "is a gate",
-    "ftpp_complex": "is a gate",
-    "tripple_or": "between 0 and 1",
 }
 
 
@@ -56,11 +54,20 @@ def test_trees_that_storm_only_simulates(case):
 
 
 @pytest.mark.parametrize("case", corpus_cases("galileo/refused.json"))
-def test_trees_that_storm_refuses(case):
+def test_trees_that_storm_refuses(case, write):
     path = CORPUS / "galileo" / case["file"]
     if path.stem in REFUSALS:
         with pytest.raises(gbdmp.ModelError, match=rf"dft:\d+:\d+: .*{REFUSALS[path.stem]}"):
             gbdmp.load(path)
+        return
+    if (
+        path.stem == "ftpp_complex"
+    ):  # each dependent is an `or`, so its processor may as well be the dependent
+        text = re.sub(r"fdep .*", lambda line: line[0].replace('"T', '"cpu'), path.read_text())
+        ours, plain = (
+            gbdmp.simulate(each, runs=10**6).unreliability[-1] for each in (path, write(text, "t.dft"))
+        )
+        assert abs(ours.value - plain.value) < 2 * (plain.high - plain.low)
         return
     weibull, lognormal = stats.weibull_min(4, scale=4).cdf(1), stats.norm.cdf(-0.5)
     others = [0.4, stats.expon.cdf(4), stats.gamma(3).cdf(4), lognormal, weibull]
@@ -70,6 +77,8 @@ def test_trees_that_storm_refuses(case):
         "be_lognormal": lognormal * stats.norm.cdf(1 / 0.3),
         "spare_const_failed": stats.expon.cdf(4) * stats.expon.cdf(2),
         "all_be_distributions": 1 - at_most_one,
+        "tripple_or": stats.expon.cdf(2),
+        "deathegg": 1 - math.exp(-0.04) * (1 - stats.expon.cdf(0.01) ** 4),
     }
     assert within(
         gbdmp.simulate(gbdmp.load(path), runs=10**6, confidence=0.999).unreliability[-1], expected[path.stem]
@@ -78,9 +87,11 @@ def test_trees_that_storm_refuses(case):
 
 def waits_as_a_spare(model):
     """Storm passes over a spare that can no longer fail. test_gates.py has the closed form."""
-    spares = [
-        child for gate in model.gates.values() if gate.kind == "spare" for child in list(gate.children)[1:]
-    ]
+    spares = []
+    for primary, *others in (list(gate.children) for gate in model.gates.values() if gate.kind == "spare"):
+        # It also leaves such a primary, if the same event fails a spare.
+        is_tied = closure([primary], model.children).keys() & closure(others, model.children)
+        spares += [primary] * bool(is_tied) + others
     return any(
         model.gates[node].kind in ("pand", "por")
         for node in closure(spares, model.children)
