@@ -44,8 +44,8 @@ class _Commands(click.Group):
 def app() -> None:
     """Reliability and availability of systems that are repaired and reconfigured.
 
-    A MODEL is a YAML or JSON file, a Galileo .dft file, one or more Open-PSA .xml files, or a
-    condition matrix .csv. `gbdmp COMMAND --help` gives a command's options. To begin:
+    A MODEL is a YAML or JSON file, a Galileo .dft file, a Figaro .fi file, one or more Open-PSA .xml
+    files, or a condition matrix .csv. `gbdmp COMMAND --help` gives a command's options. To begin:
 
     \b
       gbdmp examples demo

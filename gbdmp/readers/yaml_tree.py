@@ -151,6 +151,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> ModelE
         message = "this line is indented with a tab, which YAML forbids; indent with spaces"
     elif content.startswith("```"):
         message = "this line is a Markdown code fence; remove it, and the one at the end"
+    elif text.lstrip().startswith("//"):
+        message += "; the file begins with a // comment, which neither JSON nor YAML allows"
     elif "nesting depth" in str(error.problem):  # the scanner reads ahead, and may object before we do
         message = _TOO_DEEP
     elif content[column : column + 1] == "[" and content[:column].rstrip().lower().endswith(" in"):

@@ -84,6 +84,7 @@ SEQ = "T or S C; S seq A B; A lambda=1; B lambda=1 phases=2; C lambda=0;"
         ("T lambda=1 phases=2 prob=0.4;", None, 0.4 * stats.gamma(2).cdf(1), None),
         ("T hsp A B; A prob=1; B lambda=1 dorm=2;", None, stats.expon.cdf(1), None),
         ("T hsp A B; A lambda=1; B lambda=1 dorm=2;", None, 1 - 1.5 / math.e + 0.5 / math.e**3, None),
+        ("T or A G; G or F; F fdep B A A; A lambda=1; B lambda=1;", None, stats.expon.cdf(2), None),
         (SEQ, None, 0, "DFTCalc takes it as a gate"),
         (SEQ, "dftcalc", stats.gamma(3).cdf(1), None),
         (SEQ.replace("C lambda=0", "C lambda=0 res=1"), None, stats.gamma(3).cdf(1), "Storm leaves it out"),

@@ -66,8 +66,9 @@ class Elements:
     def children(self, name: str) -> list[Node]:
         """Files may hang a dependency or a restriction under a gate, just to draw it there."""
         children = [child for child in self.listed(name) if self.kinds.get(child.text()) not in CONSTRAINTS]
-        once = list({child.text(): child for child in reversed(children)}.values())[::-1]
-        return once if self.kinds[name] in ("and", "or") else children
+        if self.kinds[name] == "fdep":
+            return children[:1] + _once(children[1:])
+        return _once(children) if self.kinds[name] in ("and", "or") else children
 
     def names_below(self, gates: Collection[str]) -> dict[str, list[str]]:
         return {name: [child.text() for child in self.children(name)] for name in gates}
@@ -87,6 +88,10 @@ class Elements:
     def failing_the_top(self) -> Collection[str]:
         """Some of the nodes whose failure is enough."""
         return closure([self.top.text()] if self.top else [], self.names_below(self.of_kind("or")))
+
+
+def _once(children: list[Node]) -> list[Node]:
+    return list({child.text(): child for child in reversed(children)}.values())[::-1]
 
 
 def _kind_of(word: Node) -> str:

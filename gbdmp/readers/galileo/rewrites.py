@@ -67,7 +67,8 @@ def rewrite_dependent_gates(elements: Elements, problems: Problems) -> None:
         for gate in gates:
             if gate.text() not in stand_ins:
                 stand_ins[gate.text()] = _split(elements, gate.text())
-        words = [Node(stand_ins[w.text()], w.where) if w in gates else w for w in statement.words]
+        dependents = {w for w in elements.listed(name) if w.text() in tree and w is not children[0]}
+        words = [Node(stand_ins[w.text()], w.where) if w in dependents else w for w in statement.words]
         elements.statements[name] = replace(statement, words=words)
 
 

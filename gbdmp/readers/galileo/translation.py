@@ -112,6 +112,8 @@ class _Translator:
                 )
             coin = {"probability": statement.attributes["pdep"][1]} if statement.attributes else {}
             return {"fdep": children[0], "dependents": children[1:], **coin}
+        if kind == "or" and not children and elements.listed(name):  # it only gathers dependencies
+            return {"constant": False}
         spelling = statement.words[0]
         if vote := VOTE.fullmatch(spelling.text().lower()):
             if vote[3] and int(vote[3]) not in (len(children), len(elements.listed(name))):
