@@ -180,6 +180,17 @@ def test_sets_need_no_probabilities_whatever_the_format(load):
         gbdmp.static(model, cut_sets=True, importance=True)
 
 
+def test_a_galileo_event_without_data_has_cut_sets_and_nothing_else(write):
+    model = gbdmp.load(write('toplevel "T"; "T" and "A" "B"; "A"; "B" lambda=0;', "t.dft"))
+    result = gbdmp.static(model, cut_sets=True)
+    assert (result.probability, result.cut_sets.sets) == (None, (("A", "B"),))
+    assert "no data for 'A'" in model.warnings[0].message
+    assert gbdmp.static(model, target="B").probability == 0
+    for command in (gbdmp.static, gbdmp.solve, gbdmp.simulate):
+        with pytest.raises(gbdmp.ModelError, match=r"t\.dft:1:32: .*no data"):
+            command(model)
+
+
 @pytest.mark.parametrize(
     ("name", "message"), [("t.xml", "includes itself"), ("http://a.invalid/b", "there is no file")]
 )

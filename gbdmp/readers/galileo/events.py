@@ -44,6 +44,8 @@ class BasicEvent:
             raise word.error(
                 f"expected key=value in {about}, but found {quoted(word.text())}; is a ';' missing?"
             )
+        if not statement.attributes:  # it has no data, which cut sets can do without
+            return cls(statement, {"lambda": 0.0})
         values: dict[str, float] = {}
         for name, (key, node) in statement.attributes.items():
             value = _value(name, node) if name in _ATTRIBUTES else None

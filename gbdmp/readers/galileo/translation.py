@@ -132,6 +132,9 @@ class _Translator:
 
     def _add_event(self, event: BasicEvent, in_turn: bool) -> None:
         key, name = event.statement.name, event.statement.name.text()
+        if not event.statement.attributes:
+            self._add_component(key, {}, None)
+            return
         in_turn = in_turn and event.is_decided_at_the_start and event.values["prob"] > 0
         renewal = self._inspections.condition_for(name) if "lambda" in event.values else None
         self._add_component(key, *component_of(event, name in self._dormant, in_turn, renewal))
@@ -178,6 +181,8 @@ class _Translator:
 
     def _warn_of_idle_attributes(self, forced: Collection[str]) -> None:
         events, problems = self._elements.events, self._problems
+        blanks = {n: e.statement.name.where for n, e in events.items() if not e.statement.attributes}
+        problems.warn_of_all("there are no data for ", blanks, ", so only cut sets can be found above them")
         words = {name: self._elements.statements[name].words[0] for name in self._spares}
         warn_of_dormancy(events, self._tree, words, self._dormant, self._dialect, problems)
         problems.warn_of_all(

@@ -134,6 +134,9 @@ class _Translator:
         self._judge_unreadable(event_trees)
         unused = (e for e in events if e.name not in gates.used and e.element.tag != "define-gate")
         problems.warn_of_all("no gate reads ", {event.name: event.element.where for event in unused})
+        basic = (e.element for e in events if e.name in gates.used and e.element.tag == "define-basic-event")
+        blanks = {each.get("name"): each.where for each in basic if not each.children}
+        problems.warn_of_all("there are no data for ", blanks, ", so only cut sets can be found above them")
         self.values.warn_of_unused()
         return event_trees
 
