@@ -75,7 +75,7 @@ def _check_primaries(model: Model, problems: Problems) -> None:
 
 
 def _check_modules(model: Model, problems: Problems) -> None:
-    forgetful = forgetful_gates(model)
+    unclear = forgetful_gates(model) if _has_other_modes(model) else ()
     for module in model.spare_modules:
         head = module.heads[0]
         holders = [model.gates[gate] for gate, _ in model.parents[head] if model.gates[gate].kind == "spare"]
@@ -96,7 +96,7 @@ def _check_modules(model: Model, problems: Problems) -> None:
                 f"a plain gate joins {listed(map(quoted, beside))} to the spare {quoted(head)}, "
                 "so it is unclear whether that is dormant too"
             )
-        elif _has_other_modes(model) and any(gate.name in forgetful for gate in holders):
+        elif any(gate.name in unclear for gate in holders):
             message = (
                 f"the module of {quoted(head)} is a spare within a spare, and its insides act elsewhere. "
                 "That has no meaning in a model with switches, triggers or mode factors"

@@ -29,6 +29,14 @@ def test_a_child_that_fails_while_its_gate_is_dormant_is_never_activated(write):
     assert gbdmp.solve(model).steady_unavailability.value == close(1 / 4)
 
 
+def test_that_is_refused_where_a_trigger_may_make_the_gate_dormant():
+    gates = {"S": {"spare": ["P", "B"]}, "B": {"spare": ["X", "Y"]}, "X": {"or": ["H", "C"]}}
+    gates["F"] = {"fdep": "C", "dependents": ["D"]}
+    components = {name: {"mttf": 1} for name in "PHCDY"}
+    with pytest.raises(gbdmp.ModelError, match="'X' is a spare within a spare"):
+        gbdmp.load({"components": components, "gates": gates, "triggers": ["D -> S"]})
+
+
 def test_a_module_that_feeds_the_top_is_active_though_its_gate_is_dormant(write):
     text = "toplevel T; T or G S; G and X N; S csp P B; B csp M Q; M or X A; A lambda=2; N lambda=0;"
     model = gbdmp.load(write(text + "X lambda=0; P lambda=1; Q lambda=1 dorm=0;", "t.dft"))
