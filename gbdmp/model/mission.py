@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -100,6 +101,13 @@ def _split_note(model: Model) -> tuple[str, ...]:
 
 def trimming_notes(model: Model, target: Target) -> tuple[str, ...]:
     return tuple(f"WARNING: {warning}" for warning in trimming_warnings(model, target))
+
+
+def warn_of_trimming(models: Iterable[Model], target: str | None) -> None:
+    """For a result that has no place for notes."""
+    trimmed = (model for model in models if model.bdmp.trims)
+    for warning in dict.fromkeys(w for m in trimmed for w in trimming_warnings(m, find_target(m, target))):
+        logging.getLogger("gbdmp").warning("warning: %s", warning)
 
 
 def trimming_warnings(model: Model, target: Target) -> tuple[str, ...]:

@@ -24,6 +24,7 @@ Keys = tuple[str, ...]
 _NOT_DATA = {"count", "group", "description", "process", "subsystem", "inputs", "initial", "law", "clock"}
 _NOT_DATA |= {"crew", "part", "priority", "kijima", "stops_when", "when", "restart", "unless", "stagger"}
 _NOT_DATA |= {"at_once"}
+_NOT_DATA |= {"items", "need", "repairers", "after", "waits_for_repair", "in_progress"}
 # The keys that hold data, in the sections that are mostly structure.
 _DATA_KEYS = {
     "gates": ("grace", "capacity"),

@@ -98,7 +98,9 @@ def bdmp_words(core: Core, status: Status) -> dict[str, str]:
             words[name] = ["its demand is pending"]
     relevant = relevant_nodes(core, status.failed)
     for name, component in core.components.items() if core.bdmp.trims else ():
-        if name not in relevant and not isinstance(component.process, Phase):
+        process, state = component.process, status.components[name]
+        has_more_to_lose = process.damage[state] < max(process.damage.values())
+        if name not in relevant and has_more_to_lose and not isinstance(process, Phase):
             words.setdefault(name, []).append(f"it is trimmed, as not relevant to {core.top} now")
     return {name: ", and ".join(own) for name, own in words.items()}
 

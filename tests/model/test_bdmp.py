@@ -9,6 +9,8 @@ import pytest
 import simpy
 
 import gbdmp
+from gbdmp.explorer.explore import open_session
+from gbdmp.explorer.views import step_view
 from gbdmp.model.fingerprint import fingerprint
 from tests.support.data import SCENARIOS, close, scenario
 
@@ -172,6 +174,28 @@ def test_another_target_under_trimming_gets_a_warning(run, command):
     words = shlex.split(command)
     assert "trimming stops" in run(words[0], EXAMPLE, *words[1:], "--target", "train_A_lost").output
     assert "trimming stops" not in run(words[0], EXAMPLE, *words[1:]).output
+
+
+def test_studies_and_chains_log_that_warning(caplog):
+    model = gbdmp.load(changed(trimming="article", parameters={"rate": 1}, horizon=1))
+    gbdmp.sweep(model, {"rate": [1, 2]}, target="a")
+    gbdmp.compare([model, model], target="a")
+    gbdmp.markov_chain(model, target="a")
+    gbdmp.markov_chain(model)
+    assert caplog.text.count("trimming stops") == 3
+
+
+def test_sensitivity_moves_the_data_of_a_leaf_and_not_its_counts():
+    found = gbdmp.sweep({"components": {"a": UNIT | {"items": 2, "need": 1}}}, sensitivity=True, horizon=1)
+    assert set(found.elasticities) == {"a.failure_rate", "a.repair_rate"}
+
+
+def test_the_stepper_says_what_is_trimmed():
+    session = open_session(scenario("power_supply"))
+    session.play_events("fail grid")
+    words = {part["name"]: part["words"] for part in step_view(session)["parts"]}
+    assert words.keys() == scenario("power_supply").parents.keys()
+    assert [name for name, text in words.items() if "trimmed" in text] == ["transformer"]
 
 
 def test_a_replay_speaks_of_the_users_parts_alone():

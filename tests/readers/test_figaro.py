@@ -78,6 +78,14 @@ def test_a_rate_that_stands_for_never_is_0(load):
     assert load(text).components["grid"].process.fails_for_good
 
 
+def test_names_may_hold_dots_and_comments_may_acknowledge(load, write):
+    text = ENGLISH.replace("train_A_lost", "train.1")
+    model = load(re.sub(r"diesel_B\b", "train.1.b", text) + "(* acknowledge: an old warning *)")
+    assert model.trigger_origin["train_B_lost"] == "train.1"
+    assert "an old warning" in model.warnings[0].message
+    assert gbdmp.load(write(gbdmp.export(model, "yaml"))) == model
+
+
 def test_a_wide_gate_may_have_brackets_round_each_pair(load):
     rule = "S OF grid OR S OF transformer THEN"
     wide = "(" * 5000 + "S OF transformer" + " OR S OF grid)" * 5000 + " THEN"
@@ -165,7 +173,7 @@ def test_damaged_text_ends_in_a_located_error_or_changes_nothing(load):
 
 
 # benchmarks/figaro.py solves these too.
-SLOW = ("vgs", "reactor", "edcc_50")
+SLOW = ("vgs", "edcc_04", "edcc_17", "edcc_50")
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from gbdmp.analyses.markov.laws import refuse_other_laws
 from gbdmp.analyses.usable_part import model_for
 from gbdmp.common.errors import ModelError
 from gbdmp.common.progress import silent
-from gbdmp.model.mission import find_target
+from gbdmp.model.mission import find_target, warn_of_trimming
 from gbdmp.readers.load import ModelSource
 
 
@@ -26,6 +26,7 @@ def markov_chain(
             key = "maintenance" if component.upkeep.maintenance else "test"
             reason = f"{name}: the dates of its {key!r} have no place in one generator; `solve` takes them"
             raise ModelError(reason, component.where)
+    warn_of_trimming([model], target)
     limit = state_budget(max_states)
     folded = folded_chain(model, find_target(model, target).condition, limit, silent)
     if folded is None:

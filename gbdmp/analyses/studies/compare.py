@@ -19,6 +19,7 @@ from gbdmp.common.errors import ModelError, listed
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
+from gbdmp.model.mission import warn_of_trimming
 from gbdmp.model.model import Model
 from gbdmp.model.units import hours_in
 from gbdmp.readers.load import ModelSource
@@ -54,6 +55,7 @@ def compare(
         if len(values) > 1:
             advice = "; give --horizon" * (what == "horizons")
             raise ModelError(f"the models have different {what} ({listed(sorted(values))}){advice}")
+    warn_of_trimming(designs, study.target)
     with stopwatch() as clock:
         results, differences = evaluate_together(study, designs, progress)
         comparison = Comparison(

@@ -19,6 +19,7 @@ from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.frozen_dict import FrozenDict
 from gbdmp.common.progress import Progress, silent
 from gbdmp.kernel.compiling.jit import stopwatch
+from gbdmp.model.mission import warn_of_trimming
 from gbdmp.model.model import Model
 from gbdmp.readers.load import ModelSource, with_parameters
 from gbdmp.results.base import Interrupted
@@ -67,6 +68,7 @@ def sweep(
     for point in points:  # a bad point is refused before any work is done
         study.mission(design := with_parameters(model, point))
         labels.append(tuple(parameter_as_written(design, name) for name in axes))
+    warn_of_trimming([model], study.target)
     written = {name: data[name].text if data else parameter_as_written(model, name) for name in inputs}
     results: list[Measures] = []
     elasticities: dict[str, Estimate | None] = {}

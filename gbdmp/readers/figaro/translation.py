@@ -10,7 +10,7 @@ from gbdmp.model.conditions import spelled
 from gbdmp.readers.acknowledgements import acknowledged_in
 from gbdmp.readers.decoding import read_bytes, text_of
 from gbdmp.readers.figaro.comparison import compare_rules
-from gbdmp.readers.figaro.cursor import END, Cursor
+from gbdmp.readers.figaro.cursor import END, NAME, Cursor
 from gbdmp.readers.figaro.study import Part, Study, study_of
 from gbdmp.readers.figaro.syntax import read_objects
 from gbdmp.readers.located_tree import Node, located
@@ -54,7 +54,8 @@ def translate_figaro(path: Path, problems: Problems) -> Node:
 def _refuse_other_kinds(cursor: Cursor) -> None:
     tokens = cursor.tokens
     for place, token in enumerate(tokens):
-        if token in ("CLASS", "CLASSE", "TYPE") and (not place or tokens[place - 1] == ";"):
+        declares = token in ("CLASS", "CLASSE", "TYPE") and cursor.kinds[place + 1] == NAME
+        if declares and (not place or tokens[place - 1] == ";"):
             cursor.position = place
             raise cursor.error(f"this is a Figaro knowledge base, with types and no study: {_INSTEAD}")
     if cursor.kind != "STEPS_ORDER" and "IS_A" in cursor.kinds and "DOMAIN" not in cursor.kinds:
