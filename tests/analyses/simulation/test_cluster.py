@@ -190,8 +190,8 @@ def test_a_lost_scheduler_ends_in_one_line(tmp_path, command):
                 until(lambda: watcher.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)) > 1)
             scheduler.kill()
             lines = process.communicate(timeout=60)[1].splitlines()
-    (line,) = (line for line in lines if not line.startswith("Waiting for a worker"))
-    assert (process.returncode, "scheduler was lost" in line) == (2, True)
+    said = ["scheduler was lost" in line for line in lines if not line.startswith("Waiting for a worker")]
+    assert (process.returncode, said) == (2, [True]), "\n".join(lines)
 
 
 def test_without_dask_the_message_has_the_install_command(monkeypatch):
