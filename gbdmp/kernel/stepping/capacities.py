@@ -1,7 +1,7 @@
 """Keeps capacities up to date: the twin of `Capacities.given`, visiting only what has changed.
 
-A change goes upwards at once for as long as it has one way to go. Where ways part, and at a network, the
-meters are only marked as stale, so that each is read once however many changes reach it.
+A change goes upwards at once for as long as it has one way to go. Where ways part, and where a flow must be
+found, the meters are only marked as stale, so that each is read once however many changes reach it.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gbdmp.kernel.compiling.jit import inline, inner
-from gbdmp.kernel.stepping.flows import flow_through
+from gbdmp.kernel.stepping.flows import flow_through, known_flow
 from gbdmp.kernel.tables.layout import FLOW, INDEX, LEAST, NONE, RUNNING_SUM, Record, Tables, Work
 
 
@@ -38,9 +38,11 @@ def _of_component(tables: Tables, work: Work, meter: Record) -> Any:
 
 @inline
 def _of_gate(tables: Tables, work: Work, meter: Record) -> Any:
-    """Of any but a network."""
+    """Negative for a network whose flow has yet to be found."""
     if meter.rule == RUNNING_SUM:
         amount = work.gauges[meter.gauge].total
+    elif meter.rule == FLOW:
+        amount = known_flow(tables, work, meter)
     elif meter.rule == LEAST:
         amount = meter.limit
         for feed in range(meter.first_feed, meter.end_feed):
@@ -59,32 +61,27 @@ def _pass_on(tables: Tables, work: Work, meter: Record, change: float) -> None:
         _mark_stale(work, tables.outlets[place])
 
 
-@inline
-def _follow(tables: Tables, work: Work, meter: Record, capacity: float) -> None:
-    gauge = work.gauges[meter.gauge]
-    while capacity != gauge.capacity:
-        change, gauge.capacity = capacity - gauge.capacity, capacity
-        if meter.sole_outlet == NONE:
-            _pass_on(tables, work, meter, change)
-            return
-        meter = tables.meters[INDEX(meter.sole_outlet)]
-        gauge = work.gauges[meter.gauge]
-        gauge.total += change
-        capacity = _of_gate(tables, work, meter)
-
-
 @inner
 def follow_capacity(tables: Tables, work: Work, node: Any) -> None:
     """Of one that has a meter, after a change to its state, or to whether it is lost."""
     number = INDEX(tables.elements[node].meter)
-    meter = tables.meters[number]
-    if meter.rule == FLOW:
-        _mark_stale(work, number)
-    else:
-        capacity = (
-            _of_component(tables, work, meter) if node < tables.components else _of_gate(tables, work, meter)
-        )
-        _follow(tables, work, meter, capacity)
+    meter, gauge = tables.meters[number], work.gauges[node]
+    capacity = (
+        _of_component(tables, work, meter) if node < tables.components else _of_gate(tables, work, meter)
+    )
+    while capacity != gauge.capacity:
+        if capacity < 0:
+            _mark_stale(work, number)
+            return
+        change, gauge.capacity = capacity - gauge.capacity, capacity
+        if meter.sole_outlet == NONE:
+            _pass_on(tables, work, meter, change)
+            return
+        number = INDEX(meter.sole_outlet)
+        meter = tables.meters[number]
+        gauge = work.gauges[meter.gauge]
+        gauge.total += change
+        capacity = _of_gate(tables, work, meter)
 
 
 @inline

@@ -83,17 +83,30 @@ def _greatest_flow(tables: Tables, work: Work, meter: Record) -> Any:
 
 
 @inline
-def flow_through(tables: Tables, work: Work, meter: Record) -> Any:
+def _place_of_flow(tables: Tables, work: Work, meter: Record) -> Any:
+    """In `Work.known_flows`. It has none unless the network is small, and each node gives all or nothing."""
     if meter.first_amount == meter.end_amount:
-        return _greatest_flow(tables, work, meter)
+        return np.int64(NONE)
     place, is_all_or_nothing = np.int64(0), True
     for number in range(meter.first_feed, meter.end_feed):
         capacity = work.gauges[tables.feeds[number].gauge].capacity
         place = 2 * place + (capacity == 0)
         is_all_or_nothing &= (capacity == 0) | (capacity == tables.feeds[number].full)
-    flow = work.known_flows[INDEX(meter.first_amount + place)]
-    if flow < 0 or not is_all_or_nothing:
-        flow = _greatest_flow(tables, work, meter)
-        if is_all_or_nothing:
-            work.known_flows[INDEX(meter.first_amount + place)] = flow
+    return meter.first_amount + place if is_all_or_nothing else np.int64(NONE)
+
+
+@inline
+def known_flow(tables: Tables, work: Work, meter: Record) -> Any:
+    """Negative if it has yet to be found."""
+    place = _place_of_flow(tables, work, meter)
+    return -1.0 if place == NONE else work.known_flows[INDEX(place)]
+
+
+@inline
+def flow_through(tables: Tables, work: Work, meter: Record) -> Any:
+    flow = known_flow(tables, work, meter)
+    if flow < 0:
+        flow, place = _greatest_flow(tables, work, meter), _place_of_flow(tables, work, meter)
+        if place != NONE:
+            work.known_flows[INDEX(place)] = flow
     return flow

@@ -13,6 +13,7 @@ import numpy as np
 
 from gbdmp.kernel.compiling.jit import inline, inner
 from gbdmp.kernel.stepping.capacities import is_lost
+from gbdmp.kernel.stepping.gates import lost_children
 from gbdmp.kernel.tables.layout import INDEX, NONE, Record, Tables, Work
 
 _UNSEEN = -2
@@ -59,7 +60,7 @@ def _search(tables: Tables, work: Work, network: Record, witness: Record) -> Non
 
 
 @inner
-def is_cut(tables: Tables, work: Work, gate: Record) -> bool:
+def _is_found_cut(tables: Tables, work: Work, gate: Record) -> bool:
     network, witness = tables.networks[gate.network], work.witnesses[gate.network]
     holds = witness.is_known
     for place in range(network.first_vertex, INDEX(network.first_vertex + witness.size)):
@@ -67,3 +68,14 @@ def is_cut(tables: Tables, work: Work, gate: Record) -> bool:
     if not holds:
         _search(tables, work, network, witness)
     return bool(witness.is_cut)
+
+
+@inline
+def is_cut(tables: Tables, work: Work, gate: Record) -> bool:
+    network = tables.networks[gate.network]
+    if network.first_known == network.end_known:
+        return _is_found_cut(tables, work, gate)
+    place = INDEX(network.first_known + lost_children(tables, work, gate))
+    if not work.known_cuts[place]:
+        work.known_cuts[place] = 1 + _is_found_cut(tables, work, gate)
+    return bool(work.known_cuts[place] == 2)

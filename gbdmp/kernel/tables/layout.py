@@ -98,8 +98,8 @@ TEST = record(
 # A field of the bit-packed key. Salts make a hash that follows the state, and tells most states apart.
 VARIABLE = record(mask=np.uint64, salt=np.uint64, word=INDEX, shift=INDEX, element=INDEX, holds=np.int32)
 
-# A slice of `vertices`, whose first is the supply: it leads to the sources.
-NETWORK_ROW = record(first_vertex=INDEX, end_vertex=INDEX, sinks=INDEX)
+# A slice of `vertices`, whose first is the supply: it leads to the sources. And one of `Work.known_cuts`.
+NETWORK_ROW = record(first_vertex=INDEX, end_vertex=INDEX, sinks=INDEX, first_known=INDEX, end_known=INDEX)
 # Its element, or NONE for a junction; and its slice of `arcs`, each of which is the vertex that it leads to.
 VERTEX = record(node=np.int32, first_arc=INDEX, end_arc=INDEX, is_sink=np.bool_)
 
@@ -114,7 +114,7 @@ METER = record(
     end_feed=INDEX,
     first_outlet=INDEX,  # the meters that it feeds
     end_outlet=INDEX,
-    sole_outlet=np.int32,  # if it has just one, and that is no network
+    sole_outlet=np.int32,  # if it has just one
     first_amount=INDEX,  # a component's, by its state, in `amounts`; a network's in `Work.known_flows`
     end_amount=INDEX,
     first_point=INDEX,
@@ -216,6 +216,7 @@ class Work(NamedTuple):
     failures: Array  # a list of the provoked failures of this settling, as labels; empty unless wanted
     witnesses: Array
     searched: Array
+    known_cuts: Array  # 0 where unknown, and else 1 + whether the network is cut
     gauges: Array
     stale: Array  # a bit for each meter to read again, after a word that has a bit for each block of words
     rooms: Array  # in each pipe

@@ -9,6 +9,7 @@ import numpy as np
 
 from gbdmp.kernel.tables import layout
 from gbdmp.kernel.tables.layout import INDEX, NONE, Array
+from gbdmp.kernel.tables.networks import room_to_remember
 from gbdmp.model.lowering.core import Core
 from gbdmp.model.network import Network
 from gbdmp.model.production.capacities import UNLIMITED, capacities_of, rule_of
@@ -16,8 +17,6 @@ from gbdmp.model.production.flow import arcs_of
 
 # Unless it is a running sum, a wider gate becomes a tree of meters, whose depth is what a change costs.
 MOST_FEEDS = 8
-# A network of up to so many nodes remembers its flow for each set of them that is lost.
-MOST_REMEMBERED_NODES = 12
 
 
 class MeterRows:
@@ -46,8 +45,7 @@ class MeterRows:
         for meter in self._meters:
             meter["first_outlet"] = len(outlets)
             outlets += (own := self._outlets.get(int(meter["gauge"]), []))
-            is_sole = len(own) == 1 and self._meters[own[0]]["rule"] != layout.FLOW
-            meter["sole_outlet"] = own[0] if is_sole else NONE
+            meter["sole_outlet"] = own[0] if len(own) == 1 else NONE
             meter["end_outlet"] = len(outlets)
         fields = layout.METER.names or ()
         return (
@@ -120,7 +118,7 @@ class MeterRows:
                 feeds.append((self._capacities.full[node], self._elements[node], forwards))
         self._pipes += [pipes[number] for number in sorted(pipes)]
         first = self._remembered
-        self._remembered += 2 ** len(feeds) if len(feeds) <= MOST_REMEMBERED_NODES else 0
+        self._remembered += room_to_remember(network)
         spans = {"first_point": first_point, "end_point": len(self._points) - 1}
         spans |= {"first_amount": first, "end_amount": self._remembered}
         return self._add({**own, **spans, "rule": layout.FLOW}, feeds)

@@ -9,11 +9,18 @@ import numpy as np
 from gbdmp.kernel.tables.layout import INDEX, NETWORK_ROW, NONE, VERTEX, Array
 from gbdmp.model.network import Network
 
+MOST_REMEMBERED_NODES = 12
+
+
+def room_to_remember(network: Network) -> int:
+    """A small network remembers its answer for each set of its nodes that has been lost."""
+    return 2 ** len(network.nodes) if len(network.nodes) <= MOST_REMEMBERED_NODES else 0
+
 
 class NetworkRows:
     def __init__(self, elements: Mapping[str, int]) -> None:
         self._elements = elements
-        self._networks: list[tuple[int, int, int]] = []
+        self._networks: list[tuple[int, ...]] = []
         self._vertices: list[tuple[int, int, int, bool]] = []
         self._arcs: list[int] = []
 
@@ -24,7 +31,10 @@ class NetworkRows:
             node, first = self._elements[vertex] if vertex in nodes else NONE, len(self._arcs)
             self._arcs += map(rows.__getitem__, ends)
             self._vertices.append((node, first, len(self._arcs), vertex in sinks))
-        self._networks.append((supply, len(self._vertices), len(sinks)))
+        known = self._networks[-1][-1] if self._networks else 0
+        self._networks.append(
+            (supply, len(self._vertices), len(sinks), known, known + room_to_remember(network))
+        )
         return len(self._networks) - 1
 
     def tables(self) -> tuple[Array, Array, Array]:

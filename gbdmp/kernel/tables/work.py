@@ -31,6 +31,7 @@ def new_work(tables: Tables, sampling: bool, labelled: bool = False) -> Work:
         failures=private(labelled * (4 * tables.components + 1024), np.int64),
         witnesses=private(len(tables.networks), layout.WITNESS),
         searched=private(len(tables.vertices), layout.SEARCHED),
+        known_cuts=private(int(tables.networks["end_known"].max(initial=0)), np.int8),
         gauges=private(int(meters["gauge"].max()) + 1 if len(meters) else 0, layout.GAUGE),
         stale=private(1 + (len(meters) + 63) // 64, np.uint64),
         rooms=private(len(tables.pipes), np.float64),

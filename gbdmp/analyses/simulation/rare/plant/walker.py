@@ -35,6 +35,7 @@ _NOT_COPIED = {
     "visits",
     "trail",
     "draws",
+    "known_cuts",
     "known_flows",
     "timers",
     "ahead",
