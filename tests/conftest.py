@@ -1,6 +1,3 @@
-import os
-from pathlib import Path
-
 import matplotlib
 import pytest
 from click.testing import CliRunner
@@ -10,10 +7,6 @@ from gbdmp.cli.app import app
 from tests.support.browser import chromium
 
 _LOCAL = ("http://127.0.0.1:", "blob:http://127.0.0.1:", "file:", "data:")
-
-# Numba takes no lock on its cache, so tests that run side by side each get their own.
-if worker := os.environ.get("PYTEST_XDIST_WORKER"):
-    os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parent / "__pycache__" / worker)
 
 matplotlib.use("Agg")
 settings.register_profile(
