@@ -9,6 +9,7 @@ from dataclasses import replace
 from gbdmp.analyses.usable_part import model_for
 from gbdmp.common.errors import ModelError, quoted, suggestion
 from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.model.formulas import BLANK
 from gbdmp.model.model import Model
 from gbdmp.readers.load import ModelSource, model_of
 
@@ -48,7 +49,7 @@ def export(
         raise ModelError(f"--as and --open are for diagrams, and the {language} export is none; --to dot is")
     if any(component.lacks_a_process for component in model.components.values()):
         model = model_for(model, target)
-    model.require_processes()
+    (model.with_blanks_filled() if language == "yaml" else model).require_processes()
     model = _as_translated(model) if model.origin.texts else model
     if language in ("jani", "altarica"):
         model.refuse_bdmp_keys(f"the {language} export", "--to yaml can")
@@ -77,11 +78,13 @@ def _as_translated(model: Model) -> Model:
         ("processes", model.components),
     ):
         document[section] = {name: entry for name, entry in document.get(section, {}).items() if name in kept}
+    blanks = {name: each for name, each in model.components.items() if each.formula is BLANK}
+    document["components"] |= dict.fromkeys(blanks, "")
     document["triggers"] = [f"{each.origin} -> {each.destination}" for each in model.triggers]
     roots = model.root_gates
     return replace(
         model,
-        components=FrozenDict((name, replace(each, formula=None)) for name, each in model.components.items()),
+        components=FrozenDict({n: replace(each, formula=None) for n, each in model.components.items()} | blanks),
         top=roots[0] if len(roots) == 1 else model.top,
         parameters=FrozenDict(),
         event_trees=None,

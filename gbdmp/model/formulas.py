@@ -158,3 +158,7 @@ class Formula:
 
     def _arguments_at(self, time: float, known: dict[int, float]) -> Iterator[float]:
         return (a.value_at(time, known) if isinstance(a, Formula) else a for a in self.arguments)
+
+
+# That of an event which was written without data.
+BLANK = Formula(NO_DATA)

@@ -20,7 +20,7 @@ from gbdmp.model.bdmp.options import NO_OPTIONS, Options
 from gbdmp.model.conditions import Condition, atoms
 from gbdmp.model.data_sheet import DataSheet
 from gbdmp.model.event_trees.paths import EventTrees
-from gbdmp.model.formulas import NO_DATA
+from gbdmp.model.formulas import BLANK, NO_DATA
 from gbdmp.model.groups import Instance
 from gbdmp.model.laws import Law
 from gbdmp.model.maintenance import CommonCause, Crew, Stock
@@ -379,6 +379,11 @@ class Model(Located):
             names = listed(f"{name} (<{formula.operator}>)" for name, formula in formulas.items())
             where = self.components[next(iter(formulas))].where
             raise ModelError(f"only `gbdmp static` can evaluate these events: {names}", where)
+
+    def with_blanks_filled(self) -> Model:
+        """Its events that have no data never fail."""
+        filled = {n: replace(c, formula=None) for n, c in self.components.items() if c.formula is BLANK}
+        return replace(self, components=FrozenDict(self.components | filled)) if filled else self
 
     def part_under(self, nodes: tuple[str, ...]) -> Model:
         """For Open-PSA only, where an event depends on nothing but its own helpers."""

@@ -15,7 +15,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeGuard
 from gbdmp.common.arguments import mapping_of
 from gbdmp.common.errors import ModelError, Problem, Problems
 from gbdmp.common.frozen_dict import FrozenDict
-from gbdmp.model.formulas import NO_DATA, Formula
 from gbdmp.model.model import Model, Origin
 from gbdmp.model.scenario import Scenario
 from gbdmp.readers.decoding import file_named
@@ -250,19 +249,7 @@ def _load_model(
         horizon_is_assumed=format not in ("native", "matrix"),
         is_matrix=format == "matrix",
     )
-    if format in ("galileo", "storm"):
-        return _with_blanks_marked(model)
     return openpsa.completed(model) if openpsa else model
-
-
-def _with_blanks_marked(model: Model) -> Model:
-    """In our own format an empty component never fails. In a translated one, its event has no data."""
-    blanks = {
-        name: replace(model.components[name], formula=Formula(NO_DATA))
-        for name, entry in model.origin.document.get("components", {}).items()
-        if not entry
-    }
-    return replace(model, components=FrozenDict(model.components | blanks)) if blanks else model
 
 
 def _dialect_in(node: Node | None) -> str | None:

@@ -180,6 +180,27 @@ def test_sets_need_no_probabilities_whatever_the_format(load):
         gbdmp.static(model, cut_sets=True, importance=True)
 
 
+def test_a_component_with_no_value_has_cut_sets_and_nothing_else(write):
+    model = gbdmp.load(write("components:\n  A:\n  B: {initial: F2}\ngates: {T: {and: [A, B]}}\nhorizon: 1"))
+    result = gbdmp.static(model, cut_sets=True)
+    assert (result.probability, result.cut_sets.sets) == (None, (("A", "B"),))
+    assert "no data for 'A'" in model.warnings[0].message
+    for command in (gbdmp.static, gbdmp.solve, gbdmp.simulate, gbdmp.sequences, gbdmp.markov_chain):
+        with pytest.raises(gbdmp.ModelError, match=r":2:3: .*no data"):
+            command(model)
+
+
+def test_the_yaml_export_keeps_an_event_without_data(load, write):
+    tree = gbdmp.load(write("toplevel top; top and A B; A; B prob=0.1;", "t.dft"))
+    for model in tree, load(gate("top", tag("and", A, B)), event("A"), event("B", 0.1)):
+        text = gbdmp.export(model, "yaml")
+        assert "\n  A:\n  B:" in text
+        result = gbdmp.static(write(text), cut_sets=True)
+        assert (result.probability, result.cut_sets.sets) == (None, (("A", "B"),))
+        with pytest.raises(gbdmp.ModelError, match="no data"):
+            gbdmp.export(model, "jani")
+
+
 def test_a_galileo_event_without_data_has_cut_sets_and_nothing_else(write):
     model = gbdmp.load(write('toplevel "T"; "T" and "A" "B"; "A"; "B" lambda=0;', "t.dft"))
     result = gbdmp.static(model, cut_sets=True)

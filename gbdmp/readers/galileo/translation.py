@@ -133,7 +133,7 @@ class _Translator:
     def _add_event(self, event: BasicEvent, in_turn: bool) -> None:
         key, name = event.statement.name, event.statement.name.text()
         if not event.statement.attributes:
-            self._add_component(key, {}, None)
+            self._sections["components"][key] = ""
             return
         in_turn = in_turn and event.is_decided_at_the_start and event.values["prob"] > 0
         renewal = self._inspections.condition_for(name) if "lambda" in event.values else None

@@ -50,8 +50,6 @@ def read_component(
     name: str, node: Node, templates: Mapping[str, ProcessTemplate | None], scope: Scope, problems: Problems
 ) -> tuple[Process, DataSheet]:
     """The process of one component, and its data as written."""
-    if node.value == "":
-        raise node.error(f"component {quoted(name)} has no data; write {{}} for one that never fails")
     if guard := node.keywords().get("when"):
         raise guard.error(
             "'when' belongs to a transition of a process; for a component that rests while a condition "

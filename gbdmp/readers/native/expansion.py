@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from gbdmp.common.errors import ModelError, Problems, quoted
 from gbdmp.common.frozen_dict import FrozenDict
+from gbdmp.model.formulas import BLANK
 from gbdmp.model.groups import Instance
 from gbdmp.model.maintenance import CommonCause
 from gbdmp.model.parts import Component, Dependency, Gate, Switch, Trigger
@@ -166,6 +167,7 @@ class Expansion:
                     declaration.process,
                     description=declaration.description,
                     data=declaration.data,
+                    formula=BLANK if declaration.node.value == "" else None,
                     where=key.where,
                     **declaration.production,
                 )

@@ -86,6 +86,8 @@ class _Survey:
     def remarks(self, component: Component, fields: Mapping[str, Node]) -> Iterator[tuple[str, str]]:
         """The words of each warning, before and after the component's name."""
         process, reach = component.process, self.reach[component.name]
+        if component.lacks_a_process:
+            yield "there are no data for ", ", so only cut sets can be found; write {} for one that never fails"
         if "initial" in fields and not self.starts_in(component, fields["initial"]):
             yield "'initial' has no effect on ", f", which starts in mode {self._first_modes[component.name]}"
         if isinstance(process, Phase | MultipleLeaf):
@@ -135,7 +137,7 @@ class _Survey:
 
     @cached_property
     def _first_modes(self) -> dict[str, int]:
-        return Stepper(self._model.without_plant_keys()).initial_modes()
+        return Stepper(self._model.without_plant_keys().with_blanks_filled()).initial_modes()
 
     @cached_property
     def _primaries(self) -> set[str]:

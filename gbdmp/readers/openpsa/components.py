@@ -9,7 +9,7 @@ from typing import Any
 
 from gbdmp.common.errors import Location, ModelError
 from gbdmp.model.conditions import Failed
-from gbdmp.model.formulas import NO_DATA, TIME, Formula
+from gbdmp.model.formulas import BLANK, NO_DATA, TIME, Formula
 from gbdmp.model.units import LARGEST, SMALLEST
 from gbdmp.readers.located_tree import Node
 from gbdmp.readers.openpsa.units import Value
@@ -32,7 +32,7 @@ class Components:
 
     def add_without_data(self, key: Node, error: ModelError | None = None) -> None:
         self.entries[key] = {}
-        self.formulas[key.text()] = Formula(NO_DATA, problems=error.problems if error else ())
+        self.formulas[key.text()] = Formula(NO_DATA, problems=error.problems) if error else BLANK
 
     def add(self, key: Node, value: Value) -> None:
         if isinstance(value, float):

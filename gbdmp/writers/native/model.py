@@ -42,6 +42,7 @@ def is_plain(model: Model) -> bool:
 def yaml_of(model: Model, target: str | None, horizon: float | str | None) -> str:
     document = _source_document(model)
     if document is None:
+        model.require_processes()
         model.refuse_bdmp_keys("the export of a model that was changed after loading", "change its file")
     if document is None and model.origin.initial and (model.groups or model.instances):
         about = "a file cannot give an initial state to one member of a count, or to a part of one instance"

@@ -53,6 +53,9 @@ class _Writer:
         yield from self._value(f"{head}:", value, indent, key, spread)
 
     def _value(self, head: str, value: Any, indent: str, label: str, spread: bool) -> Iterator[str]:
+        if value == "":
+            yield head
+            return
         if isinstance(value, str):
             yield f"{head} {value if _is_a_flag(label, value) else _scalar(value, _PLAIN_IN_BLOCK)}"
             return
