@@ -84,7 +84,9 @@ def _as_translated(model: Model) -> Model:
     roots = model.root_gates
     return replace(
         model,
-        components=FrozenDict({n: replace(each, formula=None) for n, each in model.components.items()} | blanks),
+        components=FrozenDict(
+            {n: replace(each, formula=None) for n, each in model.components.items()} | blanks
+        ),
         top=roots[0] if len(roots) == 1 else model.top,
         parameters=FrozenDict(),
         event_trees=None,

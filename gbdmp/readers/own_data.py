@@ -78,6 +78,8 @@ def data_of(model: Model) -> dict[str, Datum]:
     leaves = list(_leaves_of_sections(document, (), (), set(), model.time_unit))
     if format_of(model.origin) in ("galileo", "storm"):
         return _in_galileos_words(leaves, document)
+    if model.origin.texts:  # Open-PSA has no share of hidden failures, and its model may be only a part
+        leaves = [leaf for leaf in leaves if leaf.words[0] in model.components and leaf.path[-1] != "hidden"]
     data: dict[str, Datum] = {}
     names: dict[tuple[Any, ...], str] = {}
     for leaf in leaves:
@@ -115,6 +117,7 @@ def with_scaled(model: Model, datum: Datum, factor: float) -> Model:
         taken = (_at(document, each) for each in (datum.places[0], *datum.others))
         document = _with(document, place, "1" + "".join(f" - ({text})" for text in taken))
     changed = load(document, origin.pending_overrides, initial=origin.initial)
+    changed = changed.part_under(origin.part) if origin.part else changed
     return replace(changed, name=model.name, where=model.where, origin=replace(origin, document=document))
 
 

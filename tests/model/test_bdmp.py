@@ -216,6 +216,11 @@ def test_the_diagram_has_the_users_parts_and_arrows():
     assert all(words in dot for words in ("on demand", "needs 2 of 3", "until the second is repaired"))
 
 
+def test_a_long_name_is_broken_after_an_underscore():
+    picture = gbdmp.draw({"components": {"system_failure_in_phase_1": {"mttf": 1}}}).to_svg()
+    assert ">system_failure_in_<" in picture and ">phase_1<" in picture
+
+
 def test_rare_events_and_simpy_agree_with_the_chain():
     model = scenario("power_supply")
     rare = gbdmp.simulate(model, rare=True, runs=4000, seed=1).mean_unavailability

@@ -71,6 +71,31 @@ def test_tests_and_groups_have_the_unavailability_of_their_formulas(load, parts)
     assert all(within(simulated[place], value) for place, value in enumerate(expected.probabilities))
 
 
+def test_on_the_date_of_a_test_the_commands_agree_only_at_the_horizon(load):
+    model, peak = (
+        load(gate("top", A), event("A", law("periodic-test", 1e-4, 4380, 4380))),
+        -math.expm1(-0.438),
+    )
+    assert list(gbdmp.static(model, times=[4380, 8760]).probabilities) == close([peak, peak])
+    assert list(gbdmp.solve(model, times=[4380, 8760]).unavailability.value) == close([0, peak])
+
+
+def test_sensitivity_has_the_users_numbers_under_the_target(load):
+    rate = tag("define-parameter", number(1e-3), name="rate")
+    tested = load(
+        gate("top", A), event("A", law("periodic-test", tag("parameter", name="rate"), 90, 90)), rate
+    )
+    assert list(gbdmp.sweep(tested, sensitivity=True, horizon=100).elasticities) == ["rate"]
+    two = load(gate("a", A), gate("b", tag("or", B, ref("C"))), event("A", 0.1), event("B", 0.2), event("C"))
+    assert list(gbdmp.sweep(two, sensitivity=True, target="a").elasticities) == ["A.probability"]
+
+
+def test_setting_the_only_parameter_with_a_unit_keeps_the_unit_of_time(load):
+    rate = tag("define-parameter", number(2), name="rate", unit="years-1")
+    parts = gate("top", A), event("A", law("exponential", tag("parameter", name="rate"))), rate
+    assert load(*parts, parameters={"rate": 3}).time_unit == load(*parts).time_unit == "h"
+
+
 def test_a_group_with_a_shifted_weibull_law_is_simulated(load):
     model, p = load(gate("top", tag("and", A, B)), group(law("Weibull", 500, 2, 100))), -math.expm1(-1)
     result = gbdmp.simulate(model, horizon=600, runs=5000, confidence=0.9999)
@@ -185,6 +210,7 @@ def test_a_component_with_no_value_has_cut_sets_and_nothing_else(write):
     result = gbdmp.static(model, cut_sets=True)
     assert (result.probability, result.cut_sets.sets) == (None, (("A", "B"),))
     assert "no data for 'A'" in model.warnings[0].message
+    assert gbdmp.report(model).cuts.cut_sets == result.cut_sets
     for command in (gbdmp.static, gbdmp.solve, gbdmp.simulate, gbdmp.sequences, gbdmp.markov_chain):
         with pytest.raises(gbdmp.ModelError, match=r":2:3: .*no data"):
             command(model)

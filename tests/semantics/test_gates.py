@@ -43,9 +43,11 @@ ONE = stats.expon.cdf(1)
         *[(f"T {gate} A B; {BOTH}", 0) for gate in ("pand-excl", "pand<", "por-excl", "por<")],
         ("T csp A B; A lambda=2; B lambda=2 phases=3 dorm=0;", stats.gamma(4).cdf(2)),
         ("T wsp A P Z; P pand X Y; A lambda=1; Z lambda=1; X lambda=0; Y lambda=9;", 0),
-        # If B comes first, the primary never fails, so the loss of the spare does not matter.
-        ("T wsp P S; P pand A B; S or X; F fdep B X; A lambda=1; B lambda=1; X lambda=0;", ONE**2 / 2),
-        ("T wsp P B; P pand A B; A lambda=1; B lambda=1;", ONE**2 / 2),
+        # B is the spare too. Unless A comes first, P never fails and G needs none. Storm gives 0.2885.
+        (
+            "T and G B; G wsp P B; P por A B C; A lambda=1 dorm=0; B lambda=0.5 dorm=0.5; C lambda=1;",
+            stats.expon.cdf(2.5) / 2.5 - math.exp(-0.5) * stats.expon.cdf(2) / 2,
+        ),
         ("T hsp A B; A lambda=1; B lambda=1;", ONE**2),
         ("T or A; F fdep X A; X lambda=1; A lambda=2 phases=3;", 1 - math.exp(-1) * stats.gamma(3).sf(2)),
         ("T and A B; F pdep=0.3 X A B; X lambda=1; A lambda=0; B lambda=0;", 0.3 * ONE),

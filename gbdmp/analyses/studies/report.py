@@ -132,7 +132,8 @@ def _is_a_static_tree(model: Model) -> bool:
 
 def _is_meant_as_static(model: Model) -> bool:
     from_open_psa = format_of(model.origin) == "openpsa"
-    return not model.is_dynamic and (from_open_psa or model.is_matrix or not model.components)
+    lacks_data = any(each.lacks_a_process for each in model.components.values())
+    return not model.is_dynamic and (from_open_psa or lacks_data or model.is_matrix or not model.components)
 
 
 def _is_timeless(model: Model, target: str | None) -> bool:

@@ -49,11 +49,9 @@ def sweep(
     study.mission(model)
     if bool(vary) == sensitivity:
         raise ModelError("give either --vary or --sensitivity")
-    data = (
-        data_that_bear_on(study, model)
-        if sensitivity and (model.origin.texts or not model.parameters)
-        else {}
-    )
+    # The data of an Open-PSA event are as the user wrote them, unless it has become a process of ours.
+    by_events = model.origin.texts and not any(each.formula for each in model.components.values())
+    data = data_that_bear_on(study, model) if sensitivity and (by_events or not model.parameters) else {}
     if not model.parameters and not data:
         raise ModelError(
             "the model has no parameters to vary" + ", and no data" * bool(sensitivity), model.where

@@ -87,7 +87,10 @@ class _Survey:
         """The words of each warning, before and after the component's name."""
         process, reach = component.process, self.reach[component.name]
         if component.lacks_a_process:
-            yield "there are no data for ", ", so only cut sets can be found; write {} for one that never fails"
+            yield (
+                "there are no data for ",
+                ", so only cut sets can be found; write {} for one that never fails",
+            )
         if "initial" in fields and not self.starts_in(component, fields["initial"]):
             yield "'initial' has no effect on ", f", which starts in mode {self._first_modes[component.name]}"
         if isinstance(process, Phase | MultipleLeaf):

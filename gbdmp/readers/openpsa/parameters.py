@@ -26,7 +26,8 @@ def overridden(
         with problems.caught(node.where):
             text = node.text("a number")
             if parameter := definitions.lookup(name, "", is_parameter=True):
-                values.overrides[parameter] = _in_place_of(parameter, text, definitions)
+                values.overrides[parameter] = own = _in_place_of(parameter, text, definitions)
+                values.units.are_stated |= bool(own.power)
             elif name in houses:
                 states[name] = truth_of(Element("constant", {"value": text.removesuffix(".0")}, node.where))
             else:

@@ -19,6 +19,7 @@ LINE_HEIGHT = 1.2
 BASELINE = 0.35  # below the middle of a line, in ems
 # Spaces at which a condition is not broken.
 _WITHIN_A_TEST = re.compile(r"(?<=\bnot) | (?=[=!]= |in \[)|(?<=[=!]=) |(?<=\bin) (?=\[)")
+_NAME = re.compile(r"(?<!\S)[\w.]++(?!\S)")
 _KAPPA = 0.5523  # of the Bézier curve nearest to a quarter of a circle
 
 
@@ -116,6 +117,13 @@ def rounded(box: Box, radius: float) -> Path:
     return (*commands, ("Z", ()))
 
 
+def _broken(name: str, columns: int) -> str:
+    """After an underscore, if that leaves the line half full. No two of the pieces fit on one line."""
+    if len(name) <= columns or "_" not in name:
+        return name
+    return " ".join(re.findall(rf".{{1,{columns}}}$|.{{{columns // 2},{columns - 1}}}_|.{{{columns}}}", name))
+
+
 @dataclass(frozen=True)
 class Label:
     """Text in lines. Its size is reckoned without a font, so that a layout is the same everywhere."""
@@ -126,6 +134,7 @@ class Label:
     @classmethod
     def of(cls, text: str, font_size: float, columns: int, most_lines: int = 4) -> Label:
         text = printable(text[: (columns + 1) * (most_lines + 1)])
+        text = _NAME.sub(lambda name: _broken(name[0], columns), text)
         lines = textwrap.wrap(_WITHIN_A_TEST.sub("\0", text), columns, max_lines=most_lines, placeholder="…")
         return cls(tuple(line.replace("\0", " ") for line in lines), font_size)
 
